@@ -1,0 +1,95 @@
+"""Types of the private Rust module. Bad arguments and bad bytes raise ValueError."""
+
+from typing import TypedDict, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Trace(TypedDict):
+    # Sweeps since warm-up at each kept draw: thin, 2 * thin, ...
+    states: NDArray[np.int64]
+    # Always log_density, tree_length and edge_mean. Under Sub-ID also insertion_rate,
+    # deletion_rate, insertion_ratio, indel_r and visible_loci; ancestor_edge_mean under the
+    # ancestor root; ancestral_loci under the general model. A fixed parameter is constant.
+    columns: dict[str, NDArray[np.float64]]
+    # Draws by 2n - 1 nodes. Nodes below n are the taxa, a parent's number exceeds its
+    # children's, and the last node is the root, with parent -1 and length 0.
+    parents: NDArray[np.int32]
+    lengths: NDArray[np.float64]
+
+class Links(TypedDict):
+    # Rows of (draw, marker, later marker): one locus shows both. No row is repeated.
+    homology: NDArray[np.int32]
+    # Rows of (draw, marker): several loci show it.
+    superposition: NDArray[np.int32]
+
+class Locus(TypedDict):
+    plate: int
+    # R, the number of bases in the two end regions.
+    end_bases: int
+    # Whether both ends are sites of the labelled enzyme.
+    both_labelled: bool
+    # (taxon, marker) for each scored cell that it shows.
+    cells: list[tuple[int, int]]
+    # (node, fraction of the way down the edge above it, signed size), in time order on each
+    # edge, for the edges that join its cells. All other indels are summed out.
+    indels: list[tuple[int, float, int]]
+
+@final
+class Run:
+    """One independent run: a cold chain, any heated ones, and the draws kept. Picklable.
+
+    `model` is JSON:
+
+        {"kind": "sub-id" | "substitution", "root": "stationary" | "ancestor",
+         "coding": "all" | "variable",
+         "protocol": {"site_bases": [6, 4], "selective_bases": [3, 3], "size_offset": 39,
+                      "size_range": [50, 625]},
+         "priors": {"edge_mean": P, "ancestor_edge_mean": P, "deletion_rate": P, "indel_r": P,
+                    "insertion": {"ratio": P} | {"rate": P},
+                    "loci": {"negative_binomial": {"variance": 1000}} | {"uniform": {"max": 50}},
+                    "fragment_length": {"shape": "geometric" | "uniform", "weight": 0.95}}}
+
+    where P is {"fixed": x}, {"gamma": {"shape": a, "rate": b}}, {"beta": {"a": a, "b": b}} or
+    {"uniform": {"min": a, "max": b}}. `plates` numbers each marker's plate from 0, ascending.
+    A taxon that is unknown at every marker of a plate is unknown at every size on that plate.
+    When more than `max_draws` draws are held, every other one is dropped and `thin` doubles.
+    """
+
+    def __new__(
+        cls,
+        model: str,
+        bands: NDArray[np.int8],
+        plates: list[int],
+        sizes: list[int],
+        *,
+        seed: int,
+        index: int,
+        chains: int = 1,
+        max_draws: int = 4096,
+    ) -> Run: ...
+    def advance(self, until: int, *, threads: int = 1, seconds: float | None = None) -> None:
+        """Sweep without the GIL until `sweeps == until` or `seconds` have passed.
+
+        The draws do not depend on the threads or on how the sweeps are divided among calls.
+        """
+    @property
+    def sweeps(self) -> int:
+        """Sweeps done, warm-up included."""
+    @property
+    def warmup(self) -> int:
+        """Sweeps that tune the proposals and give no draw."""
+    @property
+    def thin(self) -> int: ...
+    @property
+    def heats(self) -> list[float]:
+        """The ladder, from the cold chain's 0 upwards."""
+    max_draws: int
+    def trace(self) -> Trace: ...
+    def links(self) -> Links: ...
+    def loci(self, draw: int) -> list[Locus]: ...
+    def acceptance(self) -> dict[str, tuple[int, int]]:
+        """(accepted, proposed) for each move since warm-up."""
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(data: bytes) -> Run: ...
