@@ -1,1 +1,70 @@
 """Bayesian phylogenies from AFLP markers under the Sub-ID model of Luo & Larget (2009)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from subid._errors import CheckpointError, DataError, OutputError, SettingsError, SubidError
+
+if TYPE_CHECKING:
+    from subid._api import load, resume, run, run_batch
+    from subid._digest import digest
+    from subid._markers import Markers
+    from subid._posterior import Posterior
+    from subid._readers import read_markers
+    from subid._sampler import Progress, Sampler
+    from subid._settings import Settings
+    from subid._simulate import simulate
+
+    __version__: str
+
+__all__ = [
+    "CheckpointError",
+    "DataError",
+    "Markers",
+    "OutputError",
+    "Posterior",
+    "Progress",
+    "Sampler",
+    "Settings",
+    "SettingsError",
+    "SubidError",
+    "digest",
+    "load",
+    "read_markers",
+    "resume",
+    "run",
+    "run_batch",
+    "simulate",
+]
+
+# Each name is imported on first use, so that `import subid` loads neither Polars nor pydantic.
+_HOMES = {
+    "Markers": "_markers",
+    "Posterior": "_posterior",
+    "Progress": "_sampler",
+    "Sampler": "_sampler",
+    "Settings": "_settings",
+    "digest": "_digest",
+    "load": "_api",
+    "read_markers": "_readers",
+    "resume": "_api",
+    "run": "_api",
+    "run_batch": "_api",
+    "simulate": "_simulate",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            value = import_module("importlib.metadata").version("subid")
+        elif name in _HOMES:
+            value = getattr(import_module(f"subid.{_HOMES[name]}"), name)
+        else:
+            raise AttributeError(f"module 'subid' has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])
