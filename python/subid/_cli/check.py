@@ -1,0 +1,95 @@
+"""`subid check`: say what was read from the data, without sampling."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from subid._cli.reading import Reading, reads_data
+from subid._errors import OutputError
+
+if TYPE_CHECKING:
+    from subid._markers import Markers
+
+
+@reads_data
+def check(
+    reading: Reading,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PLAIN.csv", help="Write the plain table here."),
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The settings of the analysis, as TOML."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
+) -> None:
+    """Say what is understood of the data, and perhaps write it as the plain table."""
+    from subid._settings import Settings
+
+    settings = Settings() if config is None else Settings.load(config)
+    markers = reading.read().for_analysis(
+        size_offset=settings.protocol.size_offset,
+        size_range=settings.protocol.size_range,
+        coding=settings.model.coding,
+    )
+    if output is not None:
+        inputs = [*reading.paths, reading.options.get("marker_table"), config]
+        _write(markers, output, [path for path in inputs if path is not None], force)
+    if as_json:
+        typer.echo(json.dumps(_facts(markers)))
+    else:
+        _show(markers)
+        if output is not None:
+            typer.echo(f"\nWrote the plain table to {output}.")
+
+
+def _write(markers: "Markers", output: Path, inputs: list[Path], force: bool) -> None:
+    if output.is_file():
+        if any(output.samefile(path) for path in inputs):
+            raise OutputError(f"{output} is one of the inputs. Give -o another file name.")
+        if output.stat().st_size and not force:
+            raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
+    markers.write_csv(output)
+
+
+def _facts(markers: "Markers") -> dict[str, Any]:
+    unknown = markers.bands < 0
+    return {
+        "taxa": len(markers.taxa),
+        "markers": len(markers.sizes),
+        "plates": len(set(markers.plates)),
+        "missing": int(unknown.sum()),
+        "notes": list(markers.notes),
+        "missing_share": float(unknown.mean()),
+        "layout": markers.layout,
+        "size_range": [int(markers.sizes.min()), int(markers.sizes.max())],
+        "taxon_names": list(markers.taxa),
+        "plate_markers": dict(Counter(markers.plates)),
+        "version": 1,
+    }
+
+
+def _show(markers: "Markers") -> None:
+    from subid._markers import counted, listing
+
+    facts = _facts(markers)
+    low, high = facts["size_range"]
+    lines = [
+        f"Data     {markers.source}",
+        f"Layout   {markers.layout}",
+        f"Taxa     {facts['taxa']}: {listing(markers.taxa, 20)}",
+        f"Markers  {facts['markers']}, of {low}-{high} bp",
+        f"Plates   {facts['plates']}",
+    ]
+    for plate, count in facts["plate_markers"].items():
+        sizes = markers.sizes[[name == plate for name in markers.plates]]
+        lines.append(f"           {plate}: {counted(count, 'marker')}, {sizes[0]}-{sizes[-1]} bp")
+    lines.append(f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})")
+    if markers.notes:
+        lines += ["", "Notes", *(f"- {note}" for note in markers.notes)]
+    typer.echo("\n".join(lines))

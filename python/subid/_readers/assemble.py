@@ -1,0 +1,133 @@
+"""From a matrix with sizes and plates to `Markers`: choose samples, drop, round and merge."""
+
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import DataError
+from subid._markers import MISSING, Markers, counted, listing
+from subid._readers import limits
+from subid._readers.matrix import Matrix
+from subid._readers.options import Options
+from subid._readers.rounding import whole_sizes
+from subid._readers.samples import choose, sample_warnings
+
+
+def check_taxa(matrix: Matrix) -> None:
+    """Refuse a table that is too large, or has a taxon without a name of its own."""
+    limits.within(len(matrix.taxa), limits.TAXA, "taxa", matrix.source)
+    limits.within(len(matrix.labels), limits.MARKERS, "markers", matrix.source)
+    seen: dict[str, str] = {}
+    for taxon, place in zip(matrix.taxa, matrix.taxon_places, strict=True):
+        if not taxon:
+            raise DataError(
+                f"{matrix.source}, {place}: there are scores but no taxon name."
+                " Name the taxon or remove it."
+            )
+        if taxon in seen:
+            raise DataError(
+                f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
+                " Give each sample its own name, or remove one."
+            )
+        seen[taxon] = place
+
+
+def assemble(matrix: Matrix, options: Options) -> Markers:
+    """Tidy a matrix whose sizes and plates are known."""
+    assert matrix.sizes is not None
+    assert matrix.plates is not None
+    notes = list(matrix.notes)
+    chosen = choose(matrix.taxa, options, matrix.source)
+    taxa = tuple(taxon for taxon, kept in zip(matrix.taxa, chosen, strict=True) if kept)
+    if len(taxa) < 3:
+        advice = "Add samples" if chosen.all() else "Widen --include or narrow --exclude"
+        raise DataError(
+            f"{matrix.source} gives {counted(len(taxa), 'taxon')} ({listing(taxa) or 'none'}), and"
+            f" a tree needs at least three taxa. {advice}."
+        )
+    if not chosen.all():
+        names = listing((matrix.taxa[i] for i in np.flatnonzero(~chosen)), 30)
+        notes.append(f"Left out {counted(int((~chosen).sum()), 'sample')} as asked: {names}.")
+    bands = matrix.bands[:, chosen]
+
+    sizeless = np.isnan(matrix.sizes)
+    empty = ~sizeless & ~(bands == 1).any(axis=1)
+    for dropped, reason in ((sizeless, "with no size"), (empty, "with no band in any sample")):
+        if dropped.any():
+            names = listing(map(matrix.marker_name, np.flatnonzero(dropped).tolist()))
+            notes.append(f"Dropped {counted(int(dropped.sum()), 'marker')} {reason}: {names}.")
+    by_plate: dict[str, list[int]] = {}
+    for marker in np.flatnonzero(~sizeless & ~empty).tolist():
+        by_plate.setdefault(matrix.plates[marker], []).append(marker)
+    if not by_plate:
+        raise DataError(
+            f"{matrix.source}: no marker has a band in any sample. Score bands as 1, or name the"
+            " cell that means a band with --present."
+        )
+
+    bins = [
+        (plate, size, members)
+        for plate, markers in by_plate.items()
+        for size, members in _bins(markers, matrix.sizes, bands)
+    ]
+    table = Markers(
+        taxa=taxa,
+        plates=tuple(plate for plate, _, _ in bins),
+        sizes=np.array([size for _, size, _ in bins], dtype=np.int64),
+        bands=np.array([merge_scores(bands[members]) for _, _, members in bins], dtype=np.int8),
+        labels=tuple("; ".join(map(matrix.marker_name, members)) for _, _, members in bins),
+        layout=matrix.layout,
+        source=matrix.source,
+    )
+    notes += _rounding_notes(table, [matrix.sizes[members] for _, _, members in bins])
+    return replace(table, notes=(*notes, *sample_warnings(table)))
+
+
+def merge_scores(rows: NDArray[np.int8]) -> NDArray[np.int8]:
+    """Along the first axis: present if any is, else unknown if any is, else absent."""
+    unknown = np.where((rows == MISSING).any(axis=0), MISSING, 0)
+    return np.where((rows == 1).any(axis=0), 1, unknown).astype(np.int8)
+
+
+def _bins(
+    markers: list[int], sizes: NDArray[np.float64], bands: NDArray[np.int8]
+) -> list[tuple[int, list[int]]]:
+    """The whole sizes of one plate, each with the markers that it takes."""
+    # A marker given twice over, with the same size and bands, was not scored apart.
+    copies: dict[tuple[float, bytes], list[int]] = {}
+    for marker in sorted(markers, key=lambda marker: sizes[marker]):
+        copies.setdefault((float(sizes[marker]), bands[marker].tobytes()), []).append(marker)
+    wholes = [min(size, limits.SIZE) for size in whole_sizes([size for size, _ in copies])]
+    return [
+        (size, [marker for _, members in group for marker in members])
+        for size, group in groupby(zip(wholes, copies.values(), strict=True), lambda pair: pair[0])
+    ]
+
+
+def _rounding_notes(table: Markers, measured: list[NDArray[np.float64]]) -> list[str]:
+    notes, moved, merged = [], [], []
+    for plate, size, label, was in zip(
+        table.plates, table.sizes, table.labels, measured, strict=True
+    ):
+        entry = f"'{label}' to {size} on plate {plate}"
+        if len(was) > 1:
+            merged.append(entry)
+        elif abs(was[0] - size) > 0.5:
+            moved.append(entry)
+    if any((was % 1).any() for was in measured):
+        notes.append("Fractional sizes were rounded to whole base pairs.")
+    if moved:
+        notes.append(
+            f"Moved {counted(len(moved), 'marker')} by at most 1 bp, to keep apart bins that would"
+            f" share a size: {', '.join(moved)}."
+        )
+    if merged:
+        before = sum(len(was) for was in measured if len(was) > 1)
+        notes.append(
+            f"Merged {before} markers into {len(merged)} ({before - len(merged)} fewer), being"
+            " repeated or too close for whole sizes of their own. A merged marker is present"
+            f" where any of its parts is: {', '.join(merged)}."
+        )
+    return notes

@@ -1,0 +1,54 @@
+"""What every format's reader gives: scores as the file has them, before any tidying."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import DataError
+
+
+class NoBandsError(DataError):
+    """A file, sheet or matrix holds something other than bands. One among several is skipped."""
+
+
+class NoSizesError(DataError):
+    """A table of bands gives no fragment sizes."""
+
+    def __init__(self, source: str, reason: str = "") -> None:
+        self.reason = reason
+        advice = (
+            f" has no fragment sizes: {reason}. The model needs each marker's size in bp. Put it in"
+            " the marker labels (as in EcoACT_MseCAG_123) or in a column titled 'size', or give"
+            " --marker-table FILE with the columns marker, size and perhaps plate."
+        )
+        # Unpickling passes the whole message back as the only argument.
+        super().__init__(source + advice if reason else source)
+
+
+@dataclass
+class Matrix:
+    """One table of scores, with its markers in the file's order."""
+
+    source: str
+    """The file, and the sheet or matrix in it, as messages name them."""
+    layout: str
+    taxa: list[str]
+    taxon_places: list[str]
+    labels: list[str]
+    places: list[str]
+    """Where each marker stands, such as 'line 7'."""
+    bands: NDArray[np.int8]
+    """Markers by taxa."""
+    sizes: NDArray[np.float64] | None = None
+    """Measured sizes, NaN for a marker without one. None leaves them to the labels."""
+    plates: list[str] | None = None
+    """None leaves them to the labels and the order of sizes."""
+    name: str = ""
+    """What its plate is called beside those of other tables."""
+    listed: NDArray[np.bool_] | None = None
+    """For a long list, the cells that it speaks of. The order of its markers means nothing."""
+    notes: list[str] = field(default_factory=list)
+
+    def marker_name(self, marker: int) -> str:
+        return self.labels[marker] or self.places[marker]

@@ -1,0 +1,101 @@
+"""Choosing samples by name, and warnings about those chosen."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import SettingsError
+from subid._markers import MISSING, Markers, counted, listing
+from subid._readers.options import Options
+
+# A band survives with a chance of about exp(-16 d) at d substitutions a site, so this share of
+# bands in common is about 0.1 substitutions a site.
+_LEAST_SHARED = 0.2
+_MOST_COMPARED = 300
+
+
+def name_key(name: str) -> str:
+    """A name without the differences of case and spacing that files introduce."""
+    return re.sub(r"[\s_]+", " ", name).casefold()
+
+
+def choose(taxa: Sequence[str], options: Options, source: str) -> NDArray[np.bool_]:
+    """Which taxa pass `include` and `exclude`."""
+    kept = np.full(len(taxa), not options.include)
+    for pattern in options.include:
+        kept |= _matches(taxa, pattern, f"{source}: --include")
+    for pattern in options.exclude:
+        kept &= ~_matches(taxa, pattern, f"{source}: --exclude")
+    return kept
+
+
+def _matches(taxa: Sequence[str], pattern: str, flag: str) -> NDArray[np.bool_]:
+    found = [taxon == pattern for taxon in taxa]
+    if not any(found):
+        key = name_key(pattern)
+        found = [name == key or fnmatchcase(name, key) for name in map(name_key, taxa)]
+    if not any(found):
+        near = get_close_matches(pattern, taxa) or taxa[:3]
+        raise SettingsError(
+            f"{flag} '{pattern}' matches no sample. Give one name or pattern each time, with * for"
+            f" any text. Samples include {listing(near)}."
+        )
+    return np.array(found)
+
+
+def sample_warnings(markers: Markers) -> list[str]:
+    """Notes on samples that are empty, identical or too unlike the rest."""
+    notes = []
+    taxa = np.array(markers.taxa, dtype=object)
+    present, scored = markers.bands == 1, markers.bands != MISSING
+    empty = ~present.any(axis=0)
+    if empty.any():
+        notes.append(
+            f"Warning: no bands in {counted(int(empty.sum()), 'sample')}: {listing(taxa[empty])}."
+            " Leave out blank controls and failed reactions with --exclude."
+        )
+    plates = np.array(markers.plates, dtype=object)
+    for plate in dict.fromkeys(markers.plates):
+        rows = plates == plate
+        failed = ~empty & scored[rows].any(axis=0) & ~present[rows].any(axis=0)
+        if failed.any() and np.median(present[rows].sum(axis=0)) >= 3:
+            notes.append(
+                f"Warning: no bands on plate {plate} in {listing(taxa[failed])}. If the reaction"
+                " failed, score those cells as unknown (?), not as absent."
+            )
+    repeats = len(taxa) - len({column.tobytes() for column in markers.bands.T})
+    if repeats and len(markers.sizes) >= 20:
+        notes.append(
+            f"The bands of an earlier sample are repeated exactly in {counted(repeats, 'sample')}."
+            " All are kept, but the tree cannot resolve identical samples."
+        )
+    return notes + _divergence(markers, np.flatnonzero(~empty))
+
+
+def _divergence(markers: Markers, taxa: NDArray[np.intp]) -> list[str]:
+    """Compare the bands that pairs of samples share (Dice) with what chance alone would give."""
+    if len(markers.sizes) < 15 or len(taxa) < 3:
+        return []
+    compared = taxa[:: -(-len(taxa) // _MOST_COMPARED)]
+    present = (markers.bands[:, compared] == 1).astype(np.float32)
+    scored = (markers.bands[:, compared] != MISSING).astype(np.float32)
+    comparable = present.T @ scored
+    either = comparable + comparable.T
+    pairs = (either > 0) & ~np.eye(len(compared), dtype=bool)
+    if not pairs.any():
+        return []
+    shared = float(np.median(2 * (present.T @ present)[pairs] / either[pairs]))
+    plates = np.array(markers.plates, dtype=object)
+    room = sum(int(np.ptp(markers.sizes[plates == plate])) + 1 for plate in set(markers.plates))
+    chance = float(present.sum(axis=0).mean()) / room
+    if shared - chance >= _LEAST_SHARED * (1 - chance) or chance == 1:
+        return []
+    return [
+        "Warning: the samples may be too divergent for AFLP to resolve. A typical pair shares"
+        f" {shared:.0%} of its bands, and chance alone gives {chance:.0%}. Distrust the deep"
+        " branches, or analyse closer relatives with --include."
+    ]
