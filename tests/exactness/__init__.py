@@ -1,0 +1,1 @@
+"""The sampler's posterior against the oracle's, on tables small enough for rejection."""
