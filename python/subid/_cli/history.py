@@ -1,0 +1,42 @@
+"""`subid history`: complete histories for one draw of a stored analysis."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from subid._errors import OutputError
+
+
+def history(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of `subid run`.")],
+    draw: Annotated[
+        int, typer.Option(metavar="N", help="The draw, from 0. Negative counts from the end.")
+    ] = -1,
+    locus: Annotated[
+        int | None, typer.Option(metavar="N", help="Only this locus, from 0.", show_default="all")
+    ] = None,
+    run: Annotated[int, typer.Option(metavar="N", help="The run, from 1.")] = 1,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="Another seed gives other histories of the same draw.")
+    ] = 0,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write here instead of printing."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
+) -> None:
+    """Draw every event in the history of each locus, given one draw, and print them as JSON."""
+    from subid import load
+    from subid._folder.atomic import write_atomically
+    from subid._histories import complete_histories
+
+    if output is not None and output.is_file() and not force:
+        raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
+    histories = complete_histories(load(folder), draw, run=run, seed=seed, locus=locus)
+    text = json.dumps(histories.to_dict())
+    if output is None:
+        typer.echo(text)
+    else:
+        write_atomically(output, f"{text}\n".encode())
