@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from subid._errors import CheckpointError, DataError, OutputError, SettingsError, SubidError
 
 if TYPE_CHECKING:
-    from subid._api import load, resume, run, run_batch
+    from subid._api import load, replay, resume, run, run_batch
     from subid._digest import digest
+    from subid._histories import DrawHistory, History
     from subid._markers import Markers
     from subid._posterior import Posterior
     from subid._readers import read_markers
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = [
     "CheckpointError",
     "DataError",
+    "DrawHistory",
+    "History",
     "Markers",
     "OutputError",
     "Posterior",
@@ -31,6 +34,7 @@ __all__ = [
     "digest",
     "load",
     "read_markers",
+    "replay",
     "resume",
     "run",
     "run_batch",
@@ -39,6 +43,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `import subid` loads neither Polars nor pydantic.
 _HOMES = {
+    "DrawHistory": "_histories",
+    "History": "_histories",
     "Markers": "_markers",
     "Posterior": "_posterior",
     "Progress": "_sampler",
@@ -47,17 +53,28 @@ _HOMES = {
     "digest": "_digest",
     "load": "_api",
     "read_markers": "_readers",
+    "replay": "_api",
     "resume": "_api",
     "run": "_api",
     "run_batch": "_api",
     "simulate": "_simulate",
 }
 
+
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("subid")
+    except metadata.PackageNotFoundError:  # A source tree that was never installed.
+        return "0+unknown"
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
-            value = import_module("importlib.metadata").version("subid")
+            value = _version()
         elif name in _HOMES:
             value = getattr(import_module(f"subid.{_HOMES[name]}"), name)
         else:

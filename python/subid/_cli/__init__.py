@@ -9,7 +9,17 @@ import typer
 
 import subid
 
-COMMANDS = ("run", "resume", "summarize", "batch", "check", "simulate", "digest", "history")
+COMMANDS = (
+    "run",
+    "resume",
+    "summarize",
+    "replay",
+    "batch",
+    "check",
+    "simulate",
+    "digest",
+    "history",
+)
 BAD_INPUT = 2
 NOT_CONVERGED = 3
 

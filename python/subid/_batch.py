@@ -1,0 +1,37 @@
+"""Several analyses at once, each steered by a thread of this process."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import partial
+from threading import Event
+from typing import TypeVar
+
+from subid._sampler import Sampler
+from subid._sampler.plan import whole
+
+JOBS = 32
+"""The data sets in flight on an executor, unless the caller says otherwise."""
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def deferred(sampler: Sampler) -> Callable[[], Sampler]:
+    """Rebuilds a fresh sampler on call, so that a data set that waits its turn holds no chains."""
+    return partial(Sampler._restore, sampler.markers, sampler.settings, sampler._plan)
+
+
+def map_jobs(
+    work: Callable[[Item, Callable[[], bool]], Result], items: Sequence[Item], jobs: int
+) -> list[Result]:
+    """`work(item, stopped)` for each item. `stopped()` turns true when any of them raises."""
+    stopped = Event()
+    pool = ThreadPoolExecutor(whole("jobs", jobs, 1, 1024), "subid-job")
+    try:
+        futures = [pool.submit(work, item, stopped.is_set) for item in items]
+        for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+            future.result()
+        return [future.result() for future in futures]
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,176 @@
+"""`subid batch`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from subid._cli import BAD_INPUT, NOT_CONVERGED, flags
+from subid._cli.cluster import connected
+from subid._cli.progress import clock, plain_lines, say
+from subid._cli.reading import Reading, reads_data
+from subid._cli.signals import stop_on_signals
+from subid._errors import OutputError, SettingsError, SubidError
+
+if TYPE_CHECKING:
+    from subid._folder.job import Options
+    from subid._sampler import Progress, Sampler
+
+
+@reads_data
+def batch(
+    reading: Reading,
+    output: flags.Output,
+    config: flags.Config = None,
+    kind: flags.KindFlag = None,
+    root: flags.RootFlag = None,
+    coding: flags.CodingFlag = None,
+    assignments: flags.Assignments = None,
+    seed: flags.Seed = None,
+    runs: flags.Runs = 2,
+    chains: flags.Chains = 1,
+    ess: flags.Ess = 200,
+    max_time: flags.MaxTime = None,
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Data sets sampled at once. Default: 1, or 32 on Dask."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Continue the data sets that were already begun.")
+    ] = False,
+    outgroup: flags.Outgroup = None,
+    overwrite: flags.Overwrite = False,
+    report: flags.Report = True,
+    pdf: flags.Pdf = False,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Run each file as a data set of its own, into DIR/NAME. --max-time applies to each.
+
+    Exit status: 0 all converged; 3 some were stopped before that; 2 bad input or some failed.
+    """
+    from subid._batch import JOBS, deferred, map_jobs
+    from subid._folder.job import Options
+    from subid._folder.lock import refuse_taken
+    from subid._folder.provenance import RUN
+    from subid._sampler import Sampler
+
+    if resume and overwrite:
+        raise SettingsError("Give either --resume or --overwrite.")
+    settings = flags.settings_from(config, assignments, kind=kind, root=root, coding=coding)
+    options = Options(threads=threads, max_time=max_time, report=report, pdf=pdf)
+    starts: dict[Path, Callable[[], Sampler] | None] = {}
+    for folder, path in _folders(reading.paths, output).items():
+        markers = replace(reading, paths=[path]).read()
+        sampler = Sampler(
+            markers, settings, seed=seed, runs=runs, chains=chains, ess=ess, outgroup=outgroup
+        )
+        if resume and (folder / RUN).exists():
+            _require_same(folder, sampler, seed)
+            starts[folder] = None
+            continue
+        if not overwrite:
+            try:
+                refuse_taken(folder)
+            except OutputError as error:
+                raise OutputError(f"{error}\nTo continue the whole batch, add --resume.") from None
+        starts[folder] = deferred(sampler)
+        for note in () if quiet else sampler.markers.notes:
+            say(f"{folder.name}: {note}")
+
+    with connected(scheduler) as executor, stop_on_signals() as signalled:
+
+        def work(folder: Path, failed: Callable[[], bool]) -> int:
+            return _sample(
+                folder,
+                starts[folder],
+                replace(options, executor=executor),
+                lambda: signalled() or failed(),
+                ess=ess,
+                overwrite=overwrite,
+                quiet=quiet,
+            )
+
+        at_once = (JOBS if executor else 1) if jobs is None else jobs
+        statuses = map_jobs(work, list(starts), at_once)
+    if not quiet:
+        advice = " To continue, repeat the command with --resume." if any(statuses) else ""
+        say(f"{statuses.count(0)} of {len(statuses)} converged. Results are in {output}.{advice}")
+    raise typer.Exit(BAD_INPUT if BAD_INPUT in statuses else max(statuses))
+
+
+def _folders(paths: list[Path], output: Path) -> dict[Path, Path]:
+    """Each file's folder. Some file systems ignore case, so names must differ by more."""
+    named: dict[str, Path] = {}
+    for path in paths:
+        if path.stem.casefold() in named:
+            raise SettingsError(
+                f"{named[path.stem.casefold()]} and {path} would share the folder "
+                f"{output / path.stem}. Rename one, or run them apart."
+            )
+        if not path.stem.strip("."):
+            raise SettingsError(f"{path} has no name to give its folder. Name each data file.")
+        named[path.stem.casefold()] = path
+    return {output / path.stem: path for path in paths}
+
+
+def _require_same(folder: Path, wanted: Sampler, seed: int | None) -> None:
+    from subid._folder.provenance import read_provenance
+
+    stored = read_provenance(folder)
+    same = {
+        "data": stored.markers.to_frame().equals(wanted.markers.to_frame()),
+        "settings": stored.settings == wanted.settings,
+        "--seed": seed in (None, stored.plan.seed),
+        "--runs": stored.plan.runs == wanted._plan.runs,
+        "--chains": stored.plan.chains == wanted._plan.chains,
+        "--outgroup": stored.plan.outgroup == wanted._plan.outgroup,
+    }
+    if differing := [name for name in same if not same[name]]:
+        raise OutputError(
+            f"{folder} holds a run that differs in {' and '.join(differing)}. "
+            "Repeat the first command with --resume, or choose another folder."
+        )
+
+
+def _sample(
+    folder: Path,
+    start: Callable[[], Sampler] | None,
+    options: Options,
+    stopped: Callable[[], bool],
+    *,
+    ess: int,
+    overwrite: bool,
+    quiet: bool,
+) -> int:
+    """Start a run in the folder, or without `start` continue the run there. Gives its status."""
+    from subid._folder.job import new_job, stored_job
+
+    if stopped():
+        return NOT_CONVERGED
+    show = plain_lines(f"{folder.name}: ")
+
+    def watch(progress: Progress) -> bool:
+        if not quiet:
+            show(progress)
+        return stopped()
+
+    if start is None:
+        opening = stored_job(folder, ess=ess)
+    else:
+        opening = new_job(folder, start(), overwrite=overwrite)
+    try:
+        with opening as job:
+            posterior = job.finish(options, watch)
+    except SubidError as error:
+        say(f"Error in {folder.name}: {error}", error=True)
+        return BAD_INPUT
+    if not quiet:
+        verdict = "converged" if posterior.converged else "stopped before converging"
+        say(f"{folder.name}: {verdict} after {clock(posterior.seconds)}, seed {posterior.seed}.")
+    return 0 if posterior.converged else NOT_CONVERGED

@@ -1,0 +1,126 @@
+"""The flags that the sampling commands share, and the settings that they spell."""
+
+import tomllib
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from subid._errors import SettingsError
+
+if TYPE_CHECKING:
+    from subid._settings import Settings
+
+
+class Kind(StrEnum):
+    SUB_ID = "sub-id"
+    SUBSTITUTION = "substitution"
+
+
+class Root(StrEnum):
+    STATIONARY = "stationary"
+    ANCESTOR = "ancestor"
+
+
+class Coding(StrEnum):
+    ALL = "all"
+    VARIABLE = "variable"
+
+
+def _option(panel: str, names: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(*names.split(), metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_MODEL, _SAMPLING, _FILES = "Model (flags override --config)", "Sampling", "Output"
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of an earlier run.")]
+Output = Annotated[Path, _option(_FILES, "--output -o", "DIR", "The folder for the results.")]
+Overwrite = Annotated[
+    bool, _option(_FILES, "--overwrite", None, "Replace results that the folder already holds.")
+]
+Outgroup = Annotated[
+    list[str] | None,
+    _option(_FILES, "--outgroup", "TAXON", "Root the tree on this taxon. Repeat it for a clade."),
+]
+Report = Annotated[
+    bool, _option(_FILES, "--report/--no-report", None, "Write report.html and its figures.")
+]
+Pdf = Annotated[bool, _option(_FILES, "--pdf", None, "Write the figures as PDF too.")]
+Quiet = Annotated[bool, _option(_FILES, "--quiet -q", None, "Print only errors.")]
+
+Config = Annotated[Path | None, _option(_MODEL, "--config", "FILE", "Settings, as TOML.")]
+KindFlag = Annotated[
+    Kind | None, _option(_MODEL, "--model", None, "With indels (the default), or without.")
+]
+RootFlag = Annotated[
+    Root | None,
+    _option(_MODEL, "--root", None, "Loci at equilibrium (the default), or the paper's ancestor."),
+]
+CodingFlag = Annotated[
+    Coding | None,
+    _option(_MODEL, "--coding", None, "'variable' if bands present in every taxon were left out."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    _option(_MODEL, "--set", "KEY=VALUE", "Any setting, such as `priors.indel_r=0.2`."),
+]
+
+Seed = Annotated[
+    int | None, _option(_SAMPLING, "--seed", "N", "Fixes the draws. Default: random, and recorded.")
+]
+Runs = Annotated[int, _option(_SAMPLING, "--runs", "N", "Independent runs, at least 2.")]
+Chains = Annotated[
+    int, _option(_SAMPLING, "--chains", "N", "Coupled chains in each run; all but one are heated.")
+]
+Ess = Annotated[
+    int, _option(_SAMPLING, "--ess", "N", "The effective sample size that convergence requires.")
+]
+NewEss = Annotated[
+    int | None,
+    _option(_SAMPLING, "--ess", "N", "A new ESS to reach; a higher one extends the run."),
+]
+Threads = Annotated[
+    int | None,
+    _option(
+        _SAMPLING, "--threads", "N", "Threads in all. Default: every core, or 1 a run on Dask."
+    ),
+]
+MaxTime = Annotated[
+    float | None,
+    _option(_SAMPLING, "--max-time", "SECONDS", "Stop after this long, with exit status 3."),
+]
+CheckpointEvery = Annotated[
+    float | None,
+    _option(_SAMPLING, "--checkpoint-every", "SECONDS", "Default: 5, or more on large data."),
+]
+Scheduler = Annotated[
+    str | None,
+    _option(_SAMPLING, "--scheduler", "ADDRESS", "A Dask scheduler's address or scheduler file."),
+]
+
+
+def settings_from(
+    config: Path | None, assignments: list[str] | None, **model: StrEnum | None
+) -> "Settings":
+    """The file's settings, overridden by --set, overridden by the flags of `model`."""
+    from subid._settings import Settings
+
+    changes: dict[str, dict[str, Any]] = {}
+    for assignment in assignments or ():
+        place, equals, text = assignment.partition("=")
+        table, _, key = place.strip().partition(".")
+        if not (equals and key) or "." in key:
+            raise SettingsError(
+                f"--set {assignment!r} is not of the form TABLE.KEY=VALUE. Write for example "
+                "--set priors.indel_r=0.2 or --set 'priors.indel_r={dist=\"beta\", a=1, b=3}'."
+            )
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text.strip()
+        changes.setdefault(table, {})[key] = value
+    for key, choice in model.items():
+        if choice is not None:
+            changes.setdefault("model", {})[key] = choice.value
+    return Settings.load(config, **changes) if config else Settings(**changes)

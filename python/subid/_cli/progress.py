@@ -1,0 +1,97 @@
+"""Progress on standard error: a live bar on a terminal, and plain lines in a log."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from subid._sampler import Progress
+
+FIRST_LINE = 2.0
+LONGEST_SILENCE = 60.0
+
+
+def say(words: str, *, error: bool = False) -> None:
+    """Print a line. A closed pipe or terminal must not end the sampling."""
+    from subid._trees.tree import one_line
+
+    stream = sys.stderr if error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    with suppress(OSError):
+        print(one_line(words).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+def clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def describe(progress: Progress) -> str:
+    if progress.warming_up:
+        return f"warming up, {progress.fraction:.0%}"
+    words = f"{progress.sweeps:,} sweeps"
+    if math.isnan(progress.tree_ess):
+        return words
+    ess = min(progress.tree_ess, progress.min_ess)
+    words += f", ASDSF {progress.asdsf:.3f}, R-hat {progress.max_rhat:.2f}, ESS {ess:.0f}"
+    return words if progress.converged else f"{words}, about {clock(progress.seconds_left)} left"
+
+
+def plain_lines(prefix: str = "") -> Callable[[Progress], None]:
+    """Lines at doubling intervals, then one a minute."""
+    started = time.monotonic()
+    due = FIRST_LINE
+
+    def show(progress: Progress) -> None:
+        nonlocal due
+        elapsed = time.monotonic() - started
+        if elapsed >= due or progress.converged:
+            due = elapsed + min(elapsed, LONGEST_SILENCE)
+            say(f"{prefix}{clock(progress.seconds)} {describe(progress)}", error=True)
+
+    return show
+
+
+@contextmanager
+def display(*, quiet: bool) -> Iterator[Callable[[Progress], None]]:
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if quiet:
+        yield lambda _: None
+        return
+    if not (sys.stderr.isatty() and console.is_interactive):
+        yield plain_lines()
+        return
+
+    from rich import progress as bars
+
+    bar = bars.Progress(
+        bars.TextColumn("{task.fields[elapsed]}"),
+        bars.BarColumn(bar_width=None),
+        bars.TextColumn("{task.description}"),
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )
+    task = bar.add_task("starting", total=1, elapsed=clock(0))
+
+    def show(progress: Progress) -> None:
+        elapsed, words = clock(progress.seconds), describe(progress)
+        with suppress(OSError):
+            bar.update(
+                task, completed=progress.fraction, description=words, elapsed=elapsed, refresh=True
+            )
+
+    bar.start()
+    try:
+        yield show
+    finally:
+        with suppress(OSError):
+            bar.stop()

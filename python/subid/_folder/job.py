@@ -1,0 +1,139 @@
+"""Sampling into a run folder, with checkpoints along the way and the results at the end."""
+
+import shlex
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from subid._errors import OutputError
+from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoint
+from subid._folder.lock import claimed, locked, writing
+from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
+from subid._posterior import Posterior
+from subid._sampler import Sampler
+from subid._sampler.plan import duration
+from subid._sampler.progress import Callback, Progress
+from subid._sampler.workers import check_workers
+from subid._writers import result_files, write_outputs
+
+LEAST_INTERVAL = 5.0
+CHECKPOINT_SHARE = 0.02
+"""By default checkpoints are spaced so that they take at most this share of the time."""
+
+# The jobs of a batch share a process, and Matplotlib is not safe on threads.
+_WRITING_RESULTS = threading.Lock()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How a job is carried out. None of it changes the draws."""
+
+    threads: int | None = None
+    executor: Executor | None = None
+    max_time: float | None = None
+    checkpoint_every: float | None = None
+    report: bool = True
+    pdf: bool = False
+
+    def __post_init__(self) -> None:
+        check_workers(self.threads, self.executor)
+        duration("max_time", self.max_time)
+        duration("checkpoint_every", self.checkpoint_every)
+        if self.pdf:
+            from subid._report import require_pdf
+
+            require_pdf()
+
+
+@dataclass
+class Job:
+    """A sampler and the folder that it has locked."""
+
+    folder: Path
+    sampler: Sampler
+    provenance: Provenance
+
+    def finish(self, options: Options, callback: Callback | None = None) -> Posterior:
+        """Sample until converged or stopped, then write the checkpoint and the results."""
+        if not self.sampler.converged:
+            try:
+                self._sample(options, callback)
+            except OutputError:
+                raise
+            except (Exception, KeyboardInterrupt):
+                self._save()
+                raise
+            self._save()
+        posterior = self.sampler.posterior()
+        try:
+            with _WRITING_RESULTS:
+                write_outputs(posterior, self.folder, report=options.report, pdf=options.pdf)
+        except OutputError as error:
+            raise OutputError(f"{error} The draws are safe. {self._advice}") from None
+        return posterior
+
+    @property
+    def _advice(self) -> str:
+        return (
+            f"When it can be written, continue with: subid resume {shlex.quote(str(self.folder))}"
+        )
+
+    def _sample(self, options: Options, callback: Callback | None) -> None:
+        every = options.checkpoint_every
+        due = time.monotonic() + (LEAST_INTERVAL if every is None else every)
+
+        def watch(progress: Progress) -> object:
+            nonlocal due
+            if time.monotonic() >= due and not progress.converged:
+                self.sampler._settled()
+                began = time.monotonic()
+                self._save()
+                ended = time.monotonic()
+                spacing = max(LEAST_INTERVAL, (ended - began) / CHECKPOINT_SHARE)
+                due = ended + (spacing if every is None else every)
+            return callback(progress) if callback else None
+
+        seconds = duration("max_time", options.max_time)
+        self.sampler._sample(None, seconds, options.threads, options.executor, watch)
+
+    def _save(self) -> None:
+        with writing(self.folder, f"Any earlier checkpoint is intact. {self._advice}"):
+            write_checkpoint(self.folder, self.sampler._settled(), self.provenance.fingerprint)
+
+
+@contextmanager
+def new_job(folder: Path, sampler: Sampler, *, overwrite: bool = False) -> Iterator[Job]:
+    with claimed(folder, overwrite=overwrite):
+        with writing(folder):
+            provenance = write_provenance(folder, sampler.markers, sampler.settings, sampler._plan)
+        yield Job(folder, sampler, provenance)
+
+
+@contextmanager
+def stored_job(folder: Path, *, ess: float | None = None) -> Iterator[Job]:
+    """The folder's run, checked in full before anything is written. A new `ess` is recorded."""
+    require_run(folder)
+    with locked(folder):
+        provenance = read_provenance(folder)
+        sampler = stored_sampler(folder, provenance)
+        sampler._aim(ess)
+        if sampler._plan != provenance.plan:
+            provenance = replace(provenance, plan=sampler._plan)
+            with writing(folder):
+                provenance.write_plan(folder)
+        yield Job(folder, sampler, provenance)
+
+
+def stored_sampler(folder: Path, provenance: Provenance) -> Sampler:
+    # Results follow a checkpoint, so a folder with neither was killed before its first.
+    begun = (folder / CHECKPOINT).exists() or result_files(folder)
+    state = read_checkpoint(folder, provenance.fingerprint) if begun else None
+    return Sampler._restore(provenance.markers, provenance.settings, provenance.plan, state)
+
+
+def replaying_sampler(provenance: Provenance) -> Sampler:
+    return Sampler._restore(provenance.markers, provenance.settings, provenance.plan)

@@ -1,0 +1,262 @@
+"""Independent runs, sampled until they agree."""
+
+from __future__ import annotations
+
+import math
+import secrets
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from subid._core import Run
+from subid._diagnostics import diagnose
+from subid._errors import SubidError
+from subid._markers import Markers
+from subid._posterior import Posterior
+from subid._sampler import plan as limits
+from subid._sampler.inputs import Data, SettingsLike, as_markers, as_settings, fresh_runs
+from subid._sampler.plan import BURNIN, FIRST_CHECK, Check, Plan, duration, ess_goal, whole
+from subid._sampler.progress import Callback, Progress, measure
+from subid._sampler.workers import Workers, start_workers, sweeps_done
+from subid._settings import Settings
+from subid._trees import outgroup_taxa
+
+__all__ = ["Progress", "Sampler"]
+
+
+@dataclass
+class State:
+    """All that sampling changes, and so all that a checkpoint holds."""
+
+    runs: list[Run]
+    due: int = FIRST_CHECK
+    """The sweeps after warm-up at which the runs are next judged, or were found converged."""
+    check: Check | None = None
+    seconds: float = 0.0
+
+
+class Sampler:
+    """An analysis in progress. It can be stepped, run, stopped, pickled and continued.
+
+    The draws depend on the data, settings, seed, `runs`, `chains` and `ess` alone: not on the
+    threads or executor, nor on how the sampling is interrupted.
+    """
+
+    def __init__(
+        self,
+        data: Data,
+        settings: SettingsLike = None,
+        *,
+        seed: int | None = None,
+        runs: int = 2,
+        chains: int = 1,
+        ess: float = 200,
+        outgroup: str | Sequence[str] | None = None,
+    ) -> None:
+        settings = as_settings(settings)
+        plan = Plan(
+            seed=secrets.randbits(31) if seed is None else whole("seed", seed, 0, 2**64 - 1),
+            runs=whole("runs", runs, 2, limits.MAX_RUNS, ", as convergence compares runs"),
+            chains=whole("chains", chains, 1, limits.MAX_CHAINS),
+            outgroup=(),
+            goals=((0, ess_goal(ess)),),
+        )
+        markers = as_markers(data, settings)
+        self._adopt(
+            markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers.taxa))
+        )
+
+    @classmethod
+    def _restore(
+        cls, markers: Markers, settings: Settings, plan: Plan, state: State | None = None
+    ) -> Self:
+        """A recorded analysis, at `state` or else at its start."""
+        sampler = cls.__new__(cls)
+        sampler._adopt(markers, settings, plan, state)
+        return sampler
+
+    def _adopt(
+        self, markers: Markers, settings: Settings, plan: Plan, state: State | None = None
+    ) -> None:
+        self._markers, self._settings, self._plan = markers, settings, plan
+        self._state = state or State(fresh_runs(markers, settings, plan))
+        self._warmup = self._state.runs[0].warmup
+        self._workers: Workers | None = None
+        self._stopping = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_state": self._settled(), "_workers": None, "_stopping": False}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sampler of {len(self.markers.taxa)} taxa: {self._plan.runs} runs, "
+            f"{self.progress.sweeps} sweeps, {'' if self.converged else 'not '}converged>"
+        )
+
+    @property
+    def markers(self) -> Markers:
+        """The markers that are analysed, with notes on any that were left out."""
+        return self._markers
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def seed(self) -> int:
+        return self._plan.seed
+
+    @property
+    def converged(self) -> bool:
+        check = self._state.check
+        return (
+            check is not None
+            and check.converged
+            and (check.sweeps, check.ess) == (self._state.due, self._plan.ess)
+        )
+
+    @property
+    def progress(self) -> Progress:
+        state = self._state
+        return measure(
+            self._done(),
+            self._warmup,
+            due=state.due,
+            check=state.check,
+            seconds=state.seconds,
+            converged=self.converged,
+        )
+
+    def step(
+        self,
+        sweeps: int,
+        *,
+        threads: int | None = None,
+        executor: Executor | None = None,
+        callback: Callback | None = None,
+    ) -> Self:
+        """Finish the warm-up and add `sweeps` to `progress.sweeps`, converged or not."""
+        goal = self.progress.sweeps + whole("sweeps", sweeps, 0)
+        self._sample(goal, math.inf, threads, executor, callback)
+        return self
+
+    def run(
+        self,
+        *,
+        ess: float | None = None,
+        max_time: float | None = None,
+        threads: int | None = None,
+        executor: Executor | None = None,
+        callback: Callback | None = None,
+    ) -> Posterior:
+        """Sample until converged, stopped, or `max_time` more seconds have passed.
+
+        A new `ess` replaces the old, and so extends a converged analysis. `callback` gets a
+        Progress a few times a second, on the calling thread, and stops the sampling by returning
+        True. After any exception, KeyboardInterrupt included, the sampler can go on.
+        """
+        seconds = duration("max_time", max_time)
+        self._aim(ess)
+        self._sample(None, seconds, threads, executor, callback)
+        return self.posterior()
+
+    def stop(self) -> None:
+        """Make the `run` or `step` under way return soon. Safe from any thread."""
+        self._stopping = True
+
+    def posterior(self) -> Posterior:
+        """A snapshot of the draws so far, marked as partial unless they have converged."""
+        return self._posterior(BURNIN, None)
+
+    def _posterior(self, burnin: float, outgroup: str | Sequence[str] | None) -> Posterior:
+        state = self._settled()
+        return Posterior(
+            self._markers,
+            self._settings,
+            state.runs,
+            seed=self.seed,
+            ess=self._plan.ess,
+            burnin=burnin,
+            outgroup=self._plan.outgroup if outgroup is None else outgroup,
+            partial=not self.converged,
+            seconds=state.seconds,
+        )
+
+    def _aim(self, ess: float | None) -> None:
+        if ess is not None:
+            self._plan = self._plan.with_goal(self._state.due, ess_goal(ess))
+
+    def _settled(self) -> State:
+        if self._workers:
+            self._workers.settle()
+        return self._state
+
+    def _done(self) -> list[int]:
+        workers = self._workers
+        return workers.done if workers else [sweeps_done(run) for run in self._state.runs]
+
+    def _sample(
+        self,
+        goal: int | None,
+        seconds: float,
+        threads: int | None,
+        executor: Executor | None,
+        callback: Callback | None,
+    ) -> None:
+        """Sweep to `goal`, or else to convergence, making each check that falls due on the way."""
+        if self._workers:
+            raise SubidError("This sampler is already sampling. Stop it, or wait until it returns.")
+        state = self._state
+        workers = self._workers = start_workers(state.runs, threads, executor)
+        before, started, reported = state.seconds, time.monotonic(), -math.inf
+        try:
+            while True:
+                if self.converged:
+                    if goal is None or goal <= state.due:
+                        break
+                    state.due = goal
+                if min(workers.done) >= state.due:
+                    self._judge()
+                    state.seconds = before + time.monotonic() - started
+                    reported = -math.inf
+                    continue
+                now = time.monotonic()
+                until = state.due if goal is None else min(goal, state.due)
+                if self._stopping or now - started >= seconds or min(workers.done) >= until:
+                    break
+                workers.feed(until, seconds - (now - started))
+                if callback and now - reported >= 0.1:
+                    reported = now
+                    if callback(self.progress) is True:
+                        self.stop()
+                workers.collect()
+                state.seconds = before + time.monotonic() - started
+        finally:
+            try:
+                workers.close()
+            finally:
+                self._workers, self._stopping = None, False
+        if callback:
+            callback(self.progress)
+
+    def _judge(self) -> None:
+        state = self._state
+        ess = self._plan.ess_at(state.due)
+        found = diagnose([run.trace() for run in state.runs], burnin=BURNIN, ess=ess)
+        # The limit changes only here, where all runs are level, so that a replay thins alike.
+        for run in state.runs:
+            run.max_draws = max(run.max_draws, limits.max_draws(ess))
+        state.check = Check(
+            sweeps=state.due,
+            ess=ess,
+            converged=bool(found.converged),
+            shortfall=float(found.shortfall),
+            asdsf=float(found.asdsf),
+            max_rhat=float(found.max_rhat),
+            min_ess=float(found.min_ess),
+            tree_ess=float(found.tree_ess),
+        )
+        if not self.converged:
+            state.due = state.check.next_sweeps

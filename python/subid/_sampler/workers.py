@@ -1,0 +1,171 @@
+"""Advancing runs in short slices, on this process's threads or on a caller's executor."""
+
+import os
+import time
+from abc import ABC, abstractmethod
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import Any
+
+import subid
+from subid._core import Run
+from subid._errors import SettingsError, SubidError
+from subid._sampler.plan import whole
+
+SLICE = 0.25
+"""Seconds between chances to stop, to report progress and to give another run a turn."""
+ATTEMPTS = 4
+GRACE = 2.0
+"""How long a stop waits for slices on an executor, which may have no worker at all."""
+
+
+def sweeps_done(run: Run) -> int:
+    """Sweeps after warm-up; negative during it."""
+    return run.sweeps - run.warmup
+
+
+class Workers(ABC):
+    """Keeps the list `runs` moving. Read a run only after `settle`."""
+
+    def __init__(self, runs: list[Run], threads: int) -> None:
+        self.runs = runs
+        self.done = [sweeps_done(run) for run in runs]
+        self._threads_each = max(1, threads // len(runs))
+        self._pending: dict[Future[Any], int] = {}
+
+    def feed(self, goal: int, seconds: float) -> None:
+        """Start a slice of at most `seconds` for each idle run short of `goal`, hindmost first."""
+        idle = set(range(len(self.runs))) - set(self._pending.values())
+        for index in sorted(idle, key=self.done.__getitem__):
+            if self.done[index] < goal:
+                until = self.runs[index].warmup + goal
+                self._pending[self._submit(index, until, seconds)] = index
+
+    def collect(self) -> None:
+        """Wait briefly for a slice to end."""
+        wait(self._pending, SLICE, FIRST_COMPLETED)
+        self._take_finished()
+
+    def _take_finished(self) -> None:
+        for future in [future for future in self._pending if future.done()]:
+            index = self._pending.pop(future)
+            self._take(index, future)
+            self.done[index] = sweeps_done(self.runs[index])
+
+    @abstractmethod
+    def settle(self) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _submit(self, index: int, until: int, seconds: float) -> Future[Any]: ...
+
+    @abstractmethod
+    def _take(self, index: int, future: Future[Any]) -> None: ...
+
+
+class OnThreads(Workers):
+    """Advances the runs in place."""
+
+    def __init__(self, runs: list[Run], threads: int) -> None:
+        super().__init__(runs, threads)
+        self._pool = ThreadPoolExecutor(min(threads, len(runs)), "subid")
+
+    def settle(self) -> None:
+        wait([future for future in self._pending if not future.cancel()])
+        self._take_finished()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+        self._take_finished()
+
+    def _submit(self, index: int, until: int, seconds: float) -> Future[Any]:
+        advance = self.runs[index].advance
+        return self._pool.submit(
+            advance, until, threads=self._threads_each, seconds=min(seconds, SLICE)
+        )
+
+    def _take(self, index: int, future: Future[Any]) -> None:
+        try:
+            if not future.cancelled():
+                future.result()
+        except ValueError as error:
+            raise SettingsError(f"Run {index + 1} cannot go on: {error}.") from error
+
+
+class OnExecutor(Workers):
+    """Sends out copies of the runs, so that a lost worker costs one slice, which is repeated."""
+
+    def __init__(self, runs: list[Run], threads: int, executor: Executor) -> None:
+        super().__init__(runs, threads)
+        self._executor = executor
+        self._failures = [0] * len(runs)
+        self._started = time.monotonic()
+
+    def settle(self) -> None:
+        """The runs held here are never in use."""
+
+    def close(self) -> None:
+        wait(self._pending, GRACE)
+        for future in list(self._pending):
+            if not future.done() or future.cancelled() or future.exception():
+                future.cancel()
+                del self._pending[future]
+        self._take_finished()
+
+    def _submit(self, index: int, until: int, seconds: float) -> Future[Any]:
+        # Slices lengthen with the analysis, so that sending its growing draws stays a small share.
+        seconds = min(seconds, max(1.0, (time.monotonic() - self._started) / 10), 60.0)
+        state = self.runs[index].to_bytes()
+        try:
+            return self._executor.submit(
+                advance_copy, state, until, self._threads_each, seconds, subid.__version__
+            )
+        except Exception as error:
+            raise _executor_failed(index, error) from error
+
+    def _take(self, index: int, future: Future[Any]) -> None:
+        try:
+            state = future.result()
+        except Exception as error:
+            self._failures[index] += 1
+            if self._failures[index] == ATTEMPTS:
+                raise _executor_failed(index, error) from error
+        else:
+            self.runs[index] = Run.from_bytes(state)
+            self._failures[index] = 0
+
+
+def advance_copy(state: bytes, until: int, threads: int, seconds: float, version: str) -> bytes:
+    """One slice, as an executor's worker does it."""
+    if version != subid.__version__:
+        raise SubidError(f"a worker has subid {subid.__version__}; install {version} there")
+    run = Run.from_bytes(state)
+    run.advance(until, threads=threads, seconds=seconds)
+    return run.to_bytes()
+
+
+def _executor_failed(index: int, error: Exception) -> SubidError:
+    return SubidError(
+        f"The workers cannot advance run {index + 1} ({type(error).__name__}: {error}). "
+        "The draws so far are kept: mend the workers, then resume."
+    )
+
+
+def check_workers(threads: int | None, executor: Executor | None) -> int:
+    """The threads to use in all: by default every core here, or one a run on an executor."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise SettingsError(
+            f"executor cannot be a {type(executor).__name__}: give a concurrent.futures.Executor. "
+            "For a Dask client, that is client.get_executor(pure=False)."
+        )
+    if threads is not None:
+        return whole("threads", threads, 1, 4096)
+    if executor is not None:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_workers(runs: list[Run], threads: int | None, executor: Executor | None) -> Workers:
+    threads = check_workers(threads, executor)
+    return OnThreads(runs, threads) if executor is None else OnExecutor(runs, threads, executor)
