@@ -1,0 +1,106 @@
+"""The draws of all runs after burn-in, laid end to end."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._diagnostics.series import Autocovariance, Floats, halve
+from subid._trees.tally import Tally
+
+if TYPE_CHECKING:
+    from subid._core import Trace
+
+MIN_DRAWS = 8
+"""Draws that each run needs after burn-in before anything is said of their error."""
+RARE = 0.005
+"""Probabilities below this are not listed, and splits this near to 0 or 1 are not measured."""
+
+_CHUNK_CELLS = 1 << 20
+
+
+class Estimate(TypedDict):
+    probability: float
+    se: float | None
+
+
+class Draws:
+    """Pooled draws. Estimates use them all; diagnostics use `aligned`."""
+
+    def __init__(self, traces: Sequence["Trace"], burnin: float) -> None:
+        self.traces = traces
+        self.skipped = [int(burnin * len(trace["states"])) for trace in traces]
+        self.counts = [len(trace["states"]) - skip for trace, skip in self._runs()]
+        self.starts = [sum(self.counts[:run]) for run in range(len(traces))]
+        self.total = sum(self.counts)
+        self.measurable = min(self.counts) >= MIN_DRAWS
+
+    def _runs(self) -> Iterator[tuple["Trace", int]]:
+        return zip(self.traces, self.skipped, strict=True)
+
+    @cached_property
+    def states(self) -> NDArray[np.int64]:
+        return np.concatenate([trace["states"][skip:] for trace, skip in self._runs()])
+
+    @cached_property
+    def parents(self) -> NDArray[np.int32]:
+        return np.concatenate([trace["parents"][skip:] for trace, skip in self._runs()])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.concatenate([trace["lengths"][skip:] for trace, skip in self._runs()])
+
+    @cached_property
+    def columns(self) -> dict[str, Floats]:
+        return {
+            name: np.concatenate([trace["columns"][name][skip:] for trace, skip in self._runs()])
+            for name in self.traces[0]["columns"]
+        }
+
+    @cached_property
+    def aligned(self) -> NDArray[np.intp]:
+        """Runs by draws: as many draws as the shortest run has, spread evenly over each run."""
+        shortest = min(self.counts)
+        steps = np.arange(1, shortest + 1)
+        return np.array(
+            [
+                start + steps * count // max(shortest, 1) - 1
+                for start, count in zip(self.starts, self.counts, strict=True)
+            ]
+        )
+
+    def frequencies(self, tally: Tally, items: NDArray[np.intp]) -> Floats:
+        """Items by runs: the share of each run's draws that hold the item; NaN without draws."""
+        bounds = [*self.starts, self.total]
+        counts = [np.diff(np.sort(tally.draws(item)).searchsorted(bounds)) for item in items]
+        totals: Floats = np.array([count or np.nan for count in self.counts])
+        return np.array(counts, float).reshape(len(items), len(totals)) / totals
+
+    def autocovariances(self, tally: Tally, items: NDArray[np.intp]) -> Iterator[Autocovariance]:
+        """Those of the items' indicators, a bounded number of items at a time."""
+        halves = halve(self.aligned)
+        step = max(_CHUNK_CELLS // self.total, 1)
+        for start in range(0, len(items), step):
+            chunk = items[start : start + step]
+            held = np.zeros((len(chunk), self.total), np.float32)
+            for row, item in zip(held, chunk, strict=True):
+                row[tally.draws(item)] = 1
+            yield Autocovariance.of(held.take(halves, axis=1))
+
+    def standard_errors(self, tally: Tally, items: NDArray[np.intp]) -> Floats:
+        """The Monte Carlo standard errors of the items' probabilities; NaN with too few draws."""
+        if not (self.measurable and len(items)):
+            return np.full(len(items), np.nan)
+        return np.concatenate(
+            [each.standard_error() for each in self.autocovariances(tally, items)]
+        )
+
+    def estimates(self, tally: Tally, most: int | None = None) -> Iterator[tuple[int, Estimate]]:
+        """The `most` likeliest items, or else all that are not rare, each with its probability."""
+        items = np.flatnonzero(tally.counts >= (0 if most else RARE * self.total))[:most]
+        errors = self.standard_errors(tally, items).tolist()
+        for item, error in zip(items.tolist(), errors, strict=True):
+            se = round(error, 6) if self.measurable else None
+            yield item, Estimate(probability=int(tally.counts[item]) / self.total, se=se)

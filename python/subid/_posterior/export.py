@@ -1,0 +1,102 @@
+"""Results in the types of Polars, Biopython and xarray, each imported when first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from subid._diagnostics import TRACE_ONLY
+from subid._diagnostics.draws import Draws
+from subid._errors import OutputError
+from subid._trees.tree import Node
+
+if TYPE_CHECKING:
+    import polars as pl
+    import xarray as xr
+    from Bio.Phylo.BaseTree import Tree
+
+    from subid._posterior import Posterior
+
+_ESTIMATE = {"probability": float, "se": float}
+_MOMENTS = dict.fromkeys(["mean", "se", "sd", "median", "lower", "upper", "ess", "rhat"], float)
+_PAIR = {"size_1": int, "size_2": int, "label_1": str, "label_2": str}
+COLUMNS: dict[str, dict[str, Any]] = {
+    "parameters": {"parameter": str, **_MOMENTS, "constant": bool},
+    "splits": {"taxa": list[str], **_ESTIMATE},
+    "topologies": {"newick": str, **_ESTIMATE},
+    "homology": {"plate": str, **_PAIR, **_ESTIMATE},
+    "superposition": {"plate": str, "size": int, "label": str, **_ESTIMATE},
+    "indel_share": {"length": int, "mean": float, "lower": float, "upper": float},
+}
+
+
+def flat_homology(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The summary's pairs, with a key for each size and label."""
+    return [row | dict(zip(_PAIR, row["sizes"] + row["labels"], strict=True)) for row in rows]
+
+
+def frame(table: str, rows: list[dict[str, Any]]) -> pl.DataFrame:
+    """One of the tables in `COLUMNS`, with the same types when it has no rows."""
+    import polars as pl
+
+    schema = COLUMNS[table]
+    return pl.DataFrame({name: [row[name] for row in rows] for name in schema}, schema=schema)
+
+
+def draws_frame(draws: Draws) -> pl.DataFrame:
+    import polars as pl
+
+    runs = np.repeat(np.arange(1, len(draws.counts) + 1), draws.counts)
+    numbers = np.arange(draws.total) + np.subtract(draws.skipped, draws.starts)[runs - 1]
+    return pl.DataFrame({"run": runs, "draw": numbers, "state": draws.states, **draws.columns})
+
+
+def phylo(tree: Node, taxa: Sequence[str]) -> Tree:
+    from Bio.Phylo import Newick
+
+    # Biopython has no type annotations.
+    clade_type: Any = Newick.Clade
+    tree_type: Any = Newick.Tree
+    clades: dict[Node, Any] = {}
+    for node in tree.postorder():
+        clades[node] = clade_type(
+            branch_length=node.length,
+            name=None if node.taxon is None else taxa[node.taxon],
+            clades=[clades[child] for child in node.children],
+            confidence=node.probability,
+        )
+    result: Tree = tree_type(clades[tree], rooted=True)
+    return result
+
+
+def datatree(posterior: Posterior) -> xr.DataTree:
+    try:
+        import xarray as xr
+    except ImportError:
+        raise OutputError(
+            "to_datatree needs xarray. Install subid's extra `arviz`, or: pip install arviz xarray"
+        ) from None
+
+    markers, (chains, draws) = posterior.markers, posterior._draws.aligned.shape
+    variables = {name: (("chain", "draw"), values) for name, values in posterior.arrays().items()}
+    coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
+    attrs = {"inference_library": "subid", "status": posterior._status}
+    stats = xr.Dataset({"lp": variables.pop(TRACE_ONLY)}, coords, attrs)
+    observed = xr.Dataset(
+        {"bands": (("marker", "taxon"), markers.bands.copy())},
+        {
+            "taxon": list(markers.taxa),
+            "plate": ("marker", list(markers.plates)),
+            "size": ("marker", markers.sizes.copy()),
+            "label": ("marker", list(markers.labels)),
+        },
+    )
+    return xr.DataTree.from_dict(
+        {
+            "posterior": xr.Dataset(variables, coords, attrs),
+            "sample_stats": stats,
+            "observed_data": observed,
+        }
+    )

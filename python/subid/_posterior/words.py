@@ -1,0 +1,110 @@
+"""What the terminal, the report and the files all say in the same words."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from subid._diagnostics import MAX_SHORTFALL, Criterion
+from subid._markers import counted
+
+if TYPE_CHECKING:
+    from subid._posterior import Posterior
+
+PARAMETERS = {
+    "tree_length": "Tree length",
+    "insertion_rate": "Insertion rate λ",
+    "deletion_rate": "Deletion rate μ",
+    "insertion_ratio": "Insertion ratio λ/μ",
+    "indel_r": "Indel length parameter r",
+    "visible_loci": "Visible loci",
+    "ancestral_loci": "Ancestral loci",
+    "edge_mean": "Mean edge γ",
+    "ancestor_edge_mean": "Mean ancestor edge ν",
+}
+"""Titles, in the order of display."""
+
+LIKELY = 0.05
+"""The least probability of a homology or superposition that is displayed."""
+
+MARKS = {
+    "converged": "",
+    "not converged": "NOT CONVERGED",
+    "partial": "PARTIAL RUN, NOT CONVERGED",
+}
+"""The warning that a file carries, by status."""
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """So many significant digits, or a dash for what could not be computed."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    places = digits - 1 - math.floor(math.log10(abs(value) or 1))
+    return f"{value:,.{max(places, 0)}f}" if places < 9 else f"{value:.{digits}g}"
+
+
+def decimals(value: float | None, places: int = 3) -> str:
+    return "–" if value is None else f"{value:.{places}f}"
+
+
+def with_error(probability: float, se: float | None, places: int = 2) -> str:
+    """A probability and its standard error, which is left out when it rounds to nothing."""
+    error = f" ± {se:.{places}f}" if se and se >= 0.5 / 10**places else ""
+    return f"{probability:.{places}f}{error}"
+
+
+def measured(criterion: Criterion) -> str:
+    """The criterion's value, rounded away from its limit when it is not met."""
+    if not math.isfinite(criterion.value):
+        return number(criterion.value)
+    if criterion.at_least:
+        return f"{math.floor(criterion.value):,}"
+    places = 3 if criterion.limit > 1 else 4
+    return decimals(math.ceil(round(criterion.value * 10**places, 9)) / 10**places, places)
+
+
+def needed(criterion: Criterion) -> str:
+    return f"at {'least' if criterion.at_least else 'most'} {criterion.limit:g}"
+
+
+def verdict(posterior: Posterior) -> str:
+    """Whether the results can be relied on, and why."""
+    diagnostics, draws = posterior._diagnostics, posterior._draws
+    if posterior.converged:
+        lowest = math.floor(min(diagnostics.min_ess, diagnostics.tree_ess))
+        return (
+            f"Converged: {diagnostics.runs} independent runs agree on the tree and the "
+            f"parameters, each of which rests on at least {lowest:,} effective draws."
+        )
+    opening = "Partial run, not converged" if posterior.partial else "Not converged"
+    if not draws.total:
+        return f"{opening}: sampling stopped during warm-up, so there are no estimates yet."
+    if not draws.measurable:
+        return (
+            f"{opening}: one run has only {counted(min(draws.counts), 'draw')} after burn-in, "
+            "too few to judge. Do not rely on these results."
+        )
+    if diagnostics.converged:
+        return f"{opening}: sampling was stopped early, though the draws so far meet the criteria."
+    if diagnostics.runs < 2:
+        return f"{opening}: a single run has no other to agree with. Treat it as a first look."
+    unmet = "; ".join(
+        f"the {each.name} is {measured(each)} (needs {needed(each)})"
+        for each in diagnostics.criteria
+        if not each.met
+    )
+    return f"{opening}: {unmet}. Do not rely on these results yet."
+
+
+def next_step(posterior: Posterior, folder: str) -> str:
+    """What to do about an analysis that has not converged."""
+    diagnostics = posterior._diagnostics
+    if diagnostics.runs < 2:
+        return "Start again with --runs 2."
+    step = f"Continue with: subid resume {folder}"
+    if not 1 < diagnostics.shortfall < MAX_SHORTFALL:
+        return step
+    growth = f"{max(diagnostics.shortfall, 1.1):.2g}"
+    return f"It probably needs about {float(growth):g} times the sampling done so far. {step}"

@@ -1,0 +1,104 @@
+"""One plate's bands beside the tree, with its homologies and superpositions."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._markers import MISSING, Markers
+from subid._posterior.words import with_error
+from subid._report.canvas import (
+    BLUE,
+    FAINT,
+    GREY,
+    INK,
+    ORANGE,
+    PAPER,
+    Canvas,
+    Points,
+    box,
+    shorten,
+    text_width,
+)
+from subid._report.trees import PAGE, draw_names, edges, place
+from subid._trees.tree import Node
+
+LINKED = 0.1
+"""The least probability of a homology that gets an arc."""
+PROBABLE = 0.5
+
+_TREE, _ARCS, _BARS = 110, 56, 26
+_LANE, _UNKNOWN = "#eef1f5", "#c3c9d2"
+
+
+def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]) -> Canvas:
+    members = [marker for marker, name in enumerate(markers.plates) if name == plate]
+    sizes = markers.sizes[members].tolist()
+    bands = markers.bands[members][:, tree.tips()]
+    names = [shorten(name, 30) for name in markers.taxa]
+    row, size = (18, 11) if len(names) <= 30 else (10, 8.5)
+    left = max(_TREE + 22 + max(text_width(name, size) for name in names), 130)
+    column = min(max((PAGE - left - 8) / len(sizes), 4), 22)
+    linked = summary["settings"]["model"]["kind"] == "sub-id"
+    top = 24 + (_ARCS if linked else 0)
+    bottom, width = top + row * len(names), column * len(sizes)
+    centres = {bp: left + (number + 0.5) * column for number, bp in enumerate(sizes)}
+    canvas = Canvas(f"Bands of plate {plate}", left + width + 8, bottom + 60 + linked * (_BARS + 6))
+    canvas.text(6, 12, f"Plate {shorten(plate, 40)}", 13, bold=True)
+
+    places = place(tree, 6, top + row / 2, _TREE, row, to_scale=True)
+    draw_names(canvas, places, names, _TREE + 14, size)
+    canvas.lines(list(edges(places).values()))
+
+    def strokes(cells: NDArray[np.bool_]) -> list[Points]:
+        """One line down each unbroken stretch of a marker's cells."""
+        marker, lane = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+        x, y = (left + (marker + 0.5) * column).tolist(), (top + lane * row).tolist()
+        return [[(x[end], y[end]), (x[end], y[end + 1])] for end in range(0, len(x), 2)]
+
+    pairs = [pair for pair in summary["homology"] if pair["plate"] == plate]
+    probable = [bp for pair in pairs if pair["probability"] >= PROBABLE for bp in pair["sizes"]]
+    coloured = np.isin(sizes, probable)[:, None]
+    canvas.fill([box(left, top, width, bottom - top)], _LANE)
+    canvas.lines(strokes(bands == MISSING), _UNKNOWN, column)
+    canvas.lines(strokes((bands == 1) & ~coloured), INK, min(0.6 * column, 7))
+    canvas.lines(strokes((bands == 1) & coloured), ORANGE, min(0.6 * column, 7))
+    gaps = [top + lane * row for lane in range(len(names) + 1)]
+    canvas.lines([[(left, y), (left + width, y)] for y in gaps], PAPER, row / 5)
+
+    legend = [(INK, "band")] + [(_UNKNOWN, "unknown")] * bool((bands == MISSING).any())
+    if linked:
+        _arcs(canvas, pairs, centres, top - 2)
+        bottom += _BARS + 6
+        canvas.text(left - 8, bottom - _BARS / 2, "superposition, 0 to 1", 10, "end", GREY)
+        canvas.lines([[(left, y), (left + width, y)] for y in (bottom - _BARS, bottom)], FAINT, 0.7)
+        for each in summary["superposition"]:
+            if each["plate"] == plate:
+                x, height = centres[each["size"]], each["probability"] * _BARS
+                tip = f"{each['label']}: {with_error(each['probability'], each['se'])}"
+                bar = box(x - 0.35 * column, bottom - height, 0.7 * column, height)
+                canvas.fill([bar], BLUE, tip=tip)
+        legend += [(ORANGE, f"homologous with probability {PROBABLE} or more")]
+
+    canvas.text(left - 8, bottom + 14, "size (bp)", 10, "end", GREY)
+    for bp in sizes[:: math.ceil(9 / column)]:
+        canvas.text(centres[bp], bottom + 5, str(bp), 9, "end", GREY, upright=True)
+    canvas.legend(left, canvas.height - 12, legend)
+    return canvas
+
+
+def _arcs(canvas: Canvas, pairs: list[dict[str, Any]], centres: dict[int, float], y: float) -> None:
+    turns = [step * math.pi / 20 for step in range(21)]
+    for pair in reversed(pairs):
+        if (probability := pair["probability"]) >= LINKED:
+            start, end = (centres[bp] for bp in pair["sizes"])
+            middle, radius = (start + end) / 2, (end - start) / 2
+            height = min(8 + 4.5 * math.sqrt(radius), _ARCS)
+            canvas.lines(
+                [[(middle + radius * math.cos(a), y - height * math.sin(a)) for a in turns]],
+                ORANGE if probability >= PROBABLE else GREY,
+                0.5 + 2 * probability,
+                opacity=min(0.35 + probability, 1),
+                tip=f"{' and '.join(pair['labels'])}: {with_error(probability, pair['se'])}",
+            )

@@ -1,0 +1,85 @@
+"""Placing the root of an unrooted tree, by an outgroup or at its midpoint."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import pairwise
+
+from subid._errors import SettingsError
+from subid._markers import listing
+from subid._trees.tree import Node
+
+
+def outgroup_taxa(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...]:
+    """The names in an outgroup, checked against the taxa of the data."""
+    names = tuple(dict.fromkeys([outgroup] if isinstance(outgroup, str) else outgroup or ()))
+    for name in names:
+        if name not in taxa:
+            near = get_close_matches(str(name), taxa, n=1)
+            hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {listing(taxa, 8)}."
+            raise SettingsError(f"The outgroup {name!r} is not a taxon of the data. {hint}")
+    if len(names) == len(taxa):
+        raise SettingsError("The outgroup holds every taxon. Leave at least one out of it.")
+    return names
+
+
+def root_by_outgroup(tree: Node, outgroup: int) -> tuple[Node, bool]:
+    """Root halfway along the edge that best parts the outgroup (a bit for each taxon) from the
+    rest. Also says whether it parts them exactly.
+    """
+    below = tree.clades()
+    everyone = below.pop(tree)
+
+    def misplaced(node: Node) -> tuple[int, int]:
+        # Among edges that misplace as many, prefer one that keeps the outgroup together.
+        sides = (below[node], everyone ^ below[node])
+        return min(((s ^ outgroup).bit_count(), (outgroup & ~s).bit_count()) for s in sides)
+
+    best = min(below, key=misplaced)
+    return _reroot(tree, best, (best.length or 0) / 2), misplaced(best)[0] == 0
+
+
+def root_at_midpoint(tree: Node) -> Node:
+    """Root halfway along the longest path between two taxa."""
+    reach: dict[Node, float] = {}
+    farthest: dict[Node, Node] = {}
+    longest, top = -1.0, tree
+    for node in tree.postorder():
+        reach[node] = node.length or 0
+        if node.children:
+            second, first = sorted(node.children, key=reach.__getitem__)[-2:]
+            farthest[node] = first
+            reach[node] += reach[first]
+            if reach[first] + reach[second] > longest:
+                longest, top = reach[first] + reach[second], node
+    node = farthest[top]
+    while node.children and reach[farthest[node]] > longest / 2:
+        node = farthest[node]
+    return _reroot(tree, node, longest / 2 - (reach[farthest[node]] if node.children else 0))
+
+
+def _reroot(tree: Node, target: Node, height: float) -> Node:
+    """Rearrange the tree so that its root is `height` above `target`, unless it is on that edge."""
+    if len(tree.children) == 2 and target in tree.children:
+        return tree
+    above = {child: node for node in tree.postorder() for child in node.children}
+    path = [target]
+    while path[-1] is not tree:
+        path.append(above[path[-1]])
+    # Each node on the path now hangs by the edge that joined it to the one below.
+    turned = [
+        replace(lower, taxon=None, children=[c for c in upper.children if c is not lower])
+        for lower, upper in pairwise(path)
+    ]
+    if len(turned[-1].children) == 1:
+        # The old root had two children, and has become a bend in one edge.
+        bend = turned.pop()
+        turned.append(bend.children[0])
+        if bend.length is not None:
+            turned[-1].length = bend.length + (turned[-1].length or 0)
+    for upper, lower in pairwise(turned):
+        upper.children.append(lower)
+    if target.length is not None:
+        height = min(height, target.length)
+        target.length, turned[0].length = height, target.length - height
+    return Node(children=[target, turned[0]])

@@ -1,0 +1,23 @@
+"""Tables of results as CSV."""
+
+import csv
+import io
+from typing import Any
+
+from subid._markers import guard_formula
+from subid._posterior.export import COLUMNS
+
+
+def csv_table(table: str, rows: list[dict[str, Any]], status: str) -> str:
+    """One of the tables in `COLUMNS`. CSV has no comments, so each row carries the status."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*COLUMNS[table], "status"])
+    writer.writerows([*(_cell(row[name]) for name in COLUMNS[table]), status] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return guard_formula(value) if isinstance(value, str) else value
