@@ -8,22 +8,32 @@ from numpy.typing import NDArray
 from subid._errors import DataError
 
 
-class NoBandsError(DataError):
-    """A file, sheet or matrix holds something other than bands. One among several is skipped."""
+class UnusableError(DataError):
+    """A table that cannot be used. One sheet or matrix among several is skipped with a note."""
+
+    def __init__(self, problem: str, advice: str) -> None:
+        super().__init__(problem, advice)
+        self.problem, self.advice = problem, advice
+
+    def __str__(self) -> str:
+        return f"{self.problem}. {self.advice}"
 
 
-class NoSizesError(DataError):
-    """A table of bands gives no fragment sizes."""
+class NoBandsError(UnusableError):
+    """It holds something other than bands."""
 
-    def __init__(self, source: str, reason: str = "") -> None:
-        self.reason = reason
-        advice = (
-            f" has no fragment sizes: {reason}. The model needs each marker's size in bp. Put it in"
-            " the marker labels (as in EcoACT_MseCAG_123) or in a column titled 'size', or give"
-            " --marker-table FILE with the columns marker, size and perhaps plate."
-        )
-        # Unpickling passes the whole message back as the only argument.
-        super().__init__(source + advice if reason else source)
+
+class NoSizesError(UnusableError):
+    """It holds bands, but gives no fragment sizes."""
+
+
+def no_sizes(source: str, reason: str) -> NoSizesError:
+    return NoSizesError(
+        f"{source} has no fragment sizes: {reason}",
+        "The model needs each marker's size in bp. Put it in the marker labels (as in"
+        " EcoACT_MseCAG_123) or in a column titled 'size', or give --marker-table FILE with the"
+        " columns marker, size and perhaps plate.",
+    )
 
 
 @dataclass

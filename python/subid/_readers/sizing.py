@@ -1,9 +1,99 @@
 """Settling each marker's size and plate."""
 
-from subid._readers.matrix import Matrix
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import DataError
+from subid._markers import MISSING, listing
+from subid._readers import limits
+from subid._readers.cells import BLANK, UNKNOWN, Kinds, number
+from subid._readers.labels import read_labels, serial, serial_reason
+from subid._readers.matrix import Matrix, no_sizes
 from subid._readers.options import Options
+from subid._readers.plates import find_plates, plates_in_stems
+
+
+def size_value(cell: str) -> float:
+    """A size written as a number, with or without its unit, or NaN."""
+    return number(re.sub(r"(?i) ?(bp|nt)$", "", cell[:80].removeprefix("'")))
+
+
+def stated_sizes(cells: Sequence[str], places: Sequence[str], source: str) -> NDArray[np.float64]:
+    """The values of a column of sizes, with NaN for those left blank or unknown."""
+    kinds = Kinds(Options())
+    sizes = np.array([size_value(cell) for cell in cells], dtype=np.float64)
+    for index, cell in enumerate(cells):
+        if kinds[cell] in (BLANK, UNKNOWN):
+            sizes[index] = np.nan
+        elif np.isnan(sizes[index]):
+            raise DataError(
+                f"{source}, {places[index]}: '{cell[:80]}' is not a size. Give the fragment's"
+                " length in bp, or leave the size blank to drop the marker."
+            )
+    return sizes
 
 
 def settle(matrix: Matrix, options: Options) -> Matrix:
-    matrix.plates = matrix.plates or ["1"] * len(matrix.labels)
+    """The matrix with `sizes` and `plates` filled in."""
+    matrix = replace(matrix, notes=list(matrix.notes))
+    names = None
+    if matrix.sizes is None:
+        found = read_labels(matrix.labels, options, matrix.source)
+        sizes = found.sizes
+        sized = np.flatnonzero(~np.isnan(sizes))
+        names = plates_in_stems([found.stems[marker] for marker in sized])
+        label, size = matrix.labels[sized[0]], sizes[sized[0]]
+        if np.isnan(number(label)):
+            matrix.notes.append(f"Sizes were read from the labels: '{label}' is {size:g} bp.")
+    else:
+        sizes = matrix.sizes
+        _check_stated(matrix, sizes, options)
+        names = _plates_beside_sizes(matrix, sizes)
+    for marker in np.flatnonzero((sizes <= 0) | (sizes > limits.SIZE))[:1].tolist():
+        raise DataError(
+            f"{matrix.source}, {matrix.places[marker]}: marker '{matrix.labels[marker]}' has size"
+            f" {sizes[marker]:g}. Sizes must be above the size offset and within the limit of"
+            f" {limits.SIZE:,} bp. Correct the size or remove the marker."
+        )
+    matrix.sizes = sizes
+    if matrix.plates is None or options.plates is not None:
+        matrix.plates = find_plates(matrix, sizes, names, options.plates)
+    if matrix.listed is not None:
+        _unlisted_plates(matrix, matrix.plates, matrix.listed)
     return matrix
+
+
+def _check_stated(matrix: Matrix, sizes: NDArray[np.float64], options: Options) -> None:
+    without = np.flatnonzero(np.isnan(sizes)).tolist()
+    if len(without) > len(sizes) / 2:
+        names = listing(map(matrix.marker_name, without), 3)
+        reason = f"{len(without)} of its {len(sizes)} markers ({names}) have none"
+        raise no_sizes(matrix.source, reason)
+    if not options.trust_sizes and serial(sizes, stated=True):
+        raise no_sizes(matrix.source, serial_reason([f"{size:g}" for size in sizes]))
+
+
+def _plates_beside_sizes(matrix: Matrix, sizes: NDArray[np.float64]) -> list[str] | None:
+    """Labels may name the plates even though the sizes come from elsewhere."""
+    labels = [matrix.labels[marker] for marker in np.flatnonzero(~np.isnan(sizes))]
+    if matrix.plates is not None or not labels:
+        return None
+    stems = [re.sub(r"[0-9][0-9.,]*( ?bp)?$", "", label[:200]).strip(" _.-") for label in labels]
+    return plates_in_stems(stems) if all(stems) else None
+
+
+def _unlisted_plates(matrix: Matrix, plates: list[str], listed: NDArray[np.bool_]) -> None:
+    """A sample that a long list never mentions on a plate was not run on it."""
+    matrix.bands = matrix.bands.copy()
+    names = np.array(plates, dtype=object)
+    for plate in filter(None, dict.fromkeys(plates)):
+        rows = names == plate
+        unlisted = ~listed[rows].any(axis=0)
+        if unlisted.any():
+            matrix.bands[np.ix_(rows, unlisted)] = MISSING
+            taxa = listing(matrix.taxa[taxon] for taxon in np.flatnonzero(unlisted))
+            matrix.notes.append(f"Plate {plate} is unknown for samples with no row on it: {taxa}.")

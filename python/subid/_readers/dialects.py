@@ -1,0 +1,187 @@
+"""The habits of GenAlEx, R and STRUCTURE, undone so that one reader of tables serves."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from subid._errors import DataError
+from subid._markers import counted
+from subid._readers.body import Head, find_head, shape
+from subid._readers.cells import ABSENT, BLANK, NUMBER, PRESENT, TEXT, UNKNOWN
+from subid._readers.grid import Grid
+from subid._readers.options import Options
+from subid._readers.titles import Role, role_of
+
+
+@dataclass
+class Dialect:
+    """A grid with one header row over its columns, and the program that it came from."""
+
+    grid: Grid
+    program: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def undo_dialect(grid: Grid, options: Options) -> Dialect:
+    if options.layout in (None, "genalex") and (genalex := _genalex(grid, options)):
+        return genalex
+    head = find_head(grid, options)
+    dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
+    if head.header is not None:
+        _align_header(dialect, head, head.header, options)
+        _structure_rows(dialect, head.header, options)
+        dialect.program = dialect.program or _program(dialect.grid, head.header, head.first)
+    return dialect
+
+
+def _genalex(grid: Grid, options: Options) -> Dialect | None:
+    """GenAlEx opens with counts of loci, samples and populations, then a row of titles."""
+    height, width = grid.cells.shape
+    for row in range(min(height - 2, 5) if width >= 3 else 0):
+        if not all(re.fullmatch(r"[0-9]{1,6}([.,]0+)?", cell) for cell in grid.cells[row, :3]):
+            continue
+        loci, samples, populations = (int(re.split("[.,]", c)[0]) for c in grid.cells[row, :3])
+        header = row + 2 if grid.lines[row + 2] == grid.lines[row] + 2 else row + 1
+        if (grid.kinds[header, 2:] <= UNKNOWN).sum() > 2 or grid.kinds[header, 0] != TEXT:
+            header = 2 * row + 3 - header
+        titles = grid.kinds[row + 1 : header + 1, 2:]
+        headed = (titles <= UNKNOWN).sum() <= max(1, (titles > BLANK).sum() / 4)
+        headed &= (grid.kinds[header, 2:] > BLANK).any() and grid.kinds[header, 1] >= BLANK
+        if not (headed and loci and 1 <= populations <= samples):
+            break
+        labelled = int((grid.kinds[header, 2:] != BLANK).sum())
+        found = int((grid.kinds[header + 1 :, 2:] != BLANK).any(axis=1).sum())
+        notes = []
+        if found != samples or not loci <= labelled <= loci + 3:
+            notes.append(
+                f"Warning: the GenAlEx header counts {loci} loci and {samples} samples, but the"
+                f" table has {labelled} and {found}. Check that the file is whole."
+            )
+        grid = grid.take_rows(range(header, height))
+        grid.cells[0, :2], grid.kinds[0, :2] = ("Sample", "Pop"), TEXT
+        return Dialect(grid, "GenAlEx", notes)
+    if options.layout == "genalex":
+        raise DataError(
+            f"{grid.source} does not start with GenAlEx's counts of loci, samples and populations"
+            " above a row of titles and a header. Leave out --layout."
+        )
+    return None
+
+
+def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -> None:
+    """R and STRUCTURE give the columns of names no title, so their header is short."""
+    grid = dialect.grid
+    filled = grid.kinds != BLANK
+    extents = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
+    rows = (grid.kinds <= UNKNOWN).any(axis=1) & (np.arange(len(extents)) >= head.first)
+    extent, count = int(np.sort(extents[rows])[rows.sum() * 3 // 4]), int(extents[header])
+    # A last marker that is mostly blank still counts among the fields.
+    if grid.widths[header] < np.median(grid.widths[rows]) <= grid.columns[-1]:
+        extent = max(extent, int((grid.columns <= np.median(grid.widths[rows])).sum()))
+    shift = extent - count
+    labels = grid.cells[header, :count].copy()
+    if shift <= 0 or not labels[0]:
+        return
+    doubled = 0 < extent - 2 * count <= 6 and count > 1 and _paired(grid, head, extent, count)
+    if not doubled and not _is_short(grid, head, header, shift, options):
+        if grid.widths[header] < grid.columns[extent - 1] and head.scored[extent - 1]:
+            raise DataError(
+                f"{grid.source}, {grid.row_place(header)}: the header has"
+                f" {counted(count, 'title')} for {extent} columns, and it is unclear which column"
+                " lacks one. Give every column a title."
+            )
+        return
+    # STRUCTURE's rows of recessive alleles and map distances are as short as its header.
+    extra = [
+        row
+        for row in range(header + 1, min(header + 3, len(extents)))
+        if extents[row] == count
+        and (
+            labels.size == (grid.cells[row] == grid.cells[row, 0]).sum()
+            or grid.cells[row, 0] == "-1"
+        )
+    ]
+    kinds = grid.kinds[header, :count].copy()
+    grid = grid.take_rows([row for row in range(len(extents)) if row not in extra])
+    grid.cells[header], grid.kinds[header] = "", BLANK
+    if doubled:
+        start = extent - 2 * count
+        grid = grid.take_columns([*range(start), *range(start, extent, 2)])
+        extent = start + count
+        dialect.notes.append("Each marker's two equal columns were read as one.")
+    grid.cells[header, extent - count : extent] = labels
+    grid.kinds[header, extent - count : extent] = kinds
+    if extra:
+        dialect.notes.append("Skipped STRUCTURE's rows of recessive alleles or map distances.")
+    dialect.grid = grid
+    dialect.program = dialect.program or ("STRUCTURE" if shift > 1 or extra else "R or RawGeno")
+
+
+def _is_short(grid: Grid, head: Head, header: int, shift: int, options: Options) -> bool:
+    """Whether the titles missing from the header are those of its first columns."""
+    labels = grid.cells[header, : grid.cells.shape[1] - shift]
+    role = role_of(labels[0], options)
+    lead = int(head.scored[1:].argmax()) + 1
+    # The label of a marker cannot belong over a column of names.
+    if role is None and lead < len(labels) and "#" in shape(labels[lead - 1]):
+        alike = {shape(label) for label in labels[lead : lead + 3]}
+        if shape(labels[lead - 1]) in alike and shift <= 6:
+            return bool(shape(labels[0]) in alike or not head.scored[shift])
+    if grid.widths[header] >= grid.columns[-1] or shift > 6:
+        return False
+    if role is Role.PLATE:
+        names = grid.cells[head.first :, 0]
+        return len(set(names)) == len(names) > 1 and grid.cells[head.first, 0] == "1"
+    if not head.scored[shift]:
+        return True
+    if role is not None:
+        return role is Role.GROUP
+    # Among labels with sizes, a first one without is the title of the names.
+    return "#" in shape(labels[0]) or not all("#" in shape(label) for label in labels[1:] if label)
+
+
+def _paired(grid: Grid, head: Head, extent: int, count: int) -> bool:
+    block = grid.kinds[head.first :, extent - 2 * count : extent]
+    block = block[block[:, -1] != BLANK]
+    return bool(((block[:, ::2] == block[:, 1::2]) | (block[:, 1::2] == UNKNOWN)).all())
+
+
+def _structure_rows(dialect: Dialect, header: int, options: Options) -> None:
+    """Drop the row of recessive alleles, and join the two rows of each diploid."""
+    grid = dialect.grid
+    rows = list(range(header + 1, len(grid.cells)))
+    if rows and not grid.cells[header, 0] and not grid.cells[rows[0], 0]:
+        kinds = set(grid.kinds[rows[0]].tolist())
+        if kinds == {BLANK, ABSENT}:
+            dialect.notes.append(f"Skipped the recessive alleles in {grid.row_place(rows.pop(0))}.")
+            dialect.program = "STRUCTURE"
+            dialect.grid = grid.take_rows([*range(header + 1), *rows])
+    upper, lower = rows[::2], rows[1::2]
+    if len(rows) < 4 or len(upper) != len(lower):
+        return
+    names = grid.cells[upper, 0]
+    if (names != grid.cells[lower, 0]).any() or len(set(names)) < len(names):
+        return
+    one, two = grid.kinds[upper], grid.kinds[lower]
+    if role_of(grid.cells[header, 0], options) not in (None, Role.SAMPLE):
+        return
+    copies = ((grid.cells[upper] == grid.cells[lower]) | (two == UNKNOWN)).all()
+    if not copies and (options.layout != "structure" or ((two >= NUMBER) & (one != two)).any()):
+        return
+    grid = grid.take_rows([*range(header + 1), *upper])
+    carried = (two == PRESENT) & (one < NUMBER)
+    grid.kinds[header + 1 :][carried] = PRESENT
+    dialect.grid, dialect.program = grid, "STRUCTURE"
+    dialect.notes.append("Each sample's two rows were read as one, present where either is.")
+
+
+def _program(grid: Grid, header: int, first: int) -> str:
+    titles = grid.cells[header]
+    if len(titles) < 3 or titles[0]:
+        return ""
+    if not titles[1] or (grid.cells[first:] == "-9").any():
+        return "STRUCTURE"
+    if titles[1].casefold() == "group" or all("+" in name for name in grid.cells[first:, 0]):
+        return "BinMat"
+    return "R or RawGeno" if shape(titles[-1]) in ("#", "x#") else ""

@@ -1,0 +1,167 @@
+"""Sizes out of marker labels, and the test that tells them from serial numbers."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._markers import listing
+from subid._readers import limits
+from subid._readers.cells import number
+from subid._readers.matrix import no_sizes
+from subid._readers.options import Options
+
+_LONGEST = 200
+_DECIMAL = r"[0-9]+(?:[.,][0-9]+)?"
+# R makes a repeated name unique with a further .1 or .2.
+_NUMBERS = re.compile(rf"({_DECIMAL})(?:\.[0-9]+)?")
+_WITH_UNIT = re.compile(rf"(?<![0-9])({_DECIMAL})[ _.]?(?:bp|nt)(?![a-z])", re.IGNORECASE)
+_WITH_WORD = re.compile(rf"(?:size|length)[\W_]{{0,3}}({_DECIMAL})", re.IGNORECASE)
+_AFTER_CODE = re.compile(r"[0-9][.,]([0-9]+(?:\.[0-9]+)?)[^0-9]*$")
+_FILLER = re.compile(
+    r"(?<![a-z0-9])(?:x|loc|locus|marker|band|bin|fragment|allele|size|length|bp|nt)(?![a-z0-9])",
+    re.IGNORECASE,
+)
+PRIMER = re.compile(
+    r"eco|mse|pst|taq|bam|hind|hpa|msp|plate|primer|(?<![a-z])[emp]?[acgt]{3,6}(?![a-z])"
+    r"|e[0-9]{2}.?m[0-9]{2}",
+    re.IGNORECASE,
+)
+
+_Finder = Callable[[str], re.Match[str] | None]
+
+
+@dataclass(frozen=True)
+class LabelSizes:
+    sizes: NDArray[np.float64]
+    """NaN where a label has none."""
+    stems: list[str]
+    """The rest of each label, which may name its plate."""
+
+
+def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSizes:
+    """Find the one way of reading the labels that gives believable sizes."""
+    if not any(labels):
+        raise no_sizes(source, "its markers have no labels")
+    texts = [
+        re.sub(r"\.\.\.[0-9]+$", "", label) if len(label) < _LONGEST else "" for label in labels
+    ]
+    texts = _without_copy_numbers(texts)
+    if options.size_pattern is not None:
+        found = _apply(re.compile(options.size_pattern).search, labels)
+        if reason := _too_few(found.sizes, labels):
+            raise no_sizes(source, f"with --size-pattern, {reason}")
+        return found
+    stated = _apply(lambda text: _WITH_UNIT.search(text) or _WITH_WORD.search(text), texts)
+    if not _too_few(stated.sizes, labels) and not serial(stated.sizes, stated=True):
+        return stated
+
+    last = _apply(_nth(-1), texts)
+    reason = _fault(last, labels, options.trust_sizes)
+    # In E32M48.123, the point ends a primer's code and is not a decimal point.
+    coded = _apply(_AFTER_CODE.search, texts)
+    if any(last.stems) and _distinct(coded) >= 2 * _distinct(last) and not _fault(coded, labels):
+        return coded
+    if not reason:
+        return last
+    for found in (coded, _apply(_nth(0), texts), _apply(_nth(-2), texts)):
+        if _distinct(found) >= min(len(labels) / 2, 100) and not _fault(found, labels):
+            return found
+    raise no_sizes(source, reason)
+
+
+def serial(sizes: NDArray[np.float64], *, stated: bool = False) -> bool:
+    """Whether numbers count the markers. Those `stated` to be sizes need only not start at 1."""
+    values = sizes[~np.isnan(sizes)]
+    if not len(values):
+        return False
+    small = int((values < 20).sum())
+    if stated:
+        return bool(values.min() <= 1 and small >= 3)
+    if small > len(values) / 2 or (small >= 3 and values.min() <= 10):
+        return True
+    if len(values) < 5 or (values % 1).any():
+        return False
+    if len(set(values.tolist())) == len(values) == np.ptp(values) + 1:
+        return True
+    return bool((np.abs(np.diff(values)) == 1).mean() >= (0.7 if len(values) >= 10 else 0.9))
+
+
+def serial_reason(labels: Sequence[str]) -> str:
+    shown = [label for label in labels if label]
+    return (
+        f"its markers ({listing(shown[:3])} ... '{shown[-1]}') carry serial numbers, not sizes (if"
+        " they really are sizes, pass --trust-sizes)"
+    )
+
+
+def _without_copy_numbers(labels: list[str]) -> list[str]:
+    """Among whole sizes, X61.1 after X61 is a second X61 and not 61.1 bp."""
+    seen: set[str] = set()
+    bases = []
+    for label in labels:
+        copy = re.fullmatch(r"(.*[0-9])\.[0-9]+", label)
+        if copy and copy[1] not in seen:
+            return labels
+        bases.append(copy[1] if copy else label)
+        seen.add(label)
+    # Copies in a row are more likely close bins: 100, 100.3.
+    close = any(a == b != label for a, b, label in zip(bases, bases[1:], labels[1:], strict=False))
+    return labels if close else bases
+
+
+def _nth(index: int) -> _Finder:
+    def find(text: str) -> re.Match[str] | None:
+        matches = list(_NUMBERS.finditer(text))
+        return matches[index] if -len(matches) <= index < len(matches) else None
+
+    return find
+
+
+def _apply(find: _Finder, labels: Sequence[str]) -> LabelSizes:
+    sizes, stems = [], []
+    for label in labels:
+        match = find(label)
+        if match is None or match[1] is None:
+            sizes.append(math.nan)
+            stems.append("")
+            continue
+        end = match.end() if match.re is _NUMBERS else match.end(1)
+        parts = (_FILLER.sub("", part) for part in (label[: match.start(1)], label[end:]))
+        sizes.append(number(match[1]))
+        stems.append(" ".join(part.strip(" _.,:;=/|()[]#'\"-") for part in parts).strip())
+    return LabelSizes(np.array(sizes, dtype=np.float64), stems)
+
+
+def _distinct(found: LabelSizes) -> int:
+    return len(np.unique(np.floor(found.sizes[~np.isnan(found.sizes)])))
+
+
+def _too_few(sizes: NDArray[np.float64], labels: Sequence[str]) -> str:
+    """Why these are more than stray markers without a size, if they are."""
+    without = [label or "blank" for label, size in zip(labels, sizes, strict=True) if size != size]
+    if len(without) == len(labels):
+        return f"its marker labels ({listing(without, 3)}) give none"
+    if len(without) > min(len(labels) / 2, max(3, len(labels) / 10)):
+        return (
+            f"{len(without)} of its {len(labels)} marker labels ({listing(without, 3)}) give none"
+        )
+    return ""
+
+
+def _fault(found: LabelSizes, labels: Sequence[str], trusted: bool = False) -> str:
+    """Why these numbers are not sizes, or nothing if they may be."""
+    reason = _too_few(found.sizes, labels)
+    if reason or trusted:
+        return reason
+    if serial(found.sizes):
+        return serial_reason(labels)
+    numbers = f"the numbers in its marker labels ({listing(labels, 3)})"
+    if np.nanmedian(found.sizes) > limits.SIZE:
+        return f"{numbers} are beyond the limit of {limits.SIZE:,} bp"
+    if any(found.stems) and _distinct(found) < min(len(labels) / 3, 20):
+        return f"{numbers} repeat too often to be sizes"
+    return ""

@@ -1,0 +1,162 @@
+"""The rows above and columns beside a block of scores, and which of them describe markers."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from subid._errors import DataError
+from subid._readers.body import Body
+from subid._readers.cells import number
+from subid._readers.grid import Grid
+from subid._readers.labels import PRIMER, read_labels
+from subid._readers.marker_table import MarkerTable
+from subid._readers.matrix import NoSizesError
+from subid._readers.options import Options
+from subid._readers.plates import is_ordered
+from subid._readers.sizing import size_value
+from subid._readers.titles import Role, role_of
+
+_MOST_MARGINS = 40
+_MARKER_WORD = re.compile(r"(marker|locus|loc|band|frag(ment)?|bin|aflp|char|var)[\W_]*[0-9]+")
+_MARKER_LETTER = re.compile(r"[xvmlb]?[\W_]*[0-9]+")
+# Strengths of the evidence that a margin holds sizes.
+WEAK, PLAIN, STRONG, STATED = 1, 4, 6, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """A row with a cell for each column of scores, or a column with a cell for each row."""
+
+    index: int
+    place: str
+    title: str
+    role: Role | None
+    values: list[str]
+
+    @property
+    def dense(self) -> bool:
+        return 2 * sum(map(bool, self.values)) >= len(self.values)
+
+    @property
+    def unique(self) -> bool:
+        return len(set(self.values) - {""}) == len(self.values)
+
+    @property
+    def numeric(self) -> bool:
+        filled = [value for value in self.values if value]
+        return 2 * sum(not np.isnan(size_value(value)) for value in filled) >= len(filled) > 0
+
+    @property
+    def row_numbers(self) -> bool:
+        return all(value.isdigit() for value in self.values) and self.values[0] in ("0", "1")
+
+    def __str__(self) -> str:
+        return f"{self.place} ('{self.title}')" if self.title else self.place
+
+
+def margins(grid: Grid, body: Body, options: Options) -> tuple[list[Margin], list[Margin]]:
+    """The rows above the scores, and the columns beside them."""
+    top = []
+    for row in body.top:
+        lead = [cell for cell in grid.cells[row, : body.columns[0]] if cell]
+        roles = [role_of(cell, options) for cell in lead]
+        role = next((r for r in (Role.SIZE, Role.MARKER, Role.SAMPLE) if r in roles), None)
+        role = role or next(filter(None, roles), None)
+        title = lead[roles.index(role)] if lead else ""
+        values = grid.cells[row, body.columns].tolist()
+        top.append(Margin(row, grid.row_place(row), title, role, values))
+    side = []
+    for column in body.side:
+        title, values = body.titles[column], grid.cells[body.rows, column].tolist()
+        side.append(
+            Margin(column, grid.column_place(column), title, role_of(title, options), values)
+        )
+    return top, side
+
+
+def size_margin(
+    lines: list[Margin], options: Options, table: MarkerTable | None
+) -> tuple[Margin | None, int]:
+    """The margin most likely to give or lead to the sizes, and the strength of the evidence."""
+    usable = [line for line in lines if line.dense and line.role is not Role.IGNORED]
+    scored = [(line, _evidence(line, options, table)) for line in usable[:_MOST_MARGINS]]
+    return max(
+        scored,
+        key=lambda pair: (pair[1], pair[0].role in (Role.SIZE, Role.MARKER), pair[0].unique),
+        default=(None, 0),
+    )
+
+
+def taxa_in_rows(
+    top: list[Margin], side: list[Margin], options: Options, table: MarkerTable | None, source: str
+) -> bool:
+    """Whether the markers run across the top."""
+    if options.layout is not None:
+        return options.layout != "taxa-in-columns"
+    # Populations, coordinates and totals are numbers too.
+    side = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
+    doubting = replace(options, trust_sizes=False)
+    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, side))
+    if not across and not down and options.trust_sizes:
+        (above, across), (beside, down) = (size_margin(s, options, table) for s in (top, side))
+    if beside is None:
+        return True
+    if above is None:
+        return not down or table is not None
+    roles = {line.role for line in side}
+    samples = Role.SAMPLE in roles and beside.role not in (Role.SIZE, Role.MARKER)
+    markers = bool(roles & {Role.SIZE, Role.MARKER}) and not samples
+    if down >= STATED:
+        # The corner cell may be the title of the row, and a sample may have a length.
+        plate_row = any(line.role is Role.PLATE and line is not above for line in top)
+        named = Role.SAMPLE in roles and across >= PLAIN and not beside.unique
+        return named or (across >= STATED and plate_row)
+    if across and down:
+        lean = across - down + 3 * samples - 3 * (markers and across < STATED)
+        if not lean:
+            raise DataError(
+                f"{source}: both {above} and {beside} could hold the sizes. Say which way the"
+                " table runs, with --layout taxa-in-rows or --layout taxa-in-columns."
+            )
+        return lean > 0
+    if across:
+        numbered = _all_match(_MARKER_LETTER, beside) and markers
+        return across >= STRONG or not (numbered or _all_match(_MARKER_WORD, beside))
+    if down:
+        # Sample numbers beside markers without sizes must not be taken for sizes.
+        counted = _all_match(_MARKER_LETTER, above) or _all_match(_MARKER_WORD, above)
+        numbered = sum(bool(re.search("[0-9]", value)) for value in above.values)
+        doubtful = counted or down < PLAIN or (samples and 2 * numbered > len(above.values))
+        return doubtful and not markers and down < STRONG
+    if table is not None and len(above.values) != len(beside.values):
+        return len(table.sizes) != len(beside.values)
+    return not (markers or _all_match(_MARKER_WORD, beside))
+
+
+def _all_match(pattern: re.Pattern[str], line: Margin) -> bool:
+    return all(pattern.fullmatch(value.casefold()) for value in line.values[1:] or line.values)
+
+
+def _evidence(line: Margin, options: Options, table: MarkerTable | None) -> int:
+    if table is not None and table.knows(line.values):
+        return STATED + 1
+    if line.role is Role.SIZE and line.numeric:
+        return STATED
+    if line.role is Role.PLATE:
+        return 0
+    try:
+        found = read_labels(line.values, options, "")
+    except NoSizesError:
+        return 0
+    sizes = found.sizes[~np.isnan(found.sizes)]
+    worded = all(PRIMER.search(stem) for stem in found.stems if stem) and any(found.stems)
+    if worded or options.size_pattern is not None or (sizes % 1).any():
+        strength = STRONG
+    else:
+        strength = WEAK if any(found.stems) else PLAIN
+    prefixed = not any(found.stems) and np.isnan(number(line.values[0]))
+    unlikely = np.median(sizes) > 1500 or (len(sizes) > 2 and (np.diff(sizes) == 1).all())
+    if unlikely:
+        return min(strength, PLAIN - 2)
+    return strength + (is_ordered(sizes) or bool(prefixed))

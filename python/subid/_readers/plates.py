@@ -1,0 +1,137 @@
+"""Plates, from the labels of markers and from restarts in the order of their sizes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import DataError
+from subid._markers import counted, listing
+from subid._readers.labels import PRIMER
+from subid._readers.matrix import Matrix
+
+_OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 56,41,50)"
+
+
+def plates_in_stems(stems: Sequence[str]) -> list[str] | None:
+    """The plates that the text beside the sizes names, once serial numbers are taken out."""
+    for serial in (None, r"[0-9]+(?=[^0-9]*$)", r"^[^0-9]*[0-9]+", r"[0-9]+"):
+        names = [re.sub(serial, "", stem).strip(" _.-") if serial else stem for stem in stems]
+        spelling = {name.casefold(): name for name in reversed(names)}
+        names = [spelling[name.casefold()] for name in names]
+        if len(spelling) == 1:
+            return None if not PRIMER.search(names[0]) else names
+        primers = all(map(PRIMER.search, spelling)) and len(spelling) < max(len(names), 3)
+        if len(spelling) > len(names) / 2 and not (primers and len(spelling) <= 4):
+            continue
+        together = sum(1 for _ in groupby(names)) <= 2 * len(spelling)
+        if primers or together or all(re.search("[^0-9]", name) for name in spelling):
+            return names
+    return None
+
+
+def find_plates(
+    matrix: Matrix, sizes: NDArray[np.float64], names: list[str] | None, how: str | None
+) -> list[str]:
+    """Each marker's plate, given the `names` in its labels. A sizeless marker gets ''."""
+    sized = np.flatnonzero(~np.isnan(sizes)).tolist()
+    if how is not None and how[0].isdigit():
+        return _by_count(matrix, [int(count) for count in how.split(",")])
+    if names is None or how in ("one", "order"):
+        names = [""] * len(sized)
+    groups: dict[str, list[int]] = {}
+    for marker, name in zip(sized, names, strict=True):
+        groups.setdefault(name, []).append(marker)
+    if len(groups) > 1:
+        matrix.notes.append(f"Plates were read from the marker labels: {listing(groups, 20)}.")
+
+    plates = [""] * len(sizes)
+    for name, markers in groups.items():
+        ordered = how not in ("one", "labels") and matrix.listed is None
+        runs = _runs(matrix, markers, sizes[markers].tolist()) if ordered else [markers]
+        for index, run in enumerate(runs, 1):
+            plate = (name if index == 1 else f"{name} ({index})") if name else str(index)
+            for marker in run:
+                plates[marker] = plate
+        if len(runs) > 1:
+            matrix.notes.append(
+                f"The order of sizes restarts{f' under {name!r}' if name else ''}, which was read as"
+                f" {len(runs)} plates, of {', '.join(str(len(run)) for run in runs)} markers."
+                f" Override with {_OVERRIDE}."
+            )
+    return plates
+
+
+def is_ordered(sizes: NDArray[np.float64]) -> bool:
+    """Whether sizes mostly rise or mostly fall."""
+    steps = np.diff(sizes[~np.isnan(sizes)])
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    return min(rises, falls) <= (rises + falls) / 4
+
+
+def _by_count(matrix: Matrix, counts: list[int]) -> list[str]:
+    if sum(counts) != len(matrix.labels):
+        raise DataError(
+            f"{matrix.source} has {counted(len(matrix.labels), 'marker')}, but --plates adds up to"
+            f" {sum(counts)}. Count every marker in the file, empty ones too."
+        )
+    return [str(plate) for plate, count in enumerate(counts, 1) for _ in range(count)]
+
+
+def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[int]]:
+    """Cut markers where their sizes restart."""
+    steps = np.sign(np.diff(sizes))
+    if not (steps > 0).any() or not (steps < 0).any():
+        return [markers]
+    texts = [f"{size:g}" for size in sizes]
+    if len(sizes) >= 10 and texts in (sorted(texts), sorted(texts, reverse=True)):
+        matrix.notes.append("The sizes are in alphabetical order, and were read as one plate.")
+        return [markers]
+
+    direction = 1 if steps.sum() >= 0 else -1
+    cuts = [0, *(np.flatnonzero(steps == -direction) + 1).tolist(), len(sizes)]
+    repeated = [size for size, count in Counter(sizes).items() if count > 1]
+    single = sum(end - start == 1 for start, end in pairwise(cuts))
+    # Plates of two or three markers are believed only if they repeat a size.
+    tiny = len(sizes) < 10 and bool(repeated) and not single
+    if single > max(3, len(sizes) / 10) or not (tiny or is_ordered(np.array(sizes))):
+        _check_unordered(matrix, steps, repeated)
+        return [markers]
+
+    rising = [direction * size for size in sizes]
+    starts, strays = [0], []
+    for cut, end in pairwise(cuts[1:]):
+        before, after = rising[starts[-1] : cut], rising[cut:end]
+        overlap = min(sum(s > after[0] for s in before), sum(s < before[-1] for s in after))
+        if overlap > 1 or (len(after) > 1 and len(before) > 1 and set(before) & set(after)):
+            starts.append(cut)
+        else:
+            strays.append(matrix.marker_name(markers[cut]))
+    if strays:
+        matrix.notes.append(
+            f"Warning: the order of sizes breaks at {listing(strays, 20)}, too slightly to be read"
+            f" as a new plate. If one does start there, say so with {_OVERRIDE}."
+        )
+    return [markers[start:end] for start, end in pairwise([*starts, len(markers)])]
+
+
+def _check_unordered(matrix: Matrix, steps: NDArray[np.float64], repeated: list[float]) -> None:
+    moving = steps[steps != 0]
+    turns = int((moving[1:] != moving[:-1]).sum())
+    if repeated:
+        problem = f"its sizes follow no one order and some repeat ({repeated[0]:g})"
+    elif len(moving) > 5 * (turns + 1):
+        problem = "its sizes rise in some stretches and fall in others"
+    else:
+        matrix.notes.append(
+            "The sizes follow no order, and were read as one plate. If there are several, name"
+            " them in a column titled 'plate' or with --marker-table."
+        )
+        return
+    raise DataError(
+        f"{matrix.source}: {problem}, so its plates cannot be told apart. Name them in a column"
+        f" titled 'plate' or with --marker-table, or use {_OVERRIDE}."
+    )

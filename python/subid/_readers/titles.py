@@ -1,0 +1,65 @@
+"""What the title of a column or row says that it holds."""
+
+import re
+from enum import Enum
+from functools import lru_cache
+
+from subid._readers.options import Options
+
+
+class Role(Enum):
+    SIZE = "size"
+    PLATE = "plate"
+    MARKER = "marker"
+    SAMPLE = "sample"
+    SCORE = "score"
+    PEAK = "peak"
+    SUMMARY = "summary"
+    GROUP = "group"
+    IGNORED = "ignored"
+
+
+_NAMED = "(s|names?|ids?|labels?|codes?|no|nr|numbers?)?"
+_PATTERNS = {
+    Role.SIZE: "(fragment|frag|band|marker|allele|bin|locus|mean|average)?(sizes?|lengths?|len)"
+    "(in)?(bp|nt|bases|basepairs)?|(fragment|band|marker)?bp|basepairs|taille|tamaño|grösse|länge",
+    Role.PLATE: "(plate|primer|primerpair|primercombination|primercombo|primerset|combination"
+    f"|panel|dye){_NAMED}",
+    Role.MARKER: f"(marker|locus|band|fragment|bin|allele|character){_NAMED}|loci|labels?",
+    Role.SAMPLE: "(sample|samplefile|ind|indiv|individual|taxon|isolate|accession|specimen|strain"
+    f"|genotype|otu){_NAMED}|taxa|ids?|names?",
+    Role.SCORE: "scores?|calls?|values?|states?|present|presence|presenceabsence",
+    Role.PEAK: "(peak)?(height|area|intensity|rfu)s?(inbp|inpoint)?[0-9]*|datapoint[0-9]*"
+    "|dyesamplepeak",
+    Role.SUMMARY: "totals?|sum|count|mean|average|(band|allele)?freq(uency)?"
+    "|(total|numberof|noof|n)bands|polymorphic|monomorphic",
+    Role.GROUP: "(group|pop|population|species|region|site|location|locality|country|host|sex"
+    f"|ploidy|cluster|year|date|note|comment|remark){_NAMED}|pop(data|flag)|lat(itude)?"
+    "|lon(g|gitude)?",
+}
+_ROLES = [(role, re.compile(pattern.casefold())) for role, pattern in _PATTERNS.items()]
+
+
+def role_of(title: str, options: Options) -> Role | None:
+    """The role that the options give a title, or else the one that its words suggest."""
+    title = title.casefold()
+    if not title:
+        return None
+    if title in map(str.casefold, options.ignore):
+        return Role.IGNORED
+    given = {
+        Role.SAMPLE: options.taxa_from,
+        Role.SIZE: options.sizes_from,
+        Role.PLATE: options.plates_from,
+    }
+    for role, name in given.items():
+        if name is not None and name.casefold() == title:
+            return role
+    guess = _guess(title)
+    return Role.IGNORED if guess in given and given[guess] is not None else guess
+
+
+@lru_cache(maxsize=4096)
+def _guess(title: str) -> Role | None:
+    word = re.sub(r"[\W_]+", "", title[:60])
+    return next((role for role, pattern in _ROLES if pattern.fullmatch(word)), None)
