@@ -1,0 +1,61 @@
+"""The output folder of a digest or a simulation: a table, its settings and what else is known."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from subid._errors import OutputError
+from subid._folder.atomic import write_atomically
+from subid._markers import Markers
+from subid._settings import Settings
+
+TABLE, SETTINGS = "markers.csv", "settings.toml"
+
+
+def check_free(folder: Path, others: Iterable[str], overwrite: bool) -> None:
+    """Refuse a folder that holds the table, the settings or any of `others`."""
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise OutputError(f"{folder} is a file. Give a folder to write in.")
+        taken = [name for name in (TABLE, SETTINGS, *others) if (folder / name).exists()]
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    if taken and not overwrite:
+        raise OutputError(
+            f"{folder} already holds {taken[0]}. Choose another folder, or ask to overwrite it "
+            "(--overwrite, or overwrite=True)."
+        )
+
+
+def write_folder(
+    folder: Path,
+    markers: Markers | None,
+    settings: Settings | None,
+    others: Mapping[str, str],
+    overwrite: bool,
+) -> None:
+    check_free(folder, others, overwrite)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in others.items():
+            write_atomically(folder / name, text.encode())
+        # An older table or older settings must not pass for this one's.
+        if settings:
+            write_atomically(folder / SETTINGS, settings.to_toml().encode())
+        else:
+            (folder / SETTINGS).unlink(missing_ok=True)
+        if markers:
+            markers.write_csv(folder / TABLE)
+        else:
+            (folder / TABLE).unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def run_command(folder: Path) -> str:
+    words = ["subid", "run", folder / TABLE, "--config", folder / SETTINGS, "-o", folder / "run"]
+    return shlex.join(map(str, words))
+
+
+def _unwritable(folder: Path, error: OSError) -> OutputError:
+    return OutputError(f"Cannot write in {folder}: {error.strerror}. Choose another folder.")
