@@ -1,0 +1,141 @@
+"""`subid simulate`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import subid
+from subid._errors import SettingsError
+
+_TRUTH = "True values (any left out is drawn from its prior)"
+_SEQUENCE = "Sequence level"
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+
+
+def simulate(
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="Folder for the table and truth.")
+    ],
+    level: Annotated[
+        Literal["model", "sequence"],
+        typer.Option(help="Draw loci from the model, or evolve, cut and amplify whole genomes."),
+    ] = "model",
+    tree: Annotated[
+        str | None,
+        typer.Option(metavar="NEWICK", help="The true tree, as a file or text. Default: random."),
+    ] = None,
+    taxa: Annotated[int | None, typer.Option(help="Tips of the random tree. Default: 14.")] = None,
+    plates: Annotated[int | None, typer.Option(help="Primer pairs. Default: 2.")] = None,
+    loci: Annotated[
+        int | None, typer.Option(help="Loci per plate at the model level. Default: 50.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Model, protocol and priors, in TOML.")
+    ] = None,
+    root: Annotated[
+        Literal["stationary", "ancestor"] | None, typer.Option(help="Overrides the file's root.")
+    ] = None,
+    model: Annotated[
+        Literal["sub-id", "substitution"] | None, typer.Option(help="Overrides the file's model.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Default: random, and recorded.")] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier simulation in DIR.")
+    ] = False,
+    edge_mean: Annotated[
+        float | None, typer.Option(help="γ, the random tree's mean edge.", rich_help_panel=_TRUTH)
+    ] = None,
+    ancestor_edge_mean: Annotated[
+        float | None, typer.Option(help="ν, for the ancestor root.", rich_help_panel=_TRUTH)
+    ] = None,
+    insertion_rate: Annotated[
+        float | None, typer.Option(help="λ, per substitution.", rich_help_panel=_TRUTH)
+    ] = None,
+    deletion_rate: Annotated[
+        float | None, typer.Option(help="μ, per substitution.", rich_help_panel=_TRUTH)
+    ] = None,
+    indel_r: Annotated[
+        float | None, typer.Option(help="r: the mean indel has 1/r bases.", rich_help_panel=_TRUTH)
+    ] = None,
+    genome_size: Annotated[
+        str | None,
+        typer.Option(
+            metavar="BASES", help="Such as 500k or 1.2G. Default: 200M.", rich_help_panel=_SEQUENCE
+        ),
+    ] = None,
+    primers: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ACT/CAG",
+            help="A plate's selective bases. Repeat for more plates. Default: random.",
+            rich_help_panel=_SEQUENCE,
+        ),
+    ] = None,
+    base_frequencies: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="A C G T", help="Default: equal.", rich_help_panel=_SEQUENCE),
+    ] = None,
+    transition_ratios: Annotated[
+        tuple[float, float] | None,
+        typer.Option(
+            metavar="AG CT",
+            help="Tamura–Nei's transition rates, a transversion being 1. Default: 1 1.",
+            rich_help_panel=_SEQUENCE,
+        ),
+    ] = None,
+    gamma_shape: Annotated[
+        float | None,
+        typer.Option(help="Of rates among sites. Default: one rate.", rich_help_panel=_SEQUENCE),
+    ] = None,
+) -> None:
+    """Simulate a table of bands, with its true tree, loci and homologies."""
+    from subid._digest.files import check_free, run_command
+    from subid._simulate.truth import FILES
+
+    check_free(output, FILES, overwrite)
+    choices = {name: value for name, value in (("root", root), ("kind", model)) if value}
+    values = {
+        "edge_mean": edge_mean,
+        "ancestor_edge_mean": ancestor_edge_mean,
+        "insertion_rate": insertion_rate,
+        "deletion_rate": deletion_rate,
+        "indel_r": indel_r,
+    }
+    simulation = subid.simulate(
+        subid.Settings.load(config, model=choices) if config else subid.Settings(model=choices),
+        level=level,
+        tree=tree,
+        taxa=taxa,
+        plates=plates,
+        parameters={name: value for name, value in values.items() if value is not None},
+        seed=seed,
+        loci=loci,
+        genome_size=None if genome_size is None else _bases(genome_size),
+        primers=primers or None,
+        base_frequencies=base_frequencies,
+        transition_ratios=transition_ratios,
+        gamma_shape=gamma_shape,
+    )
+    simulation.write(output, overwrite=overwrite)
+
+    markers = simulation.markers
+    facts = {
+        "seed": simulation.seed,
+        "taxa": len(markers.taxa),
+        "markers": len(markers.sizes),
+        "homologous pairs": len(simulation.homology()),
+        "superpositions": len(simulation.superposition()),
+    } | simulation.parameters
+    for name, value in facts.items():
+        typer.echo(f"{name:20}{value:{'.4g' if isinstance(value, float) else ''}}")
+    typer.echo(f"\nThe truth is in {output / 'truth.json'}. Analyse the table with:")
+    typer.echo(run_command(output))
+
+
+def _bases(text: str) -> int:
+    match = re.fullmatch(r"(\d{1,12}(?:\.\d+)?(?:e\d{1,2})?) ?([kmg]?)(?:bp?)?", text.lower())
+    if not match:
+        raise SettingsError(f"--genome-size cannot be {text!r}. Give bases, as in 5000000 or 5M.")
+    return round(float(match[1]) * _UNITS[match[2]])

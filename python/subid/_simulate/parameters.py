@@ -1,0 +1,69 @@
+"""The true parameters of a simulation: each is given, or drawn from its prior."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from subid._errors import SettingsError
+from subid._settings import Settings
+from subid._settings.priors import Beta, Exponential, Gamma, Prior
+
+_NAMES = (
+    "edge_mean",
+    "ancestor_edge_mean",
+    "deletion_rate",
+    "insertion_rate",
+    "insertion_ratio",
+    "indel_r",
+)
+
+
+@dataclass(frozen=True)
+class Rates:
+    """λ, μ and r."""
+
+    insertion: float
+    deletion: float
+    r: float
+
+
+def draw_parameters(
+    settings: Settings, given: Mapping[str, float], rng: np.random.Generator
+) -> dict[str, float]:
+    """A value for every parameter, whether or not the model uses it."""
+    for name, value in given.items():
+        if name not in _NAMES:
+            raise SettingsError(f"{name!r} is not a parameter. Choose from {', '.join(_NAMES)}.")
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise SettingsError(f"The parameter {name} cannot be {value!r}. Give a number.")
+    try:
+        priors = settings.replace(priors=given).priors
+    except SettingsError as error:
+        raise SettingsError(str(error).replace("priors.", "")) from None
+    # A stream each, so that fixing one parameter leaves the others as they were.
+    values = {
+        name: _draw(prior, stream)
+        for name, stream in zip(_NAMES, rng.spawn(len(_NAMES)), strict=True)
+        if (prior := getattr(priors, name)) is not None
+    }
+    if "insertion_rate" in values:
+        values["insertion_ratio"] = values["insertion_rate"] / values["deletion_rate"]
+    else:
+        values["insertion_rate"] = values["insertion_ratio"] * values["deletion_rate"]
+    return values
+
+
+def _draw(prior: Prior, rng: np.random.Generator) -> float:
+    if isinstance(prior, int | float):
+        return float(prior)
+    if isinstance(prior, Exponential):
+        value = rng.exponential(prior.mean)
+    elif isinstance(prior, Gamma):
+        value = rng.gamma(prior.shape, 1 / prior.rate)
+    elif isinstance(prior, Beta):
+        value = rng.beta(prior.a, prior.b)
+    else:
+        value = rng.uniform(prior.min, prior.max)
+    # A very diffuse prior can underflow to zero, and rates are divided by.
+    return max(float(value), 1e-100)

@@ -1,0 +1,105 @@
+"""The Sub-ID process along one edge, for many loci at once."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import SettingsError
+from subid._simulate.parameters import Rates
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+KILLED = -1
+_MOST_INDELS = 5000
+_LONGEST_INDEL = 10**9
+
+
+class Interiors(NamedTuple):
+    """The intermediate regions of some loci."""
+
+    length: Integers
+    """N, or KILLED."""
+    has_cutter: Flags
+    """Z."""
+
+
+class Process:
+    def __init__(self, site_bases: tuple[int, int], rates: Rates, rng: np.random.Generator) -> None:
+        self.site_bases = site_bases
+        self.rates = rates
+        self.rng = rng
+
+    def log_no_cutter(self, length: Integers) -> Floats:
+        """The logarithm of π0 (equation 2)."""
+        first, second = (
+            np.maximum(length - bases + 1, 0) * math.log1p(-(0.25**bases))
+            for bases in self.site_bases
+        )
+        return np.asarray(first + second)
+
+    def stationary_cutters(self, length: Integers) -> Flags:
+        return self.rng.random(len(length)) >= np.exp(self.log_no_cutter(length))
+
+    def step_mismatches(
+        self, mismatches: Integers, end_bases: Integers, time: float | Floats
+    ) -> Integers:
+        """Equation 1."""
+        changed = -0.75 * np.expm1(-4 / 3 * time)
+        gained = self.rng.binomial(end_bases - mismatches, changed)
+        return mismatches + gained - self.rng.binomial(mismatches, changed / 3)
+
+    def step_cutters(self, has_cutter: Flags, length: Integers, time: float | Floats) -> Flags:
+        """Equation 4: Z is kept with probability η, and otherwise drawn afresh."""
+        gain = sum(
+            bases * np.maximum(length - bases + 1, 0) / (4**bases - 1) for bases in self.site_bases
+        )
+        some_cutter = -np.expm1(self.log_no_cutter(length))
+        # Where no site fits, a cutter left from a longer fragment decays like one site.
+        rate = np.full(len(length), float(min(self.site_bases)))
+        np.divide(gain, some_cutter, out=rate, where=some_cutter > 0)
+        afresh = np.flatnonzero(self.rng.standard_exponential(len(length)) < rate * time)
+        after = has_cutter.copy()
+        after[afresh] = self.stationary_cutters(length[afresh])
+        return after
+
+    def step_interiors(
+        self, before: Interiors, end_bases: Integers, time: float | Floats
+    ) -> Interiors:
+        """Indels one at a time (Table 2), with the cutters following the length in force."""
+        rng, rates = self.rng, self.rates
+        length, has_cutter = before.length.copy(), before.has_cutter.copy()
+        active = np.flatnonzero(length != KILLED)
+        left = np.broadcast_to(time, length.shape)[active]
+        for _ in range(_MOST_INDELS):
+            inner, ends = length[active], end_bases[active]
+            inserting = (inner + 1) * rates.insertion
+            inside = inserting + inner * rates.deletion
+            total = inside + (ends - 2) * rates.insertion
+            total += (ends + (1 - rates.r) / rates.r) * rates.deletion
+            wait = rng.standard_exponential(len(active)) / total
+            has_cutter[active] = self.step_cutters(
+                has_cutter[active], inner, np.minimum(wait, left)
+            )
+
+            hit = np.flatnonzero(wait < left)
+            if not len(hit):
+                return Interiors(length, has_cutter)
+            inner, active, left = inner[hit], active[hit], left[hit] - wait[hit]
+            kind = rng.random(len(hit)) * total[hit]
+            size = np.minimum(rng.geometric(rates.r, len(hit)), _LONGEST_INDEL)
+            room = rng.integers(np.maximum(inner, 1)) + 1
+            length[active] = np.select(
+                [kind < inserting[hit], (kind < inside[hit]) & (size <= room)],
+                [inner + size, inner - size],
+                KILLED,
+            )
+            alive = length[active] != KILLED
+            active, left = active[alive], left[alive]
+        raise SettingsError(
+            f"A fragment had over {_MOST_INDELS} indels on one edge. "
+            "Shorten the tree or lower the indel rates."
+        )
