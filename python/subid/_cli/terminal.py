@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -38,9 +37,12 @@ _ASCII = " |||-+++-+++-+++"
 _SPELLED = {" λ/μ": "", " λ": "", " μ": "", " γ": "", " ν": "", "–": "-", "∞": "inf", "±": "+-"}
 
 
-def show(posterior: Posterior, console: Console, folder: str | os.PathLike[str]) -> None:
-    """Print the tree, the rates, the likeliest homologies and the verdict."""
-    summary, folder = posterior._summary, Path(folder)
+def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | None = None) -> None:
+    """Print the tree, the rates, the likeliest homologies and the verdict.
+
+    `run` is the folder to resume, when the results were written to another.
+    """
+    summary = posterior._summary
 
     def text(words: str, style: str = "") -> Text:
         if console.options.ascii_only:
@@ -94,7 +96,7 @@ def show(posterior: Posterior, console: Console, folder: str | os.PathLike[str])
     else:
         say(f"The results are in {folder}.")
     if not posterior.converged:
-        say(next_step(posterior, shlex.quote(str(folder))))
+        say(next_step(posterior, shlex.quote(str(run or folder))))
 
 
 def _parameter_rows(summary: dict[str, Any]) -> Iterator[list[str]]:

@@ -75,8 +75,9 @@ class Draws:
         """Items by runs: the share of each run's draws that hold the item; NaN without draws."""
         bounds = [*self.starts, self.total]
         counts = [np.diff(np.sort(tally.draws(item)).searchsorted(bounds)) for item in items]
-        totals: Floats = np.array([count or np.nan for count in self.counts])
-        return np.array(counts, float).reshape(len(items), len(totals)) / totals
+        shares = np.array(counts, np.float64).reshape(len(items), len(self.counts))
+        shares /= [count or np.nan for count in self.counts]
+        return shares
 
     def autocovariances(self, tally: Tally, items: NDArray[np.intp]) -> Iterator[Autocovariance]:
         """Those of the items' indicators, a bounded number of items at a time."""

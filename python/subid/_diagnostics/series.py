@@ -1,6 +1,6 @@
 """ESS, R-hat and Monte Carlo errors of series of draws.
 
-The estimators are those of Vehtari et al. (2021), doi:10.1214/20-BA1221. Arrays end in the
+The definitions are ArviZ's, which is too slow to import for every analysis. Arrays end in the
 axes (runs, draws), and every run is cut in two so that a trend shows as disagreement.
 """
 

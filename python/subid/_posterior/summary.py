@@ -79,7 +79,8 @@ def _parameter(draws: Draws, name: str, mixing: Mixing) -> Row:
         sd = error = 0.0
     elif draws.total:
         mean, sd = values.mean(), values.std()
-        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975])
+        # Quantiles are values that were drawn, so those of a count are whole.
+        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975], method="inverted_cdf")
         if draws.measurable:
             error = Autocovariance.of(halve(values[draws.aligned])[None]).standard_error()[0]
     numbers = {"mean": mean, "se": error, "sd": sd, "median": median, "lower": lower}

@@ -41,6 +41,8 @@ def number(value: float | None, digits: int = 3) -> str:
         return "–"
     if math.isinf(value):
         return "∞"
+    if value == round(value):
+        return f"{value:,.0f}"
     places = digits - 1 - math.floor(math.log10(abs(value) or 1))
     return f"{value:,.{max(places, 0)}f}" if places < 9 else f"{value:.{digits}g}"
 
@@ -104,6 +106,10 @@ def next_step(posterior: Posterior, folder: str) -> str:
     if diagnostics.runs < 2:
         return "Start again with --runs 2."
     step = f"Continue with: subid resume {folder}"
+    if not posterior.partial:
+        # The sampler was content with its own burn-in, and goes on only for a higher ESS.
+        higher = math.ceil(posterior.ess * max(diagnostics.shortfall, 2))
+        return f"Try another burn-in, or sample for longer. {step} --ess {higher}"
     if not 1 < diagnostics.shortfall < MAX_SHORTFALL:
         return step
     growth = f"{max(diagnostics.shortfall, 1.1):.2g}"

@@ -24,7 +24,9 @@ def require_pdf() -> None:
         )
 
 
-def files(posterior: Posterior, *, report: bool, pdf: bool) -> Iterator[tuple[str, str | bytes]]:
+def files(
+    posterior: Posterior, *, report: bool, pdf: bool
+) -> Iterator[tuple[str, str | list[bytes]]]:
     """The name and content of each file: the report with its SVG figures, and the PDF ones."""
     if not (report or pdf):
         return
@@ -39,4 +41,4 @@ def files(posterior: Posterior, *, report: bool, pdf: bool) -> Iterator[tuple[st
     if pdf:
         from subid._report.pdf import pdf as to_pdf
 
-        yield from ((f"figures/{name}.pdf", to_pdf(canvas)) for name, canvas in figures.items())
+        yield from ((f"figures/{name}.pdf", [to_pdf(canvas)]) for name, canvas in figures.items())

@@ -134,9 +134,14 @@ def text_width(text: str, size: float) -> float:
     return size * sum(map(_letter_width, text))
 
 
-def shorten(text: str, most: int) -> str:
-    """Cut out the middle, since related names often differ only at the end."""
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+def shorten(names: Sequence[str], most: int) -> list[str]:
+    """Cut the middle out of long names, but never so much that two become the same."""
+    while True:
+        half = most // 2
+        short = [n if len(n) <= most else f"{n[:half]}…{n[1 - half :]}" for n in names]
+        if len(set(short)) == len(set(names)):
+            return short
+        most += 4
 
 
 def _letter_width(letter: str) -> float:

@@ -36,7 +36,7 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
     members = [marker for marker, name in enumerate(markers.plates) if name == plate]
     sizes = markers.sizes[members].tolist()
     bands = markers.bands[members][:, tree.tips()]
-    names = [shorten(name, 30) for name in markers.taxa]
+    names = shorten(markers.taxa, 36)
     row, size = (18, 11) if len(names) <= 30 else (10, 8.5)
     left = max(_TREE + 22 + max(text_width(name, size) for name in names), 130)
     column = min(max((PAGE - left - 8) / len(sizes), 4), 22)
@@ -45,7 +45,7 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
     bottom, width = top + row * len(names), column * len(sizes)
     centres = {bp: left + (number + 0.5) * column for number, bp in enumerate(sizes)}
     canvas = Canvas(f"Bands of plate {plate}", left + width + 8, bottom + 60 + linked * (_BARS + 6))
-    canvas.text(6, 12, f"Plate {shorten(plate, 40)}", 13, bold=True)
+    canvas.text(6, 12, f"Plate {shorten([plate], 60)[0]}", 13, bold=True)
 
     places = place(tree, 6, top + row / 2, _TREE, row, to_scale=True)
     draw_names(canvas, places, names, _TREE + 14, size)

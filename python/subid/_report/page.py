@@ -78,7 +78,7 @@ def render(posterior: Posterior, figures: dict[str, str]) -> str:
         rooting=posterior._consensus.describe(),
         warnings=posterior._consensus.warnings,
         criteria=posterior._diagnostics.criteria,
-        next_step=words.next_step(posterior, "FOLDER"),
+        next_step=words.next_step(posterior, "RUN_FOLDER"),
         pairs=pairs,
         shown_pairs=pairs[:PAIRS_IN_TABLE],
         pair_bands=_pair_bands(posterior, pairs[:PAIRS_IN_TABLE]),

@@ -81,7 +81,7 @@ def topologies_figure(
     trees: Sequence[tuple[Node, Estimate]], consensus: Node, taxa: Sequence[str], *, rooted: bool
 ) -> Canvas:
     """The likeliest trees side by side, with the edges that the consensus lacks in colour."""
-    names = [shorten(name, 36) for name in taxa]
+    names = shorten(taxa, 48)
     row, size = (16, 11) if len(taxa) <= 30 else (11, 9)
     longest = max(text_width(name, size) for name in names)
     columns = 3 if longest < 170 else 2

@@ -51,8 +51,8 @@ def write_outputs(
         for files in (_data_files(posterior), _report.files(posterior, report=report, pdf=pdf)):
             for name, content in files:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                data = content.encode(errors="replace") if isinstance(content, str) else content
-                write_atomically(folder / name, data)
+                parts = [content.encode(errors="replace")] if isinstance(content, str) else content
+                write_atomically(folder / name, *parts)
                 stale.discard(folder / name)
         for path in stale:
             path.unlink(missing_ok=True)
@@ -63,7 +63,7 @@ def write_outputs(
         ) from None
 
 
-def _data_files(posterior: Posterior) -> Iterator[tuple[str, str]]:
+def _data_files(posterior: Posterior) -> Iterator[tuple[str, str | list[bytes]]]:
     from subid._posterior.export import flat_homology
     from subid._posterior.words import MARKS
     from subid._writers import draws

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from subid._trees.tree import Node, quote
@@ -23,11 +24,11 @@ def log(trace: Trace, comments: tuple[str, str]) -> str:
     return "\n".join([*(f"# {line}" for line in comments), *map("\t".join, rows), ""])
 
 
-def sampled_trees(trace: Trace, taxa: Sequence[str], comments: Sequence[str]) -> str:
+def sampled_trees(trace: Trace, taxa: Sequence[str], comments: Sequence[str]) -> list[bytes]:
     return _nexus(taxa, comments, _sampled(trace, len(taxa)))
 
 
-def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> str:
+def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> list[bytes]:
     """The consensus tree as FigTree shows it."""
     numbers = [str(taxon + 1) for taxon in range(len(taxa))]
     newick = tree.newick(numbers, lambda node: f"[&posterior={node.probability:.4f}]")
@@ -48,7 +49,8 @@ def _sampled(trace: Trace, taxa: int) -> Iterator[str]:
         yield f"tree STATE_{state} = [&R] {texts[-1].format(*lengths.tolist())});"
 
 
-def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -> str:
+def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -> list[bytes]:
+    """The file's lines, which are too large at many taxa to be joined as well."""
     names = [quote(name) for name in taxa]
     lines = [
         "#NEXUS",
@@ -65,8 +67,5 @@ def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -
         "\tTranslate",
         ",\n".join(f"\t\t{number} {name}" for number, name in enumerate(names, 1)),
         "\t\t;",
-        *trees,
-        "End;",
-        "",
     ]
-    return "\n".join(lines)
+    return [f"{line}\n".encode(errors="replace") for line in chain(lines, trees, ["End;"])]

@@ -1,0 +1,181 @@
+import io
+import re
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from rich.console import Console
+from scipy import stats
+
+from subid import Markers, OutputError, Settings, _report
+from subid._cli.terminal import _UNICODE, draw_tree, show
+from subid._report.canvas import Label, shorten
+from subid._report.gel import gel_figure
+from subid._report.priors import loci_prior, prior_density
+from subid._report.trees import consensus_figure
+from subid._trees.tree import Node
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.texts = [], [], []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes += attributes
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+def small_tree():
+    pair = Node(length=0.01, probability=0.8, se=0.02, children=[Node(1, 0.02), Node(2, 0.03)])
+    return Node(children=[Node(0, 0.01), pair])
+
+
+def priors(**changes):
+    return Settings(model={"root": "ancestor"}, priors=changes).priors.for_core()
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text(posterior, folder):
+    page = Page(folder / "report.html")
+    anchors = {f"#{value}" for name, value in page.attributes if name == "id"}
+    links = {value for name, value in page.attributes if name in ("href", "src")}
+    assert links <= anchors | {"data:,"}
+    assert "script" not in page.tags
+    assert {*posterior.markers.taxa, *posterior.markers.notes} <= set(page.texts)
+    assert posterior.summary()["verdict"] in page.texts
+    assert "doi:10.1214/08-AOAS212" in "".join(page.texts)
+    assert page.tags.count("svg") == len(list((folder / "figures").iterdir()))
+
+
+def test_figures_are_svg_files(posterior, folder):
+    roots = {p.stem: ElementTree.parse(p).getroot() for p in (folder / "figures").iterdir()}
+    assert set(roots) == {
+        *("tree", "topologies", "gel-1", "gel-2"),
+        *("parameters", "indel-share", "traces", "splits"),
+    }
+    for name in ("tree", "topologies", "gel-2"):
+        assert set(posterior.markers.taxa) <= {text.text for text in roots[name].iter(SVG + "text")}
+
+
+def test_the_tree_is_drawn_to_the_scale_of_its_bar():
+    canvas = consensus_figure(small_tree(), "ABC")
+    labels = [item.text for item in canvas.items if isinstance(item, Label)]
+    _, edges, [bar] = (item.parts for item in canvas.items if not isinstance(item, Label))
+    per_pixel = float(labels[-1].split()[0]) / (bar[-1][0] - bar[0][0])
+    drawn = sorted((edge[-1][0] - edge[0][0]) * per_pixel for edge in edges)
+    assert drawn == pytest.approx([0.01, 0.01, 0.02, 0.03])
+    assert "0.80 ± 0.02" in labels
+
+
+def test_the_gel_puts_each_band_in_its_lane_under_its_arc():
+    bands = [[1, 0, 1], [0, 1, -1], [1, 1, 0]]
+    markers = Markers.from_arrays(bands, sizes=[60, 70, 80], taxa=["A", "B", "C"])
+    plate, tree = markers.plates[0], small_tree()
+    tree.children.reverse()
+    pair = {"plate": plate, "sizes": [60, 70], "labels": ["a", "b"], "probability": 0.9, "se": 0}
+    summary = {"settings": {"model": {"kind": "sub-id"}}, "homology": [pair], "superposition": []}
+    canvas = gel_figure(markers, plate, tree, summary)
+    labels = {item.text: item for item in canvas.items if isinstance(item, Label)}
+    shapes = [item for item in canvas.items if not isinstance(item, Label)]
+    unknown, plain, linked = (
+        {
+            (size, taxon)
+            for (x, top), (_, bottom) in shape.parts
+            for size in ("60", "70", "80")
+            for taxon in "ABC"
+            if x == labels[size].x and top < labels[taxon].y < bottom
+        }
+        for shape in shapes[3:6]
+    )
+    assert unknown == {("70", "C")}
+    assert plain == {("80", "A"), ("80", "B")}
+    assert linked == {("60", "A"), ("60", "C"), ("70", "B")}
+    [[arc]] = [shape.parts for shape in shapes if shape.tip == "a and b: 0.90"]
+    assert sorted([arc[0][0], arc[-1][0]]) == pytest.approx([labels["60"].x, labels["70"].x])
+
+
+def test_shortened_names_stay_distinct():
+    names = [f"{'a' * 20}{middle}{'z' * 60}" for middle in "12"]
+    short = shorten(names, 20)
+    assert short[0] != short[1]
+    assert len(short[0]) < 50
+
+
+def test_prior_curves_are_the_densities():
+    x = np.linspace(0.002, 0.1, 20)
+    for changes, name, expected in [
+        ({}, "deletion_rate", stats.gamma(4, scale=0.01)),
+        ({}, "edge_mean", stats.expon(scale=0.01)),
+        ({}, "insertion_ratio", stats.beta(3, 1)),
+        # Gamma(4) times Beta(3, 1) is Gamma(3).
+        ({}, "insertion_rate", stats.gamma(3, scale=0.01)),
+        ({"insertion_ratio": 0.5}, "insertion_rate", stats.gamma(4, scale=0.005)),
+        ({"deletion_rate": 0.2}, "insertion_rate", stats.beta(3, 1, scale=0.2)),
+        ({"indel_r": {"dist": "uniform", "max": 0.05}}, "indel_r", stats.uniform(0, 0.05)),
+    ]:
+        assert prior_density(priors(**changes), name, x) == pytest.approx(expected.pdf(x), rel=0.01)
+
+    loci = np.arange(40.0)
+    plates = [stats.nbinom(m * m / (1000 - m), m / 1000).pmf(loci) for m in (20, 30)]
+    drawn = loci_prior(priors(), "visible_loci", loci, [20, 30])
+    assert drawn == pytest.approx(np.convolve(*plates)[:40])
+    dice = loci_prior(priors(loci={"dist": "uniform", "max": 6}), "ancestral_loci", loci, [2, 2])
+    assert dice[[1, 2, 7, 12, 13]] * 36 == pytest.approx([0, 1, 6, 1, 0], abs=1e-9)
+
+
+def test_pdf_figures_on_request_and_never_out_of_date(sample, redo, tmp_path):
+    pytest.importorskip("matplotlib")
+    result = sample(
+        (1, 1), taxa=("$x^$", "漢字", "c"), settings={"model": {"kind": "substitution"}}
+    )
+    result.write(tmp_path, pdf=True)
+    for svg in (tmp_path / "figures").glob("*.svg"):
+        assert svg.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    before = (tmp_path / "figures/tree.pdf").read_bytes()
+    redo(result, partial=True).write(tmp_path, overwrite=True)
+    assert (tmp_path / "figures/tree.pdf").read_bytes() != before
+
+
+def test_pdf_without_matplotlib_is_refused_before_writing(posterior, tmp_path, monkeypatch):
+    monkeypatch.setattr(_report, "can_draw_pdf", lambda: False)
+    with pytest.raises(OutputError, match="matplotlib"):
+        posterior.write(tmp_path, pdf=True)
+    assert not list(tmp_path.iterdir())
+
+
+def shown(posterior, folder, encoding="utf-8"):
+    file = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    show(posterior, Console(file=file, width=100), folder)
+    return file.buffer.getvalue().decode(encoding)
+
+
+def test_the_terminal_shows_tree_rates_pairs_and_next_step(posterior, redo, folder):
+    assert re.search(r"subid resume .* --ess \d+$", shown(posterior, folder))
+    text = shown(redo(posterior, partial=True), folder)
+    assert all(name in text for name in posterior.markers.taxa)
+    assert re.search(r"Deletion rate μ +[\d.]+ +[\d.]+ to [\d.]+", text)
+    assert "{}, {}".format(*posterior.summary()["homology"][0]["sizes"]) in text
+    assert "Partial run, not converged" in text
+    assert text.endswith(f"subid resume {folder}\n")
+    assert "Deletion rate " in shown(posterior, folder, "ascii")
+
+
+def test_the_terminal_gives_one_verdict(converged, sample, tmp_path):
+    assert "Converged:" in shown(converged, tmp_path)
+    assert "resume" not in shown(converged, tmp_path / "out").replace(str(tmp_path), "")
+    assert "--runs 2" in shown(sample((30,)), tmp_path)
+    assert "no estimates yet" in shown(sample((0, 0), partial=True), tmp_path)
+
+
+def test_the_text_tree_narrows_to_fit():
+    wide = ["┌── A", "│", "│    ┌── B", "└0.80┤", "     └── C"]
+    assert list(draw_tree(small_tree(), "ABC", 80, _UNICODE)) == wide
+    narrow = ["┌─ A", "│", "│┌─ B", "└┤ 0.80", " └─ C"]
+    assert list(draw_tree(small_tree(), "ABC", 9, _UNICODE)) == narrow
