@@ -1,0 +1,74 @@
+"""The validation scripts' own instruments: they must pass what is right and fail what is wrong."""
+
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import subid
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "validation")
+    return import_module
+
+
+def normal_results(calibration, width=1.0, boldness=1.0):
+    """Results of a sampler whose posteriors are `width` times as wide as they should be."""
+    rng, results = np.random.default_rng(1), []
+    for case in range(210):
+        places = {
+            name: calibration.position(rng.normal(0, width, 200), rng.normal(), rng)
+            for name in calibration.PARAMETERS
+        }
+        result = {"model": list(calibration.MODELS)[case % 3], "quantiles": places, "ranks": places}
+        for kind in calibration.STATEMENTS:
+            result[kind] = [(min(boldness * p, 1), rng.random() < p) for p in rng.random(6)]
+        results.append(result)
+    return results
+
+
+def test_calibration_fails_narrow_intervals_and_bold_statements_only(script):
+    calibration = script("calibration")
+
+    def failed(**faults):
+        checks = calibration.judge(normal_results(calibration, **faults))
+        return [check.name for check in checks if not check.passed]
+
+    assert failed() == []
+    assert "`tree_length` in 95% interval" in failed(width=0.6)
+    assert "Homologies given 0.65 to 0.95" in failed(boldness=1.3)
+
+
+def test_convergence_fails_on_disagreement_and_for_want_of_cases(script):
+    def status(difference, converged):
+        results = [{"difference": 0.02, "analyses": [{"converged": True}]}] * 7
+        results += [{"difference": difference, "analyses": [{"converged": converged}]}] * 3
+        return script("harness").verdict(script("convergence").judge(results))
+
+    assert [status(0.05, True), status(0.11, True), status(0.05, False)] == [0, 1, 1]
+
+
+def test_squared_error_counts_missed_and_false_splits(script):
+    trees = script("trees")
+    truth = trees.unrooted(trees.clades("((A,B),(C,(D,E)));"), "ABCDE")
+    assert truth == {frozenset("CDE"), frozenset("DE")}
+    stated = {frozenset("CDE"): 0.5, frozenset("CD"): 0.5}
+    assert trees.squared_error(stated, truth) == 1.5
+
+
+@pytest.mark.skipif(not shutil.which("mb"), reason="needs MrBayes")
+def test_the_mrbayes_driver_reads_an_obvious_tree(script):
+    bands = [[1, 1, 0, 0, 0], [0, 0, 0, 1, 1], [1, 1, 1, 1, -1]] * 15
+    taxa = ["z's", "a b", "é", "4", "5;"]
+    markers = subid.Markers.from_arrays(bands, sizes=range(100, 145), taxa=taxa)
+    analysis = script("mrbayes").run(markers, generations=2000, sample_every=20)
+    likely = {split for split, p in analysis.splits().items() if p > 0.9}
+    assert likely == {frozenset(taxa[:2]), frozenset(taxa[:3])}
+    assert len(analysis.traces) == 2
+    for trace in analysis.traces:
+        assert trace["states"].tolist() == list(range(0, 2001, 20))
+        assert trace["lengths"].sum(axis=1) == pytest.approx(trace["columns"]["tree_length"], 1e-5)

@@ -1,0 +1,170 @@
+"""Calibration: on data drawn from the prior, does the posterior mean what it says?"""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import harness
+import numpy as np
+import trees
+from harness import Check, Result
+from scipy import stats
+from studies import homologies
+
+import subid
+
+TAXA = 6
+SIZE_RANGE = [50, 150]
+# Indels are commoner than by default, so that these short fragments have homologies to find.
+PRIORS = {
+    "edge_mean": {"dist": "gamma", "shape": 4, "rate": 400},
+    "ancestor_edge_mean": {"dist": "gamma", "shape": 4, "rate": 200},
+    "deletion_rate": {"dist": "gamma", "shape": 4, "rate": 40},
+    "indel_r": {"dist": "beta", "a": 3, "b": 4},
+}
+VARIANCE = 1000
+RESTRICTED = {"dist": "negative_binomial", "variance": VARIANCE}
+MODELS = {
+    "stationary root": ("stationary", RESTRICTED),
+    "ancestor root, restricted": ("ancestor", RESTRICTED),
+    "ancestor root, general": ("ancestor", {"dist": "uniform", "max": 35}),
+}
+LOCI, MARKERS = range(1, 61), range(6, 31)
+PARAMETERS = (
+    "tree_length",
+    "insertion_rate",
+    "deletion_rate",
+    "indel_r",
+    "visible_loci",
+    "edge_mean",
+    "ancestor_edge_mean",
+    "ancestral_loci",
+)
+STATEMENTS = ("Clades", "Splits", "Homologies", "Superpositions")
+BINS = (0.05, 0.35, 0.65, 0.95, 1.0)
+RANK_DRAWS = 19
+TRIES = 10_000
+
+
+def draw_from_prior(model: str, rng: np.random.Generator) -> Any:
+    """A data set whose truth, given its table, follows the posterior that subid aims at.
+
+    The restricted model's prior p(k | m) on k loci depends on the m markers. So k is proposed
+    uniformly and kept in proportion to p(k | m). Choosing by m alone changes no posterior.
+    """
+    root, prior = MODELS[model]
+    settings = subid.Settings(
+        model={"root": root}, protocol={"size_range": SIZE_RANGE}, priors=PRIORS | {"loci": prior}
+    )
+    for _ in range(TRIES):
+        loci = int(rng.choice(LOCI)) if prior is RESTRICTED else None
+        try:
+            simulation = subid.simulate(
+                settings, taxa=TAXA, plates=1, loci=loci, seed=harness.new_seed(rng)
+            )
+        except subid.SettingsError as error:
+            if "no markers" not in str(error):
+                raise
+            continue
+        markers = len(simulation.markers.sizes)
+        if markers not in MARKERS:
+            continue
+        if loci is None:
+            return simulation
+        chances = stats.nbinom.pmf(LOCI, markers**2 / (VARIANCE - markers), markers / VARIANCE)
+        if rng.random() * chances.max() < chances[LOCI.index(loci)]:
+            return simulation
+    raise RuntimeError(f"None of {TRIES} simulations was kept.")
+
+
+def position(draws: Any, truth: float, rng: np.random.Generator) -> float:
+    """The truth's rank among the draws, ties broken at random, on a scale from 0 to 1."""
+    ties = np.sum(draws == truth)
+    return float(np.sum(draws < truth) + rng.random() * (ties + 1)) / (len(draws) + 1)
+
+
+def work(case: int, *, seed: int, sweeps: int) -> Result:
+    rng = np.random.default_rng([seed, 1, case])
+    model = list(MODELS)[case % len(MODELS)]
+    simulation = draw_from_prior(model, rng)
+    posterior = harness.analyse(simulation.markers, simulation.settings, rng, sweeps)
+
+    draws = posterior.draws()
+    spaced = np.linspace(0, len(draws), RANK_DRAWS, endpoint=False).astype(int)
+    truths = {name: value for name, value in simulation.parameters.items() if name in PARAMETERS}
+    true_clades = trees.clades(simulation.newick)
+    true_splits = trees.unrooted(true_clades, simulation.markers.taxa)
+    superposed = set(simulation.superposition().rows())
+    clades: Counter[trees.Group] = Counter()
+    for topology, probability in trees.topology_probabilities(posterior).items():
+        clades.update(dict.fromkeys(topology, probability))
+    return harness.mixing(posterior) | {
+        "model": model,
+        "quantiles": {k: position(draws[k].to_numpy(), v, rng) for k, v in truths.items()},
+        "ranks": {k: position(draws[k].to_numpy()[spaced], v, rng) for k, v in truths.items()},
+        "Clades": [(min(p, 1), clade in true_clades) for clade, p in clades.items()],
+        "Splits": [(p, s in true_splits) for s, p in trees.split_probabilities(posterior).items()],
+        "Homologies": homologies(posterior, simulation),
+        "Superpositions": [
+            (row["probability"], (row["plate"], row["size"]) in superposed)
+            for row in posterior.summary()["superposition"]
+        ],
+    }
+
+
+def uniformity(results: Sequence[Result], name: str) -> float | None:
+    ranks = [result["ranks"][name] for result in results if name in result["ranks"]]
+    return float(stats.kstest(ranks, "uniform").pvalue) if ranks else None
+
+
+def reliability(
+    results: Sequence[Result], kind: str, low: float, high: float, alpha: float
+) -> Check:
+    """Statements within a data set are correlated, so the data set is the unit of variance."""
+    name = f"{kind} given {low:g} to {high:g}"
+    groups = [[(p, true) for p, true in result[kind] if low < p <= high] for result in results]
+    stated = np.array([statement for group in groups for statement in group]).reshape(-1, 2)
+    if not len(stated):
+        return Check(name, "none", "", True)
+    excess = np.array([sum(true - p for p, true in group) for group in groups])
+    # With few surprises the observed variance is too small, and the binomial one takes over.
+    variance = max((excess**2).sum(), (stated[:, 0] * (1 - stated[:, 0])).sum(), 1.0)
+    margin = stats.norm.isf(alpha / 2) * np.sqrt(variance) / len(stated)
+    expected, true = stated.mean(axis=0)
+    limit = f"{expected:.3f} ± {margin:.3f}"
+    return Check(name, f"{true:.3f} of {len(stated)} true", limit, abs(true - expected) <= margin)
+
+
+def judge(results: Sequence[Result]) -> list[Check]:
+    alpha = harness.ALPHA / (2 * len(PARAMETERS) + len(MODELS) + len(STATEMENTS) * (len(BINS) - 1))
+    checks = [harness.enough(len(results), 200)]
+
+    def check_ranks(name: str, p: float) -> None:
+        checks.append(Check(name, f"p = {p:.2g}", f"above {alpha:.2g}", p > alpha))
+
+    for name in PARAMETERS:
+        if (p := uniformity(results, name)) is not None:
+            places = [each["quantiles"][name] for each in results if name in each["quantiles"]]
+            hits = [0.025 < place < 0.975 for place in places]
+            checks.append(harness.covers(f"`{name}` in 95% interval", hits, alpha, both_sides=True))
+            check_ranks(f"`{name}` ranks uniform", p)
+    for model in MODELS:
+        own = [result for result in results if result["model"] == model]
+        if values := [p for name in PARAMETERS if (p := uniformity(own, name)) is not None]:
+            check_ranks(f"Least uniform ranks, {model}", min(min(values) * len(values), 1))
+    for kind in STATEMENTS:
+        checks += [reliability(results, kind, low, high, alpha) for low, high in pairwise(BINS)]
+    return checks
+
+
+def main() -> int:
+    options = harness.parser(__doc__, sweeps=1200, datasets=210).parse_args()
+    results = harness.gather("calibration", work, options.datasets, options)
+    print(harness.describe_mixing(results), "All are counted.\n")
+    return harness.verdict(judge(results))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,134 @@
+"""Run MrBayes's restriction-site model on a table of bands, and read its draws."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import subid
+
+_TOKEN = re.compile(r"\(|(\)|\d+)(?::([^,();]+))?")
+_COLUMNS = {"lnLike": "log_density", "LnL": "log_density", "TL": "tree_length"}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    taxa: tuple[str, ...]
+    seconds: float
+    """Wall time of the `mb` process."""
+    traces: list[dict[str, Any]]
+    """One for each run, burn-in included, laid out as `subid._core.Trace`.
+
+    `states` counts generations, and `columns` has log_density, tree_length and the state
+    frequencies. Each unrooted tree is given a root, with an edge of length 0 beside it.
+    """
+
+    def splits(self, burnin: float = 0.25) -> dict[frozenset[str], float]:
+        """Split frequencies over all runs, each named by the side without the least taxon name."""
+        taxa, first = len(self.taxa), 1 << self.taxa.index(min(self.taxa))
+        draws = [p for t in self.traces for p in t["parents"][int(burnin * len(t["states"])) :]]
+        counts: Counter[int] = Counter()
+        for parents in draws:
+            below = [1 << taxon for taxon in range(taxa)] + [0] * (taxa - 1)
+            for node, parent in enumerate(parents[:-1].tolist()):
+                below[parent] |= below[node]
+            counts.update({below[-1] ^ side if side & first else side for side in below})
+        return {
+            frozenset(n for bit, n in enumerate(self.taxa) if side >> bit & 1): count / len(draws)
+            for side, count in counts.items()
+            if 1 < side.bit_count() < taxa - 1
+        }
+
+
+def require() -> None:
+    if not shutil.which("mb"):
+        raise SystemExit("MrBayes is needed, as the command `mb`. On Debian: apt install mrbayes")
+
+
+def run(
+    markers: subid.Markers,
+    *,
+    seed: int = 1,
+    generations: int = 1_000_000,
+    runs: int = 2,
+    chains: int = 4,
+    sample_every: int = 500,
+) -> Analysis:
+    """The defaults are MrBayes's own. Taxa are renamed t1, t2, ... for it, so any names will do."""
+    require()
+    seed = seed % (2**31 - 2) + 1
+    matrix = [
+        f"t{number} {''.join('01?'[cell] for cell in bands)}"
+        for number, bands in enumerate(markers.bands.T.tolist(), 1)
+    ]
+    lines = [
+        "#NEXUS",
+        "begin data;",
+        f"dimensions ntax={len(markers.taxa)} nchar={len(markers.sizes)};",
+        "format datatype=restriction missing=?;",
+        "matrix",
+        *matrix,
+        "; end;",
+        "begin mrbayes;",
+        f"set autoclose=yes nowarn=yes seed={seed} swapseed={seed};",
+        "lset coding=noabsencesites;",
+        f"mcmc ngen={generations} nruns={runs} nchains={chains} samplefreq={sample_every};",
+        "end;",
+    ]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "bands").write_text("\n".join(lines) + "\n")
+        start = time.perf_counter()
+        done = subprocess.run(
+            ["mb", "bands"], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+        seconds = time.perf_counter() - start
+        if "Analysis completed" not in done.stdout:
+            raise RuntimeError(f"MrBayes failed:\n{done.stdout[-2000:]}{done.stderr}")
+        traces = [_read_run(path, len(markers.taxa)) for path in sorted(folder.glob("*.p"))]
+    return Analysis(markers.taxa, seconds, traces)
+
+
+def _read_run(path: Path, taxa: int) -> dict[str, Any]:
+    _, header, *rows = path.read_text().splitlines()
+    table = dict(zip(header.split(), np.loadtxt(rows, ndmin=2).T, strict=True))
+    texts = re.findall(r"\[&U\] (.*;)", path.with_suffix(".t").read_text())
+    parents, lengths = zip(*(_read_tree(text, taxa) for text in texts), strict=True)
+    return {
+        "states": table["Gen"].astype(np.int64),
+        "columns": {
+            _COLUMNS.get(name, name): values
+            for name, values in table.items()
+            if name in _COLUMNS or name.startswith("pi")
+        },
+        "parents": np.array(parents, dtype=np.int32),
+        "lengths": np.array(lengths),
+    }
+
+
+def _read_tree(text: str, taxa: int) -> tuple[list[int], list[float]]:
+    parents, lengths = [-1] * taxa, [0.0] * taxa
+    open_clades: list[list[int]] = [[]]
+    for token in _TOKEN.finditer(text):
+        if token[0] == "(":
+            open_clades.append([])
+            continue
+        if token[1] == ")":
+            node, *others = open_clades.pop()
+            for other in others:
+                parents[node] = parents[other] = len(parents)
+                node = len(parents)
+                parents.append(-1)
+                lengths.append(0.0)
+        else:
+            node = int(token[1]) - 1
+        lengths[node] = float(token[2] or 0)
+        open_clades[-1].append(node)
+    return parents, lengths

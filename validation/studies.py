@@ -1,0 +1,35 @@
+"""The simulated studies that several scripts analyse."""
+
+from typing import Any
+
+import numpy as np
+from harness import new_seed
+
+import subid
+
+INDELS = {"insertion_rate": 0.025, "deletion_rate": 0.031, "indel_r": 0.15}
+"""λ and μ are the paper's estimates for the sedges, and r lies within its interval."""
+EDGE_MEAN = 0.003
+
+
+def genomes(rng: np.random.Generator, *, taxa: int | None = None, **options: Any) -> Any:
+    """Two plates cut from evolving genomes.
+
+    With 3+2 selective bases, a genome gives the bands of one four times as large with 3+3.
+    """
+    return subid.simulate(
+        {"protocol": {"selective_bases": [3, 2]}},
+        level="sequence",
+        taxa=taxa,
+        plates=2,
+        parameters=INDELS | ({"edge_mean": EDGE_MEAN} if taxa else {}),
+        seed=new_seed(rng),
+        **{"genome_size": 50_000_000} | options,
+    )
+
+
+def homologies(posterior: subid.Posterior, simulation: Any) -> list[tuple[float, bool]]:
+    """For each pair that the posterior lists, its probability and whether it is true."""
+    truth = set(simulation.homology().rows())
+    rows = posterior.summary()["homology"]
+    return [(row["probability"], (row["plate"], *row["sizes"]) in truth) for row in rows]
