@@ -127,7 +127,9 @@ def reliability(
     groups = [[(p, true) for p, true in result[kind] if low < p <= high] for result in results]
     stated = np.array([statement for group in groups for statement in group]).reshape(-1, 2)
     if not len(stated):
-        return Check(name, "none", "", True)
+        # A superposition is seldom certain, but the other kinds must fill every bin.
+        needed = kind != "Superpositions"
+        return Check(name, "none", "some" if needed else "nothing to test", not needed)
     excess = np.array([sum(true - p for p, true in group) for group in groups])
     # With few surprises the observed variance is too small, and the binomial one takes over.
     variance = max((excess**2).sum(), (stated[:, 0] * (1 - stated[:, 0])).sum(), 1.0)

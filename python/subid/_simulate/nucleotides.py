@@ -57,7 +57,8 @@ class Nucleotides:
     def changes(self, time: float) -> NDArray[np.float64]:
         """For each kind of site, the cumulative chances of becoming each other base."""
         values, vectors = self._spectrum
-        decay = np.exp(np.minimum(values, 0) * self._rates[:, None] * time)
+        # The largest eigenvalue is 0 but for rounding.
+        decay = np.exp((values - values[-1]) * self._rates[:, None] * time)
         chances = np.einsum("ik,ck,jk->cij", vectors, decay, vectors)
         chances *= self._scale / self._scale[:, None] * (1 - np.eye(4))
         return np.asarray(np.maximum(chances, 0).reshape(-1, 4).cumsum(axis=1))
