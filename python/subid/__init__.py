@@ -7,20 +7,21 @@ from subid._errors import CheckpointError, DataError, OutputError, SettingsError
 
 if TYPE_CHECKING:
     from subid._api import load, replay, resume, run, run_batch
-    from subid._digest import digest
+    from subid._digest import Digest, digest
     from subid._histories import DrawHistory, History
     from subid._markers import Markers
     from subid._posterior import Posterior
     from subid._readers import read_markers
     from subid._sampler import Progress, Sampler
     from subid._settings import Settings
-    from subid._simulate import simulate
+    from subid._simulate import Simulation, simulate
 
     __version__: str
 
 __all__ = [
     "CheckpointError",
     "DataError",
+    "Digest",
     "DrawHistory",
     "History",
     "Markers",
@@ -30,6 +31,7 @@ __all__ = [
     "Sampler",
     "Settings",
     "SettingsError",
+    "Simulation",
     "SubidError",
     "digest",
     "load",
@@ -43,6 +45,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `import subid` loads neither Polars nor pydantic.
 _HOMES = {
+    "Digest": "_digest",
     "DrawHistory": "_histories",
     "History": "_histories",
     "Markers": "_markers",
@@ -50,6 +53,7 @@ _HOMES = {
     "Progress": "_sampler",
     "Sampler": "_sampler",
     "Settings": "_settings",
+    "Simulation": "_simulate",
     "digest": "_digest",
     "load": "_api",
     "read_markers": "_readers",

@@ -28,6 +28,7 @@ def run(
     ess: float = 200,
     outgroup: str | Sequence[str] | None = None,
     max_time: float | None = None,
+    max_sweeps: int | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     callback: Callback | None = None,
@@ -35,14 +36,16 @@ def run(
     overwrite: bool = False,
     report: bool = True,
 ) -> Posterior:
-    """Sample until the runs have converged, or `max_time` seconds have passed.
+    """Sample until the runs have converged, or reach `max_time` seconds or `max_sweeps`.
 
     `data` is a file, a list of files (one a plate), a Polars frame or Markers; for NumPy arrays
     see `Markers.from_arrays`. `settings` is a Settings, a dict of its tables or a TOML file.
     `callback` gets a Progress a few times a second, and stops the sampling by returning True.
     With `output`, that folder gets all that `subid run` writes, checkpoints included.
     """
-    options = Options(threads=threads, executor=executor, max_time=max_time, report=report)
+    options = Options(
+        threads=threads, executor=executor, max_time=max_time, max_sweeps=max_sweeps, report=report
+    )
     sampler = Sampler(
         data, settings, seed=seed, runs=runs, chains=chains, ess=ess, outgroup=outgroup
     )
@@ -58,6 +61,7 @@ def run_batch(
     chains: int = 1,
     ess: float = 200,
     max_time: float | None = None,
+    max_sweeps: int | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     jobs: int | None = None,
@@ -65,11 +69,11 @@ def run_batch(
     """What `run` gives for each data set, in order. All are checked before any is sampled.
 
     `jobs` data sets are sampled at once: by default one, or 32 on an executor.
-    `max_time` applies to each.
+    The limits apply to each.
     """
     if isinstance(datasets, str | os.PathLike) or not isinstance(datasets, Iterable):
         raise SettingsError("run_batch takes a list of data sets. For a single one, use run.")
-    options = Options(threads=threads, executor=executor, max_time=max_time)
+    options = Options(threads=threads, executor=executor, max_time=max_time, max_sweeps=max_sweeps)
     settings = as_settings(settings)
     starts = [
         deferred(Sampler(data, settings, seed=seed, runs=runs, chains=chains, ess=ess))
@@ -87,13 +91,16 @@ def resume(
     *,
     ess: float | None = None,
     max_time: float | None = None,
+    max_sweeps: int | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     callback: Callback | None = None,
     report: bool = True,
 ) -> Posterior:
     """Continue the run in `folder`, and rewrite its results. A higher `ess` extends it."""
-    options = Options(threads=threads, executor=executor, max_time=max_time, report=report)
+    options = Options(
+        threads=threads, executor=executor, max_time=max_time, max_sweeps=max_sweeps, report=report
+    )
     with stored_job(Path(folder), ess=ess) as job:
         return job.finish(options, callback)
 
@@ -102,6 +109,7 @@ def replay(
     folder: PathLike,
     *,
     max_time: float | None = None,
+    max_sweeps: int | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     callback: Callback | None = None,
@@ -110,7 +118,9 @@ def replay(
     report: bool = True,
 ) -> Posterior:
     """Sample anew from the data, settings and seed that `folder` records."""
-    options = Options(threads=threads, executor=executor, max_time=max_time, report=report)
+    options = Options(
+        threads=threads, executor=executor, max_time=max_time, max_sweeps=max_sweeps, report=report
+    )
     sampler = replaying_sampler(read_provenance(Path(folder)))
     return _finish(sampler, options, callback, output, overwrite)
 
@@ -133,6 +143,7 @@ def _finish(
     if output is None:
         return sampler.run(
             max_time=options.max_time,
+            max_sweeps=options.max_sweeps,
             threads=options.threads,
             executor=options.executor,
             callback=callback,

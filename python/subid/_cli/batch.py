@@ -35,6 +35,7 @@ def batch(
     chains: flags.Chains = 1,
     ess: flags.Ess = 200,
     max_time: flags.MaxTime = None,
+    max_sweeps: flags.MaxSweeps = None,
     threads: flags.Threads = None,
     scheduler: flags.Scheduler = None,
     jobs: Annotated[
@@ -50,7 +51,7 @@ def batch(
     pdf: flags.Pdf = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Run each file as a data set of its own, into DIR/NAME. --max-time applies to each.
+    """Run each file as a data set of its own, into DIR/NAME. The limits apply to each.
 
     Exit status: 0 all converged; 3 some were stopped before that; 2 bad input or some failed.
     """
@@ -63,7 +64,9 @@ def batch(
     if resume and overwrite:
         raise SettingsError("Give either --resume or --overwrite.")
     settings = flags.settings_from(config, assignments, kind=kind, root=root, coding=coding)
-    options = Options(threads=threads, max_time=max_time, report=report, pdf=pdf)
+    options = Options(
+        threads=threads, max_time=max_time, max_sweeps=max_sweeps, report=report, pdf=pdf
+    )
     starts: dict[Path, Callable[[], Sampler] | None] = {}
     for folder, path in _folders(reading.paths, output).items():
         markers = replace(reading, paths=[path]).read()

@@ -90,6 +90,10 @@ MaxTime = Annotated[
     float | None,
     _option(_SAMPLING, "--max-time", "SECONDS", "Stop after this long, with exit status 3."),
 ]
+MaxSweeps = Annotated[
+    int | None,
+    _option(_SAMPLING, "--max-sweeps", "N", "Stop when each run has done this many after warm-up."),
+]
 CheckpointEvery = Annotated[
     float | None,
     _option(_SAMPLING, "--checkpoint-every", "SECONDS", "Default: 5, or more on large data."),

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from subid._sampler import Progress
@@ -17,13 +19,22 @@ LONGEST_SILENCE = 60.0
 
 
 def say(words: str, *, error: bool = False) -> None:
-    """Print a line. A closed pipe or terminal must not end the sampling."""
     from subid._trees.tree import one_line
 
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
-    with suppress(OSError):
-        print(one_line(words).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    emit(stream, one_line(words).encode(encoding, "replace").decode(encoding) + "\n")
+
+
+def emit(stream: TextIO, text: str) -> None:
+    """Write at once. A closed pipe or terminal ends neither the sampling nor its exit status."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        # Python would try the buffered text again on exit, and fail with status 120.
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def clock(seconds: float) -> str:

@@ -8,6 +8,7 @@ def replay(
     folder: flags.Folder,
     output: flags.Output,
     max_time: flags.MaxTime = None,
+    max_sweeps: flags.MaxSweeps = None,
     threads: flags.Threads = None,
     scheduler: flags.Scheduler = None,
     overwrite: flags.Overwrite = False,
@@ -19,7 +20,9 @@ def replay(
     from subid._folder.job import Options, new_job, replaying_sampler
     from subid._folder.provenance import read_provenance
 
-    options = Options(threads=threads, max_time=max_time, report=report, pdf=pdf)
+    options = Options(
+        threads=threads, max_time=max_time, max_sweeps=max_sweeps, report=report, pdf=pdf
+    )
     provenance = read_provenance(folder)
     warn_of_version(provenance.version)
     opening = new_job(output, replaying_sampler(provenance), overwrite=overwrite)

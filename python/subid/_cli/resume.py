@@ -8,6 +8,7 @@ def resume(
     folder: flags.Folder,
     ess: flags.NewEss = None,
     max_time: flags.MaxTime = None,
+    max_sweeps: flags.MaxSweeps = None,
     threads: flags.Threads = None,
     scheduler: flags.Scheduler = None,
     checkpoint_every: flags.CheckpointEvery = None,
@@ -21,6 +22,7 @@ def resume(
     options = Options(
         threads=threads,
         max_time=max_time,
+        max_sweeps=max_sweeps,
         checkpoint_every=checkpoint_every,
         report=report,
         pdf=pdf,

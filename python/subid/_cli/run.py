@@ -19,6 +19,7 @@ def run(
     chains: flags.Chains = 1,
     ess: flags.Ess = 200,
     max_time: flags.MaxTime = None,
+    max_sweeps: flags.MaxSweeps = None,
     threads: flags.Threads = None,
     scheduler: flags.Scheduler = None,
     checkpoint_every: flags.CheckpointEvery = None,
@@ -39,6 +40,7 @@ def run(
     options = Options(
         threads=threads,
         max_time=max_time,
+        max_sweeps=max_sweeps,
         checkpoint_every=checkpoint_every,
         report=report,
         pdf=pdf,

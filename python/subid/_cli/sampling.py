@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ import typer
 import subid
 from subid._cli import NOT_CONVERGED
 from subid._cli.cluster import connected
-from subid._cli.progress import display, say
+from subid._cli.progress import display, emit, say
 from subid._cli.signals import stop_on_signals
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def carry_out(
     conclude(posterior, job.folder, quiet=quiet)
 
 
-def conclude(posterior: Posterior, folder: Path, *, quiet: bool) -> None:
+def conclude(posterior: Posterior, folder: Path, *, quiet: bool, run: Path | None = None) -> None:
     if not quiet:
         from rich.console import Console
 
@@ -46,11 +46,9 @@ def conclude(posterior: Posterior, folder: Path, *, quiet: bool) -> None:
 
         console = Console()
         with console.capture() as captured:
-            show(posterior, console, folder)
+            show(posterior, console, folder, run=run)
         # Rich would answer a closed pipe with an exit status of its own.
-        with suppress(OSError):
-            sys.stdout.write(captured.get())
-            sys.stdout.flush()
+        emit(sys.stdout, captured.get())
     if not posterior.converged:
         raise typer.Exit(NOT_CONVERGED)
 

@@ -54,4 +54,4 @@ def summarize(
         posterior = load(folder, burnin=burnin, outgroup=rooting)
         with claimed(output, overwrite=overwrite):
             write_outputs(posterior, output, report=report, pdf=pdf)
-    conclude(posterior, output or folder, quiet=quiet)
+    conclude(posterior, output or folder, quiet=quiet, run=folder)

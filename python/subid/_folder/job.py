@@ -15,7 +15,7 @@ from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
 from subid._posterior import Posterior
 from subid._sampler import Sampler
-from subid._sampler.plan import duration
+from subid._sampler.plan import duration, sweep_limit
 from subid._sampler.progress import Callback, Progress
 from subid._sampler.workers import check_workers
 from subid._writers import result_files, write_outputs
@@ -35,6 +35,7 @@ class Options:
     threads: int | None = None
     executor: Executor | None = None
     max_time: float | None = None
+    max_sweeps: int | None = None
     checkpoint_every: float | None = None
     report: bool = True
     pdf: bool = False
@@ -42,6 +43,7 @@ class Options:
     def __post_init__(self) -> None:
         check_workers(self.threads, self.executor)
         duration("max_time", self.max_time)
+        sweep_limit(self.max_sweeps)
         duration("checkpoint_every", self.checkpoint_every)
         if self.pdf:
             from subid._report import require_pdf
@@ -97,8 +99,8 @@ class Job:
                 due = ended + (spacing if every is None else every)
             return callback(progress) if callback else None
 
-        seconds = duration("max_time", options.max_time)
-        self.sampler._sample(None, seconds, options.threads, options.executor, watch)
+        goal, seconds = sweep_limit(options.max_sweeps), duration("max_time", options.max_time)
+        self.sampler._sample(goal, seconds, options.threads, options.executor, watch)
 
     def _save(self) -> None:
         with writing(self.folder, f"Any earlier checkpoint is intact. {self._advice}"):

@@ -139,7 +139,7 @@ class Sampler:
     ) -> Self:
         """Finish the warm-up and add `sweeps` to `progress.sweeps`, converged or not."""
         goal = self.progress.sweeps + whole("sweeps", sweeps, 0)
-        self._sample(goal, math.inf, threads, executor, callback)
+        self._sample(goal, math.inf, threads, executor, callback, past_convergence=True)
         return self
 
     def run(
@@ -147,19 +147,20 @@ class Sampler:
         *,
         ess: float | None = None,
         max_time: float | None = None,
+        max_sweeps: int | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         callback: Callback | None = None,
     ) -> Posterior:
-        """Sample until converged, stopped, or `max_time` more seconds have passed.
+        """Sample until converged, stopped, or at a limit: `max_time` more seconds, or `max_sweeps`.
 
         A new `ess` replaces the old, and so extends a converged analysis. `callback` gets a
         Progress a few times a second, on the calling thread, and stops the sampling by returning
         True. After any exception, KeyboardInterrupt included, the sampler can go on.
         """
-        seconds = duration("max_time", max_time)
+        goal, seconds = limits.sweep_limit(max_sweeps), duration("max_time", max_time)
         self._aim(ess)
-        self._sample(None, seconds, threads, executor, callback)
+        self._sample(goal, seconds, threads, executor, callback)
         return self.posterior()
 
     def stop(self) -> None:
@@ -199,13 +200,15 @@ class Sampler:
 
     def _sample(
         self,
-        goal: int | None,
+        goal: float,
         seconds: float,
         threads: int | None,
         executor: Executor | None,
         callback: Callback | None,
+        *,
+        past_convergence: bool = False,
     ) -> None:
-        """Sweep to `goal`, or else to convergence, making each check that falls due on the way."""
+        """Sweep towards `goal`, making each check that falls due on the way."""
         if self._workers:
             raise SubidError("This sampler is already sampling. Stop it, or wait until it returns.")
         state = self._state
@@ -214,16 +217,16 @@ class Sampler:
         try:
             while True:
                 if self.converged:
-                    if goal is None or goal <= state.due:
+                    if not past_convergence or goal <= state.due:
                         break
-                    state.due = goal
+                    state.due = int(goal)
                 if min(workers.done) >= state.due:
                     self._judge()
                     state.seconds = before + time.monotonic() - started
                     reported = -math.inf
                     continue
                 now = time.monotonic()
-                until = state.due if goal is None else min(goal, state.due)
+                until = int(min(goal, state.due))
                 if self._stopping or now - started >= seconds or min(workers.done) >= until:
                     break
                 workers.feed(until, seconds - (now - started))

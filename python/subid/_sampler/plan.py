@@ -72,6 +72,10 @@ def whole(name: str, value: object, least: int, most: int | None = None, why: st
     raise SettingsError(f"{name} cannot be {value!r}: give a whole number {limits}{why}.")
 
 
+def sweep_limit(value: object) -> float:
+    return math.inf if value is None else whole("max_sweeps", value, 0)
+
+
 def ess_goal(value: object) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and 1 <= float(value) < math.inf:
         return int(float(value)) if float(value).is_integer() else float(value)
