@@ -1,0 +1,237 @@
+//! The exact density of the loci, with M, Z, killing and all unobserved indels summed out.
+//!
+//! Two passes over the tree fill tables over (N, M, Z): the chance that each subtree shows a band,
+//! and the weight of each node's state with no band outside its subtree. The first gives V. With
+//! both, a locus needs pruning along its skeleton only.
+//!
+//! A state vector is `C` chunks of lanes, with (M, Z) in lane 2M + Z. Higher M count as lost.
+
+mod generator;
+mod passes;
+mod root;
+mod weight;
+
+use fearless_simd::{dispatch, f32x16, prelude::*};
+
+use self::generator::Generator;
+use self::passes::EndTables;
+pub use self::weight::Pruning;
+use crate::bits;
+use crate::locus::Skeleton;
+use crate::model::{Coding, Parameters, Rates, mismatch};
+use crate::problem::{Mask, Plate, Problem};
+use crate::simd::{LANES, LEVEL, Lanes, splat_pair};
+use crate::threads::Threads;
+use crate::tree::Tree;
+
+/// The states of M in one chunk, and the tips that share one vector.
+const PAIRS: usize = LANES / 2;
+
+/// The most of the deepest tip's bands that may be lost by bounding M.
+const NEGLECTED: f64 = 1e-4;
+
+/// Evaluates an expression with the number of chunks as the constant `$name`.
+macro_rules! with_chunks {
+    ($chunks:expr, $name:ident => $body:expr) => {
+        match $chunks {
+            1 => {
+                const $name: usize = 1;
+                $body
+            }
+            2 => {
+                const $name: usize = 2;
+                $body
+            }
+            _ => {
+                const $name: usize = 4;
+                $body
+            }
+        }
+    };
+}
+use with_chunks;
+
+/// What the two kinds of end regions have in common.
+#[derive(Default)]
+struct Shared {
+    rates: Rates,
+    chunks: usize,
+    generator: Generator,
+    order: Vec<usize>,
+    /// For each batch of tips and each length, the chance given Z at the top of a tip's edge that
+    /// N and Z allow a band at the bottom.
+    tips: Vec<Lanes>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    shared: Shared,
+    ends: [EndTables; 2],
+    /// The weight of the visible loci of each length at the root.
+    visible: Vec<f64>,
+    scratch: Vec<Lanes>,
+    skeleton: Skeleton,
+    pruning: Pruning,
+    taxa: Vec<u64>,
+}
+
+impl Tables {
+    pub fn compute(
+        &mut self,
+        problem: &Problem,
+        mask: &Mask,
+        tree: &Tree,
+        parameters: &Parameters,
+        threads: Threads,
+    ) {
+        let (fragments, shared) = (&problem.fragments, &mut self.shared);
+        shared.rates = problem.model.rates(parameters);
+        let (first, last) = if problem.model.has_indels() {
+            fragments.within_reach(shared.rates.r)
+        } else {
+            (fragments.shortest, fragments.longest)
+        };
+        shared.generator.set(fragments, &shared.rates, first, last);
+        let depth = tree.depth();
+        let neglected = |chunks: usize| -> f64 {
+            let ends = fragments.ends.iter();
+            ends.map(|ends| {
+                ends.probability * mismatch::neglected(ends.bases, chunks * PAIRS, depth)
+            })
+            .sum()
+        };
+        shared.chunks =
+            [1, 2].into_iter().find(|&chunks| neglected(chunks) < NEGLECTED).unwrap_or(4);
+        tree.postorder(&mut shared.order);
+        shared.fill_tips(problem, mask, tree, &mut self.scratch);
+        let shared = &*shared;
+        threads.for_each(&mut self.ends, |kind, tables| {
+            tables.compute(shared, problem, fragments.ends[kind], tree, parameters);
+        });
+        self.visible.clear();
+        self.visible
+            .extend(self.ends[0].visible.iter().zip(&self.ends[1].visible).map(|(a, b)| a + b));
+        if problem.model.coding == Coding::Variable {
+            self.discount_constant(problem, mask, tree);
+        }
+    }
+
+    pub fn rates(&self) -> Rates {
+        self.shared.rates
+    }
+
+    /// V. The substitution model conditions each marker at its own length; this is then their
+    /// geometric mean.
+    pub fn visible(&self, problem: &Problem, plate: &Plate) -> f64 {
+        if problem.model.has_indels() {
+            return self.visible.iter().sum();
+        }
+        let log =
+            |&length: &i32| self.visible[(length - self.shared.generator.first) as usize].ln();
+        (plate.lengths.iter().map(log).sum::<f64>() / plate.lengths.len() as f64).exp()
+    }
+
+    /// Takes out of V the loci that show one size in every taxon. Their histories have no indel,
+    /// or two that cancel on an edge or agree below the root; three or more are neglected.
+    fn discount_constant(&mut self, problem: &Problem, mask: &Mask, tree: &Tree) {
+        let (mut skeleton, mut pruning) =
+            (std::mem::take(&mut self.skeleton), std::mem::take(&mut self.pruning));
+        let rates = self.shared.rates;
+        let (mut spanned, mut returns) = (None, 0.0);
+        for length in problem.fragments.shortest..=problem.fragments.longest {
+            let unknown = mask.unknown(length);
+            if spanned != Some(unknown) {
+                self.taxa.clear();
+                self.taxa.extend_from_slice(tree.clade(tree.root));
+                bits::update(&mut self.taxa, unknown, |all, unknown| all & !unknown);
+                skeleton.span_taxa(tree, &self.taxa, |_| length);
+                returns = skeleton.joints[1..].iter().map(|joint| joint.time * joint.time).sum();
+                if let [_, a, b, ..] = skeleton.joints[..] {
+                    let ratio = rates.insertion / rates.deletion;
+                    returns +=
+                        if ratio > 0.0 { a.time * b.time * (ratio + 1.0 / ratio) } else { 0.0 };
+                }
+                spanned = Some(unknown);
+            }
+            skeleton.joints.iter_mut().for_each(|joint| joint.length = length);
+            let weights =
+                [0, 1].map(|ends| pruning.log_weight(self, problem, &skeleton, ends, &[]).exp());
+            self.visible[(length - self.shared.generator.first) as usize] -=
+                (weights[0] + weights[1]) * (1.0 + returns * rates.round_trip(length));
+        }
+        (self.skeleton, self.pruning) = (skeleton, pruning);
+    }
+}
+
+impl Shared {
+    fn fill_tips(&mut self, problem: &Problem, mask: &Mask, tree: &Tree, scratch: &mut Vec<Lanes>) {
+        let (first, count) = (self.generator.first, self.generator.len());
+        let mut tips = std::mem::take(&mut self.tips);
+        tips.clear();
+        tips.resize(problem.taxa.div_ceil(PAIRS) * count, Lanes::ZERO);
+        for (batch, rows) in tips.chunks_exact_mut(count).enumerate() {
+            for length in problem.fragments.shortest..=problem.fragments.longest {
+                let unknown = mask.unknown(length)[batch * PAIRS / 64] >> (batch * PAIRS % 64);
+                for pair in 0..PAIRS {
+                    rows[(length - first) as usize].0[2 * pair] = (!unknown >> pair & 1) as f32;
+                }
+            }
+            let times = self.tip_times(tree, batch);
+            dispatch!(*LEVEL, simd => self.generator.backward::<_, 1>(simd, rows, &times, scratch));
+        }
+        self.tips = tips;
+    }
+
+    /// The edge lengths of a batch of tips, each in its pair of lanes.
+    fn tip_times(&self, tree: &Tree, batch: usize) -> Lanes {
+        Lanes(std::array::from_fn(|lane| {
+            let tip = batch * PAIRS + lane / 2;
+            if tree.is_tip(tip) { self.time_to_follow(tree.length(tip)) } else { 0.0 }
+        }))
+    }
+
+    /// An edge's length, or zero if so little survives it that its lengths cannot matter.
+    fn time_to_follow(&self, time: f64) -> f32 {
+        if self.rates.constant(4) * time > 40.0 || time > 100.0 { 0.0 } else { time as f32 }
+    }
+}
+
+/// A matrix over M, stored by columns, times a state vector.
+#[inline(always)]
+fn transform<S: Simd, const C: usize>(
+    simd: S,
+    matrix: &[Lanes],
+    vector: &[Lanes; C],
+) -> [f32x16<S>; C] {
+    let columns = &matrix.as_chunks::<C>().0[..C * PAIRS];
+    let mut sums = [[f32x16::splat(simd, 0.0); C]; 2];
+    for state in 0..C * PAIRS {
+        let pair = splat_pair(simd, vector[state / PAIRS].pairs()[state % PAIRS]);
+        for (sum, column) in sums[state % 2].iter_mut().zip(&columns[state]) {
+            *sum = column.load(simd).mul_add(pair, *sum);
+        }
+    }
+    let [mut even, odd] = sums;
+    for chunk in 0..C {
+        even[chunk] += odd[chunk];
+    }
+    even
+}
+
+/// Fills `matrix`, for `transform`, from a function of row and column.
+#[inline(always)]
+fn fill_matrix(matrix: &mut [Lanes], chunks: usize, entry: impl Fn(usize, usize) -> f64) {
+    for (index, lanes) in matrix.iter_mut().enumerate() {
+        for (pair, lanes) in lanes.0.as_chunks_mut().0.iter_mut().enumerate() {
+            *lanes = [entry(index % chunks * PAIRS + pair, index / chunks) as f32; 2];
+        }
+    }
+}
+
+/// Makes a buffer at least so long, and returns that much of it.
+fn room(buffer: &mut Vec<Lanes>, length: usize) -> &mut [Lanes] {
+    if buffer.len() < length {
+        *buffer = vec![Lanes::ZERO; length + length / 8];
+    }
+    &mut buffer[..length]
+}

@@ -1,0 +1,218 @@
+//! The two passes over the tree, for one kind of end regions.
+
+use fearless_simd::{dispatch, f32x16, prelude::*};
+
+use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
+use crate::model::{Ends, Parameter, Parameters, Root, mismatch};
+use crate::problem::Problem;
+use crate::simd::{LANES, LEVEL, Lanes, splat_pair};
+use crate::tree::Tree;
+
+#[derive(Default)]
+pub struct EndTables {
+    /// Each edge's transitions of M and their transpose, times the chance of escaping the killing
+    /// that does not depend on N.
+    matrices: Vec<Lanes>,
+    /// For each inner node and length, the chance of a band below, from the top of its edge.
+    seen: Vec<Vec<Lanes>>,
+    /// For each inner node and length, the weight of each state with no band outside its subtree.
+    outside: Vec<Vec<Lanes>>,
+    /// The same for batches of tips, at M = 0.
+    tip_outside: Vec<Lanes>,
+    /// The weight of the visible loci of each length at the root.
+    pub visible: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+/// The chance of a band below a node, by length. A tip's is a product of its M and (N, Z) parts.
+#[derive(Clone, Copy)]
+pub enum Seen<'a, const C: usize> {
+    Tip { column: &'a [Lanes; C], rows: &'a [Lanes], pair: usize },
+    Inner(&'a [[Lanes; C]]),
+}
+
+impl<const C: usize> Seen<'_, C> {
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, simd: S, row: usize, chunk: usize) -> f32x16<S> {
+        match *self {
+            Self::Tip { column, rows, pair } => {
+                column[chunk].load(simd) * splat_pair(simd, rows[row].pairs()[pair % PAIRS])
+            }
+            Self::Inner(rows) => rows[row][chunk].load(simd),
+        }
+    }
+
+    /// The chance of no band. Rounding must not make it zero.
+    #[inline(always)]
+    pub fn unseen_at<S: Simd>(&self, simd: S, row: usize, chunk: usize) -> f32x16<S> {
+        (f32x16::splat(simd, 1.0) - self.at(simd, row, chunk)).max(1e-9)
+    }
+}
+
+impl EndTables {
+    pub fn compute(
+        &mut self,
+        shared: &Shared,
+        problem: &Problem,
+        ends: Ends,
+        tree: &Tree,
+        parameters: &Parameters,
+    ) {
+        match shared.chunks {
+            1 => self.fill_matrices::<8>(shared, ends, tree),
+            2 => self.fill_matrices::<16>(shared, ends, tree),
+            _ => self.fill_matrices::<32>(shared, ends, tree),
+        }
+        self.seen.resize(tree.nodes.len(), Vec::new());
+        self.outside.resize(tree.nodes.len(), Vec::new());
+        let (fragments, size) = (&problem.fragments, shared.generator.len() * shared.chunks);
+        let edge_mean = parameters[Parameter::AncestorEdgeMean];
+        with_chunks!(shared.chunks, C => dispatch!(*LEVEL, simd => {
+            let table = room(&mut self.outside[tree.root], size).as_chunks_mut::<C>().0;
+            match problem.model.root {
+                Root::Stationary => root::stationary(simd, shared, fragments, ends, table),
+                Root::Ancestor => root::ancestor(simd, shared, fragments, ends, edge_mean, table, &mut self.scratch),
+            }
+            self.upward::<_, C>(simd, shared, tree);
+            self.downward::<_, C>(simd, shared, tree);
+        }));
+    }
+
+    fn fill_matrices<const W: usize>(&mut self, shared: &Shared, ends: Ends, tree: &Tree) {
+        let (chunks, killing) = (W / PAIRS, shared.rates.constant(ends.bases));
+        let matrices = room(&mut self.matrices, tree.nodes.len() * 2 * W * chunks);
+        for (node, matrices) in tree.nodes.iter().zip(matrices.chunks_exact_mut(2 * W * chunks)) {
+            let entries = mismatch::transitions::<W>(ends.bases, node.length);
+            let survival = (-killing * node.length).exp();
+            let (backward, forward) = matrices.split_at_mut(W * chunks);
+            fill_matrix(backward, chunks, |row, column| survival * entries[row][column]);
+            fill_matrix(forward, chunks, |row, column| survival * entries[column][row]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn matrix<const C: usize>(&self, node: usize, transposed: bool) -> &[Lanes] {
+        &self.matrices[(2 * node + usize::from(transposed)) * C * C * PAIRS..][..C * C * PAIRS]
+    }
+
+    /// The chance of M = 0 at the bottom of an edge, from each state at the top.
+    #[inline(always)]
+    pub fn to_match<const C: usize>(&self, node: usize) -> &[Lanes; C] {
+        &self.matrix::<C>(node, false).as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    pub fn seen<'a, const C: usize>(&'a self, shared: &'a Shared, node: usize) -> Seen<'a, C> {
+        let count = shared.generator.len();
+        if 2 * node < self.seen.len() {
+            let rows = &shared.tips[node / PAIRS * count..][..count];
+            Seen::Tip { column: self.to_match(node), rows, pair: node % PAIRS }
+        } else {
+            Seen::Inner(&self.seen[node].as_chunks().0[..count])
+        }
+    }
+
+    #[inline(always)]
+    pub fn outside<const C: usize>(&self, node: usize, row: usize) -> &[Lanes; C] {
+        &self.outside[node].as_chunks().0[row]
+    }
+
+    /// The weight of a band in this tip and no other.
+    pub fn alone(&self, shared: &Shared, tip: usize, row: usize) -> f32 {
+        self.tip_outside[tip / PAIRS * shared.generator.len() + row].pairs()[tip % PAIRS][0]
+    }
+
+    #[inline(always)]
+    fn upward<S: Simd, const C: usize>(&mut self, simd: S, shared: &Shared, tree: &Tree) {
+        let count = shared.generator.len();
+        for &node in shared.order.iter().filter(|&&node| !tree.is_tip(node)) {
+            let mut buffer = std::mem::take(&mut self.seen[node]);
+            let table = room(&mut buffer, count * C);
+            let [a, b] = tree.children(node).map(|child| self.seen::<C>(shared, child));
+            for (row, out) in table.as_chunks_mut::<C>().0.iter_mut().enumerate() {
+                for (chunk, out) in out.iter_mut().enumerate() {
+                    let (a, b) = (a.at(simd, row, chunk), b.at(simd, row, chunk));
+                    out.store(a.mul_add(-b, a + b));
+                }
+            }
+            if node != tree.root {
+                self.mismatches::<S, C>(simd, node, false, table);
+                let times = Lanes([shared.time_to_follow(tree.length(node)); LANES]);
+                shared.generator.backward::<S, C>(simd, table, &times, &mut self.scratch);
+            }
+            self.seen[node] = buffer;
+        }
+        self.visible.clear();
+        for row in 0..count {
+            let mut sum = f32x16::splat(simd, 0.0);
+            for (chunk, weights) in self.outside::<C>(tree.root, row).iter().enumerate() {
+                sum = weights
+                    .load(simd)
+                    .mul_add(self.seen[tree.root][row * C + chunk].load(simd), sum);
+            }
+            self.visible.push(sum.reduce_sum().into());
+        }
+    }
+
+    #[inline(always)]
+    fn downward<S: Simd, const C: usize>(&mut self, simd: S, shared: &Shared, tree: &Tree) {
+        let count = shared.generator.len();
+        let mut tips = std::mem::take(&mut self.tip_outside);
+        tips.clear();
+        tips.resize(shared.tips.len(), Lanes::ZERO);
+        for &node in shared.order.iter().rev().skip(1) {
+            let mut buffer = std::mem::take(&mut self.outside[node]);
+            let above = &self.outside[tree.parent(node)].as_chunks::<C>().0[..count];
+            let beside = self.seen::<C>(shared, tree.sibling(node));
+            if tree.is_tip(node) {
+                let (column, rows) = (self.to_match::<C>(node), &mut tips[node / PAIRS * count..]);
+                for (row, (above, out)) in above.iter().zip(rows).enumerate() {
+                    let mut sum = f32x16::splat(simd, 0.0);
+                    for chunk in 0..C {
+                        let weights = above[chunk].load(simd) * column[chunk].load(simd);
+                        sum = weights.mul_add(beside.unseen_at(simd, row, chunk), sum);
+                    }
+                    let (low, high) = sum.split();
+                    let (low, high) = (low + high).split();
+                    let sum = low + high;
+                    let sum = sum + sum.rotate_elements_left::<2>();
+                    out.0.as_chunks_mut().0[node % PAIRS] = [sum[0], sum[1]];
+                }
+                continue;
+            }
+            let table = room(&mut buffer, count * C);
+            for (row, (above, out)) in above.iter().zip(table.as_chunks_mut::<C>().0).enumerate() {
+                for chunk in 0..C {
+                    out[chunk].store(above[chunk].load(simd) * beside.unseen_at(simd, row, chunk));
+                }
+            }
+            self.mismatches::<S, C>(simd, node, true, table);
+            let times = Lanes([shared.time_to_follow(tree.length(node)); LANES]);
+            shared.generator.forward::<S, C>(simd, table, &times, &mut self.scratch);
+            self.outside[node] = buffer;
+        }
+        for (batch, rows) in tips.chunks_exact_mut(count).enumerate() {
+            let times = shared.tip_times(tree, batch);
+            shared.generator.forward::<S, 1>(simd, rows, &times, &mut self.scratch);
+        }
+        self.tip_outside = tips;
+    }
+
+    /// Applies an edge's transitions of M at every length.
+    #[inline(always)]
+    fn mismatches<S: Simd, const C: usize>(
+        &self,
+        simd: S,
+        node: usize,
+        transposed: bool,
+        table: &mut [Lanes],
+    ) {
+        let matrix = self.matrix::<C>(node, transposed);
+        for row in table.as_chunks_mut::<C>().0 {
+            let result = transform(simd, matrix, row);
+            for chunk in 0..C {
+                row[chunk].store(result[chunk]);
+            }
+        }
+    }
+}

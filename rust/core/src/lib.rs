@@ -1,0 +1,50 @@
+//! Bayesian phylogenies from AFLP markers under the Sub-ID model of Luo & Larget (2009),
+//! doi:10.1214/08-AOAS212, by reversible-jump MCMC.
+//!
+//! ```
+//! use subid_core::{Marker, Model, Options, Run};
+//!
+//! // Five taxa. The bands of 136 and 137 bp never occur together.
+//! let table = [(61, "11111"), (76, "11100"), (136, "11000"), (137, "00111"), (412, "11000")];
+//! let markers = table.map(|(size, bands)| Marker {
+//!     plate: 0,
+//!     size,
+//!     bands: bands.chars().map(|band| Some(band == '1')).collect(),
+//! });
+//! let mut run = Run::new(Model::default(), markers.into(), Options::new(1, 0))?;
+//! run.advance(run.warmup() + 300, 1, None);
+//!
+//! let linked = run.draws().iter().filter(|draw| draw.links().homology.contains(&[2, 3]));
+//! assert!(linked.count() > 250, "they are one locus, with an indel of one base");
+//! # Ok::<(), subid_core::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+
+mod bits;
+mod chain;
+mod coupling;
+mod draw;
+mod error;
+mod exact;
+mod locus;
+mod model;
+mod moves;
+mod problem;
+mod random;
+mod run;
+mod simd;
+mod standin;
+mod state;
+mod threads;
+mod tree;
+
+pub use crate::draw::{Draw, Links, VisibleLocus};
+pub use crate::error::Error;
+pub use crate::locus::Indel;
+pub use crate::model::{
+    Coding, Insertion, Kind, LengthPrior, LengthShape, LociPrior, Model, Prior, Priors, Protocol,
+    Root,
+};
+pub use crate::problem::Marker;
+pub use crate::run::{Options, Run};

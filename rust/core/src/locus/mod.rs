@@ -1,0 +1,54 @@
+//! A visible locus: the cells it shows, and its indels on the edges that join them.
+
+mod bridge;
+mod cells;
+mod detour;
+mod skeleton;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::bridge::Bridges;
+pub use self::cells::Cells;
+pub use self::skeleton::Skeleton;
+use crate::bits;
+use crate::problem::Plate;
+use crate::tree::Tree;
+
+/// An indel that changes the length of the intermediate region.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Indel {
+    /// The node below its edge.
+    pub node: usize,
+    /// The fraction of the way down the edge.
+    pub at: f32,
+    /// Bases gained; negative for a deletion.
+    pub size: i32,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Locus {
+    pub cells: Cells,
+    /// Which kind of end regions it has.
+    pub ends: usize,
+    /// Those of one edge stand together, in order of time.
+    pub indels: Vec<Indel>,
+    /// The log of its density but for the rates of its indels.
+    pub log_weight: f64,
+    /// The log of its whole density over the density of proposing its history from its cells.
+    /// It holds while the tree and the rates stand still.
+    #[serde(skip)]
+    pub log_importance: f64,
+}
+
+impl Locus {
+    /// The length at a node with a band below it: that band's, less the indels in between.
+    pub fn length_at(&self, plate: &Plate, tree: &Tree, node: usize) -> i32 {
+        let tip = bits::first_shared(tree.clade(node), self.cells.taxa()).expect("a band is below");
+        let between = |indel: &&Indel| {
+            bits::contains(tree.clade(indel.node), tip) && !tree.descends(node, indel.node)
+        };
+        let gained: i32 = self.indels.iter().filter(between).map(|indel| indel.size).sum();
+        plate.lengths[self.cells.marker_of(tip)] - gained
+    }
+}

@@ -1,0 +1,101 @@
+//! The number of loci on a plate, with the invisible ones summed out.
+
+use serde::{Deserialize, Serialize};
+
+use crate::random::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum LociPrior {
+    /// The restricted model: on the visible loci, with the plate's marker count as its mean.
+    NegativeBinomial { variance: f64 },
+    /// The general model: from 1 to `max` ancestral loci, visible or not.
+    Uniform { max: usize },
+}
+
+impl LociPrior {
+    /// The log factor of an unordered set of `loci` visible loci, up to a constant, where a locus
+    /// is visible with probability `visible` (V).
+    pub(crate) fn log_factor(self, markers: usize, loci: usize, visible: f64) -> f64 {
+        self.log_count(markers, loci) + self.log_visibility(loci, visible)
+    }
+
+    /// The part of `log_factor` that does not depend on V.
+    pub(crate) fn log_count(self, markers: usize, loci: usize) -> f64 {
+        let (mean, k) = (markers as f64, loci as f64);
+        match self {
+            Self::NegativeBinomial { variance } => {
+                libm::lgamma(k + mean * mean / (variance - mean)) + k * (1.0 - mean / variance).ln()
+            }
+            Self::Uniform { .. } => libm::lgamma(k + 1.0),
+        }
+    }
+
+    /// The part of `log_factor` that depends on V.
+    pub(crate) fn log_visibility(self, loci: usize, visible: f64) -> f64 {
+        match self {
+            Self::NegativeBinomial { .. } => -(loci as f64) * visible.ln(),
+            Self::Uniform { max } if loci > max => f64::NEG_INFINITY,
+            Self::Uniform { max } => {
+                let (mut term, mut sum, mut log_scale) = (1.0, 1.0, 0.0);
+                for all in loci + 1..=max {
+                    term *= growth(all, loci, visible);
+                    sum += term;
+                    if sum > 1e100 {
+                        (log_scale, term, sum) = (log_scale + sum.ln(), term / sum, 1.0);
+                    } else if term < 1e-14 * sum {
+                        break;
+                    }
+                }
+                log_scale + sum.ln()
+            }
+        }
+    }
+
+    /// An exact draw of G, the number of ancestral loci, under the general model.
+    pub(crate) fn draw_ancestral(self, loci: usize, visible: f64, random: &mut Random) -> usize {
+        let Self::Uniform { max } = self else { return loci };
+        let (mut log_term, mut rest) = (-self.log_visibility(loci, visible), random.uniform());
+        for all in loci..max {
+            rest -= log_term.exp();
+            if rest < 0.0 {
+                return all;
+            }
+            log_term += growth(all + 1, loci, visible).ln();
+        }
+        max
+    }
+}
+
+/// `C(G, k) (1 - V)^(G - k)` over its value at G - 1.
+fn growth(all: usize, loci: usize, visible: f64) -> f64 {
+    all as f64 / (all - loci) as f64 * (1.0 - visible).max(0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unbounded_uniform_prior_gives_a_negative_binomial() {
+        let (prior, loci, visible) = (LociPrior::Uniform { max: 100_000 }, 400, 0.2f64);
+        assert!((prior.log_visibility(loci, visible) + 401.0 * visible.ln()).abs() < 1e-8);
+        let mut random = Random::new(1, 0);
+        let total: usize =
+            (0..2000).map(|_| prior.draw_ancestral(loci, visible, &mut random)).sum();
+        assert!((total as f64 / 2000.0 - (401.0 / visible - 1.0)).abs() < 8.0);
+    }
+
+    #[test]
+    fn the_negative_binomial_has_the_stated_mean_and_variance() {
+        let prior = LociPrior::NegativeBinomial { variance: 40.0 };
+        let moment = |power: i32| -> f64 {
+            let mass =
+                |k: usize| (prior.log_factor(10, k, 1.0) - libm::lgamma(k as f64 + 1.0)).exp();
+            (0..400).map(|k| mass(k) * (k as f64).powi(power)).sum()
+        };
+        assert!((moment(1) / moment(0) - 10.0).abs() < 1e-9);
+        assert!((moment(2) / moment(0) - 140.0).abs() < 1e-8);
+    }
+}

@@ -1,0 +1,170 @@
+//! The Sub-ID model: what a user chooses, and the formulas that follow from it.
+
+mod fragment;
+mod loci;
+pub(crate) mod mismatch;
+mod parameters;
+mod prior;
+mod rates;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::fragment::{Cutters, Ends, Fragments};
+pub use self::loci::LociPrior;
+pub(crate) use self::parameters::{Parameter, Parameters};
+pub use self::prior::Prior;
+pub(crate) use self::rates::Rates;
+use crate::error::{Error, require};
+
+/// Everything about an analysis but the data. The default is the Python package's.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Model {
+    pub kind: Kind,
+    pub root: Root,
+    pub coding: Coding,
+    pub protocol: Protocol,
+    pub priors: Priors,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    #[default]
+    SubId,
+    /// No indels, and one locus for each marker.
+    Substitution,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Root {
+    /// Mismatches and cutters are as common at the root as in a genome.
+    #[default]
+    Stationary,
+    /// Each locus is a perfect marker at the top of an exponential edge above the root.
+    Ancestor,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Coding {
+    #[default]
+    All,
+    /// Bands present in every taxon were left out of the table.
+    Variable,
+}
+
+/// How the fragments were cut, amplified and sized. The labelled enzyme comes first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Protocol {
+    pub site_bases: [u32; 2],
+    pub selective_bases: [u32; 2],
+    /// A band's size less the length of its intermediate region.
+    pub size_offset: u32,
+    /// The smallest and largest size scored; by default those of the data.
+    pub size_range: Option<[u32; 2]>,
+}
+
+impl Default for Protocol {
+    fn default() -> Self {
+        Self { site_bases: [6, 4], selective_bases: [3, 3], size_offset: 39, size_range: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Priors {
+    /// γ, the mean of the exponential edge lengths.
+    pub edge_mean: Prior,
+    /// ν, the mean of the attached edge.
+    pub ancestor_edge_mean: Prior,
+    /// μ.
+    pub deletion_rate: Prior,
+    pub insertion: Insertion,
+    /// r, one over the mean length of an indel.
+    pub indel_r: Prior,
+    pub loci: LociPrior,
+    pub fragment_length: LengthPrior,
+}
+
+impl Default for Priors {
+    fn default() -> Self {
+        Self {
+            edge_mean: Prior::Gamma { shape: 1.0, rate: 100.0 },
+            ancestor_edge_mean: Prior::Gamma { shape: 1.0, rate: 20.0 },
+            deletion_rate: Prior::Gamma { shape: 4.0, rate: 100.0 },
+            insertion: Insertion::Ratio(Prior::Beta { a: 3.0, b: 1.0 }),
+            indel_r: Prior::Beta { a: 1.0, b: 1.0 },
+            loci: LociPrior::NegativeBinomial { variance: 1000.0 },
+            fragment_length: LengthPrior { shape: LengthShape::Geometric, weight: 0.95 },
+        }
+    }
+}
+
+/// The prior of the insertion rate λ.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Insertion {
+    /// On λ/μ.
+    Ratio(Prior),
+    /// On λ itself.
+    Rate(Prior),
+}
+
+/// The prior of a locus's first length.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LengthPrior {
+    pub shape: LengthShape,
+    /// w, the mass within the size range.
+    pub weight: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum LengthShape {
+    /// Equation 16.
+    Geometric,
+    /// Equation 21.
+    Uniform,
+}
+
+impl Model {
+    pub(crate) fn has_indels(&self) -> bool {
+        self.kind == Kind::SubId
+    }
+
+    /// Whether the prior counts invisible loci too.
+    pub(crate) fn is_general(&self) -> bool {
+        self.has_indels() && matches!(self.priors.loci, LociPrior::Uniform { .. })
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let ancestor = self.root == Root::Ancestor;
+        require(self.has_indels() || !ancestor, "the substitution model's root is stationary")?;
+        require(
+            ancestor || !self.is_general(),
+            "a uniform number of loci needs the ancestor root",
+        )?;
+        let weight = self.priors.fragment_length.weight;
+        require(weight > 0.0 && weight <= 1.0, "the length prior's weight must be in (0, 1]")?;
+        for parameter in Parameter::ALL {
+            let bound = if parameter == Parameter::IndelR { 1.0 } else { f64::INFINITY };
+            require(
+                self.prior(parameter).is_proper_below(bound),
+                &format!("the prior of {parameter:?} is impossible"),
+            )?;
+        }
+        Ok(())
+    }
+}

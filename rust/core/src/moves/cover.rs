@@ -1,0 +1,100 @@
+//! Moves that add or drop cells which other loci show too, and that the table therefore hides.
+
+use super::{Move, PlateMoves};
+use crate::bits;
+use crate::tree::NONE;
+
+/// The chance that a newborn locus has all of its marker's cells, and otherwise that its clade
+/// grows by one more node.
+const WHOLE: f64 = 0.1;
+const GROWS: f64 = 0.45;
+
+impl PlateMoves<'_> {
+    /// A locus that shows `anchor` gains or loses all the cells of `marker` in a clade. The anchor
+    /// cell and the locus's other markers stay, and they alone steer the choice of the clade.
+    pub(super) fn cover(&mut self, anchor: usize, marker: usize) {
+        let kept = self.carrier(anchor);
+        let index = self.owner(anchor, kept);
+        let (cells, present) = (&self.loci[index].cells, &self.plate.present[marker]);
+        let open = &mut self.scratch.taxa;
+        open.clear();
+        open.extend(cells.taxa().iter().map(|word| !word));
+        let shown = cells.taxa_with(marker);
+        shown.inspect(|shown| bits::update(open, shown, |open, shown| open | shown));
+        bits::remove(open, kept);
+        let start = &mut self.scratch.other_taxa;
+        start.clone_from(open);
+        bits::update(start, present, |open, present| open & present);
+        let Some(tip) = self.random.member(start) else { return };
+        let tree = self.tree;
+        let mut clades = tree
+            .lineage(tip)
+            .map(|node| tree.clade(node))
+            .take_while(|clade| bits::is_subset(clade, open));
+        let count = clades.clone().count();
+        let choice = if self.random.chance(0.5) { count - 1 } else { self.random.below(count) };
+        let clade = clades.nth(choice).expect("the tip is open");
+        let adding = !bits::intersects(clade, cells.taxa());
+        if !adding && !self.can_drop(index, marker, clade) {
+            return;
+        }
+        self.clear_fresh();
+        let fresh = &mut self.scratch.fresh[0].cells;
+        fresh.add_from(&self.loci[index].cells, |word| !clade[word]);
+        if adding {
+            fresh.add(marker, |word| clade[word] & present[word]);
+        }
+        self.attempt(Move::Cover, &[index], 1, 0.0);
+    }
+
+    /// Whether a locus shows all of a marker's cells in a clade, and others show them too.
+    fn can_drop(&self, index: usize, marker: usize, clade: &[u64]) -> bool {
+        let (mut all, present) = (true, &self.plate.present[marker]);
+        for (word, cells) in clade.iter().zip(present).map(|(a, b)| a & b).enumerate() {
+            let mut shown = [0; 2];
+            for &other in &self.scratch.showing[marker] {
+                shown[usize::from(other == index)] |=
+                    self.loci[other].cells.taxa_with(marker).map_or(0, |taxa| taxa[word]);
+            }
+            all &= cells & shown[0] & shown[1] == cells;
+        }
+        all
+    }
+
+    /// Adds or removes a locus whose cells are those of one marker in a clade.
+    pub(super) fn birth_or_death(&mut self, marker: usize) {
+        let (tip, tree, present) = (self.carrier(marker), self.tree, &self.plate.present[marker]);
+        let covering = self.covering(marker, tip).count() as f64;
+        if self.random.chance(0.5) {
+            let mut node = if self.random.chance(WHOLE) { tree.root } else { tip };
+            while tree.parent(node) != NONE && self.random.chance(GROWS) {
+                node = tree.parent(node);
+            }
+            self.clear_fresh();
+            self.scratch.fresh[0].cells.add(marker, |word| tree.clade(node)[word] & present[word]);
+            let chance = self.birth_probability(marker, tip, self.scratch.fresh[0].cells.taxa());
+            return self.attempt(Move::Birth, &[], 1, -(chance * (covering + 1.0)).ln());
+        }
+        let index = self.owner(marker, tip);
+        let cells = &self.loci[index].cells;
+        if cells.markers().len() == 1 && self.can_drop(index, marker, cells.taxa()) {
+            let chance = self.birth_probability(marker, tip, cells.taxa());
+            self.attempt(Move::Death, &[index], 0, (chance * covering).ln());
+        }
+    }
+
+    fn birth_probability(&self, marker: usize, tip: usize, taxa: &[u64]) -> f64 {
+        let (mut reaching, mut probability) = (1.0 - WHOLE, 0.0);
+        for node in self.tree.lineage(tip) {
+            if bits::meet_in(self.tree.clade(node), &self.plate.present[marker], taxa) {
+                probability += if node == self.tree.root {
+                    reaching + WHOLE
+                } else {
+                    reaching * (1.0 - GROWS)
+                };
+            }
+            reaching *= GROWS;
+        }
+        probability
+    }
+}

@@ -1,0 +1,159 @@
+//! Moves that share the same cells out differently: split, merge and exchange.
+//!
+//! Each starts from two anchor cells and a locus that shows each. The number of loci that show an
+//! anchor does not change, so the chance of those choices cancels.
+
+use super::plate::Scratch;
+use super::{Move, PlateMoves};
+use crate::bits;
+use crate::locus::Cells;
+use crate::tree::Tree;
+
+/// The chances that a split goes by marker, and cell by cell. Otherwise it cuts an edge.
+const BY_MARKER: f64 = 0.8;
+const BY_CELL: f64 = 0.02;
+
+#[derive(Clone, Copy)]
+struct Anchors {
+    markers: [usize; 2],
+    taxa: [usize; 2],
+}
+
+impl Anchors {
+    fn by_marker(self) -> f64 {
+        if self.markers[0] == self.markers[1] { 0.0 } else { BY_MARKER }
+    }
+
+    /// The nodes below the edges between the two taxa, each with whether it is above the second.
+    fn path(self, tree: &Tree) -> impl Iterator<Item = (usize, bool)> + Clone {
+        let side = move |second: bool| {
+            let (own, other) = (self.taxa[usize::from(second)], self.taxa[usize::from(!second)]);
+            let nodes =
+                tree.lineage(own).take_while(move |&node| !bits::contains(tree.clade(node), other));
+            nodes.map(move |node| (node, second))
+        };
+        side(false).chain(side(true))
+    }
+
+    /// The chance that a split of the two parts' union gives these parts.
+    fn split_probability(self, tree: &Tree, parts: [&Cells; 2]) -> f64 {
+        let halves = |free: usize| 0.5f64.powi(free as i32 - 2);
+        let mut probability =
+            BY_CELL * halves(bits::count(parts[0].taxa()) + bits::count(parts[1].taxa()));
+        if parts[0].markers().iter().all(|marker| !parts[1].markers().contains(marker)) {
+            probability +=
+                self.by_marker() * halves(parts[0].markers().len() + parts[1].markers().len());
+        }
+        let (mut edges, mut cuts) = (0.0, 0.0);
+        for (node, second) in self.path(tree) {
+            let (inside, outside) = (parts[usize::from(second)], parts[usize::from(!second)]);
+            let clade = tree.clade(node);
+            edges += 1.0;
+            cuts += f64::from(
+                bits::is_subset(inside.taxa(), clade) && !bits::intersects(outside.taxa(), clade),
+            );
+        }
+        probability + (1.0 - self.by_marker() - BY_CELL) * cuts / edges
+    }
+}
+
+impl PlateMoves<'_> {
+    fn anchors(&mut self, a: usize, b: usize) -> (Anchors, [usize; 2]) {
+        let taxa = [self.carrier(a), self.carrier(b)];
+        (Anchors { markers: [a, b], taxa }, [self.owner(a, taxa[0]), self.owner(b, taxa[1])])
+    }
+
+    pub(super) fn split_or_merge(&mut self, a: usize, b: usize) {
+        let (anchors, [first, second]) = self.anchors(a, b);
+        if anchors.taxa[0] == anchors.taxa[1] {
+            return;
+        }
+        if first == second {
+            return self.split(anchors, first);
+        }
+        if bits::intersects(self.loci[first].cells.taxa(), self.loci[second].cells.taxa()) {
+            return;
+        }
+        self.clear_fresh();
+        let parts = [&self.loci[first].cells, &self.loci[second].cells];
+        parts.iter().for_each(|part| self.scratch.fresh[0].cells.add_from(part, |_| u64::MAX));
+        let hastings = anchors.split_probability(self.tree, parts).ln();
+        self.attempt(Move::Merge, &[first, second], 1, hastings);
+    }
+
+    fn split(&mut self, anchors: Anchors, index: usize) {
+        self.clear_fresh();
+        let (Scratch { taxa: moved, fresh, .. }, cells) =
+            (&mut *self.scratch, &self.loci[index].cells);
+        moved.clear();
+        moved.resize(cells.taxa().len(), 0);
+        let rule = self.random.uniform();
+        if rule < anchors.by_marker() {
+            for (marker, taxa) in cells.groups() {
+                if marker == anchors.markers[1]
+                    || (marker != anchors.markers[0] && self.random.chance(0.5))
+                {
+                    bits::update(moved, taxa, |moved, taxa| moved | taxa);
+                }
+            }
+        } else if rule < anchors.by_marker() + BY_CELL {
+            moved.fill_with(|| self.random.word());
+            bits::remove(moved, anchors.taxa[0]);
+            bits::insert(moved, anchors.taxa[1]);
+        } else {
+            let choice = self.random.below(anchors.path(self.tree).count());
+            let (node, second) = anchors.path(self.tree).nth(choice).expect("the taxa differ");
+            bits::update(
+                moved,
+                self.tree.clade(node),
+                |_, clade| if second { clade } else { !clade },
+            );
+        }
+        fresh[0].cells.add_from(cells, |word| !moved[word]);
+        fresh[1].cells.add_from(cells, |word| moved[word]);
+        let hastings =
+            -anchors.split_probability(self.tree, [&fresh[0].cells, &fresh[1].cells]).ln();
+        self.attempt(Move::Split, &[index], 2, hastings);
+    }
+
+    /// Two loci swap their cells in a clade, or in the taxa where either shows a marker. The choice
+    /// depends only on their cells pooled, and spares the anchors, so it is symmetric.
+    pub(super) fn exchange(&mut self, a: usize, b: usize) {
+        let (anchors, [first, second]) = self.anchors(a, b);
+        if first == second {
+            return;
+        }
+        let (swapped, pooled) = (&mut self.scratch.taxa, &mut self.scratch.nodes);
+        let (one, other) = (&self.loci[first].cells, &self.loci[second].cells);
+        pooled.clear();
+        pooled.extend_from_slice(one.markers());
+        pooled.extend(other.markers().iter().filter(|marker| !one.markers().contains(marker)));
+        let marker = pooled[self.random.below(pooled.len())];
+        swapped.clear();
+        swapped.resize(one.taxa().len(), 0);
+        for taxa in [one, other].into_iter().filter_map(|cells| cells.taxa_with(marker)) {
+            bits::update(swapped, taxa, |swapped, taxa| swapped | taxa);
+        }
+        let spares = |set: &[u64]| anchors.taxa.iter().all(|&taxon| !bits::contains(set, taxon));
+        if !spares(swapped) || self.random.chance(0.3) {
+            let tip = self.random.member(swapped).expect("one of them shows the marker");
+            let mut clades = self
+                .tree
+                .lineage(tip)
+                .map(|node| self.tree.clade(node))
+                .take_while(|clade| spares(clade));
+            let count = clades.clone().count();
+            if count == 0 {
+                return;
+            }
+            swapped.copy_from_slice(clades.nth(self.random.below(count)).expect("it was counted"));
+        }
+        self.clear_fresh();
+        let Scratch { taxa: swapped, fresh, .. } = &mut *self.scratch;
+        for (locus, [kept, given]) in fresh.iter_mut().zip([[first, second], [second, first]]) {
+            locus.cells.add_from(&self.loci[kept].cells, |word| !swapped[word]);
+            locus.cells.add_from(&self.loci[given].cells, |word| swapped[word]);
+        }
+        self.attempt(Move::Exchange, &[first, second], 2, 0.0);
+    }
+}

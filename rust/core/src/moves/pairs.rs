@@ -1,0 +1,100 @@
+//! Which markers a move among loci starts from. Warm-up learns where each move succeeds.
+
+use rand_distr::weighted::WeightedAliasIndex;
+use serde::{Deserialize, Serialize};
+
+use crate::problem::Plate;
+use crate::random::Random;
+
+/// How many markers to either side are listed. The rest are tried now and then, uniformly.
+const WINDOW: usize = 24;
+
+/// The attempts that the first guess is worth.
+const GUESS: f32 = 8.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Link,
+    Exchange,
+    Cover,
+    Redundant,
+}
+
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub kind: Kind,
+    pub markers: [u16; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Pairs {
+    /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
+    record: Vec<[f32; 2]>,
+    /// Built from the record when first needed, and again after `refit`.
+    #[serde(skip)]
+    chooser: Option<(Vec<Pair>, WeightedAliasIndex<f32>)>,
+    weights: Vec<f32>,
+}
+
+fn list(markers: usize) -> Vec<Pair> {
+    let mut pairs = Vec::new();
+    for a in 0..markers {
+        let pair = |kind, b| Pair { kind, markers: [a as u16, b as u16] };
+        pairs.push(pair(Kind::Redundant, a));
+        for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
+            pairs.push(pair(Kind::Cover, b));
+            if a <= b {
+                pairs.extend([pair(Kind::Link, b), pair(Kind::Exchange, b)]);
+            }
+        }
+    }
+    pairs
+}
+
+impl Pairs {
+    pub fn new(plate: &Plate) -> Self {
+        let guess = |pair: Pair| {
+            let [a, b] = pair.markers.map(|marker| plate.lengths[usize::from(marker)]);
+            let rate = if matches!(pair.kind, Kind::Link | Kind::Redundant) { 0.03 } else { 0.003 };
+            [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
+        };
+        let record = list(plate.lengths.len()).into_iter().map(guess).collect();
+        let mut pairs = Self { record, chooser: None, weights: Vec::new() };
+        pairs.refit();
+        pairs
+    }
+
+    /// Tries each pair in proportion to the square root of its successes per unit of work.
+    pub fn refit(&mut self) {
+        self.weights.clear();
+        self.weights.extend(self.record.iter().map(|[accepted, work]| (accepted / work).sqrt()));
+        self.chooser = None;
+    }
+
+    pub fn freeze(&mut self) {
+        self.refit();
+        self.record = Vec::new();
+    }
+
+    /// A pair, and its index if it is a listed one. The choice does not depend on the state.
+    #[inline]
+    pub fn choose(&mut self, markers: usize, random: &mut Random) -> (Pair, Option<usize>) {
+        if markers > WINDOW && random.chance(0.01) {
+            let kind = [Kind::Link, Kind::Cover][random.below(2)];
+            return (Pair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) }, None);
+        }
+        let (pairs, alias) = self.chooser.get_or_insert_with(|| {
+            (
+                list(markers),
+                WeightedAliasIndex::new(self.weights.clone()).expect("the weights are positive"),
+            )
+        });
+        let index = random.sample(&*alias);
+        (pairs[index], Some(index))
+    }
+
+    pub fn learn(&mut self, index: usize, acceptance: f64, work: usize) {
+        let [accepted, total] = &mut self.record[index];
+        (*accepted, *total) = (*accepted + acceptance as f32, *total + work as f32);
+    }
+}

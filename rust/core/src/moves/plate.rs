@@ -1,0 +1,234 @@
+//! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
+//! whose end regions and histories are drawn given their cells.
+
+use serde::{Deserialize, Serialize};
+
+use super::pairs::{Kind, Pairs};
+use super::{Move, Tally};
+use crate::chain::Plan;
+use crate::exact::{Pruning, Tables};
+use crate::locus::{Bridges, Locus, Skeleton};
+use crate::model::Rates;
+use crate::problem::{Plate, Problem};
+use crate::random::Random;
+use crate::state::PlateState;
+use crate::tree::{Region, Tree};
+
+/// The attempts at a move among loci, for each marker in a sweep.
+const ATTEMPTS_PER_MARKER: usize = 24;
+
+/// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
+#[derive(Serialize, Deserialize)]
+pub struct PlateSampler {
+    random: Random,
+    pub pairs: Pairs,
+    #[serde(skip)]
+    pub tally: Tally,
+    #[serde(skip)]
+    scratch: Scratch,
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    pub skeleton: Skeleton,
+    pub bridges: Bridges,
+    pub pruning: Pruning,
+    pub region: Region,
+    /// The loci being proposed.
+    pub fresh: [Locus; 2],
+    pub taxa: Vec<u64>,
+    pub other_taxa: Vec<u64>,
+    pub nodes: Vec<usize>,
+    spare: Vec<Locus>,
+    /// For each marker, the loci that show it.
+    pub showing: Vec<Vec<usize>>,
+    /// The log factor of each number of loci, where it has been needed.
+    factors: Vec<f64>,
+}
+
+impl PlateSampler {
+    pub fn new(plate: &Plate, random: Random) -> Self {
+        Self {
+            random,
+            pairs: Pairs::new(plate),
+            tally: Tally::default(),
+            scratch: Scratch::default(),
+        }
+    }
+}
+
+pub struct PlateMoves<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) plate: &'a Plate,
+    pub(super) tree: &'a Tree,
+    pub(super) tables: &'a Tables,
+    pub(super) rates: Rates,
+    pub(super) loci: &'a mut Vec<Locus>,
+    pub(super) random: &'a mut Random,
+    pub(super) scratch: &'a mut Scratch,
+    pub(super) tally: &'a mut Tally,
+    pairs: &'a mut Pairs,
+    visible: &'a mut f64,
+    /// The acceptance probability of the attempt under way, and the joints it has pruned.
+    outcome: (f64, usize),
+}
+
+impl<'a> PlateMoves<'a> {
+    /// `tables` must hold for the tree and the plate's mask.
+    pub fn new(
+        problem: &'a Problem,
+        plate: &'a Plate,
+        tree: &'a Tree,
+        tables: &'a Tables,
+        own: &'a mut PlateState,
+    ) -> Self {
+        let PlateState { loci, visible, sampler: PlateSampler { random, pairs, tally, scratch } } =
+            own;
+        let (rates, outcome) = (tables.rates(), (0.0, 0));
+        Self {
+            problem,
+            plate,
+            tree,
+            tables,
+            rates,
+            loci,
+            random,
+            scratch,
+            tally,
+            pairs,
+            visible,
+            outcome,
+        }
+    }
+
+    /// Recomputes V and the weight of every locus, after the tree or the rates have changed.
+    pub fn weigh(self) {
+        let Scratch { skeleton, pruning, .. } = self.scratch;
+        *self.visible = self.tables.visible(self.problem, self.plate);
+        for locus in self.loci {
+            skeleton.span(self.plate, self.tree, &locus.cells);
+            skeleton.attach(&locus.indels);
+            locus.log_weight =
+                pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &locus.indels);
+        }
+    }
+
+    pub fn sweep(mut self, plan: Plan) {
+        (0..self.loci.len()).for_each(|index| self.update_history(index, plan.moves));
+        if !self.problem.model.has_indels() {
+            return;
+        }
+        let markers = self.plate.lengths.len();
+        self.scratch.factors.clear();
+        self.scratch.showing.resize(markers, Vec::new());
+        self.scratch.showing.iter_mut().for_each(Vec::clear);
+        (0..self.loci.len()).for_each(|index| self.enlist(index));
+        for _ in 0..ATTEMPTS_PER_MARKER * markers {
+            let (pair, listed) = self.pairs.choose(markers, self.random);
+            let [a, b] = pair.markers.map(usize::from);
+            self.outcome = (0.0, 2);
+            match pair.kind {
+                Kind::Link if plan.moves.has(Move::Split) => self.split_or_merge(a, b),
+                Kind::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
+                Kind::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
+                Kind::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
+                _ => {}
+            }
+            if let (true, Some(index)) = (plan.adapting, listed) {
+                self.pairs.learn(index, self.outcome.0, self.outcome.1);
+            }
+        }
+    }
+
+    /// A uniform taxon among those with a marker.
+    pub(super) fn carrier(&mut self, marker: usize) -> usize {
+        let carriers = &self.plate.carriers[marker];
+        carriers[self.random.below(carriers.len())]
+    }
+
+    /// The loci that show a cell.
+    pub(super) fn covering(&self, marker: usize, taxon: usize) -> impl Iterator<Item = usize> {
+        let showing = self.scratch.showing[marker].iter().copied();
+        showing.filter(move |&index| self.loci[index].cells.shows(marker, taxon))
+    }
+
+    /// A uniform locus among those that show a cell.
+    pub(super) fn owner(&mut self, marker: usize, taxon: usize) -> usize {
+        if let [only] = self.scratch.showing[marker][..] {
+            return only;
+        }
+        let choice = self.random.below(self.covering(marker, taxon).count());
+        self.covering(marker, taxon).nth(choice).expect("every band has a locus")
+    }
+
+    pub(super) fn clear_fresh(&mut self) {
+        let words = self.plate.present[0].len();
+        self.scratch.fresh.iter_mut().for_each(|locus| locus.cells.clear(words));
+    }
+
+    /// Proposes the first `count` fresh loci, whose cells are set, in place of the `old` ones.
+    pub(super) fn attempt(&mut self, kind: Move, old: &[usize], count: usize, hastings: f64) {
+        let loci = self.loci.len();
+        let mut log_ratio =
+            hastings - old.iter().map(|&index| self.loci[index].log_importance).sum::<f64>();
+        if count != old.len() {
+            log_ratio += self.log_factor(loci + count - old.len()) - self.log_factor(loci);
+        }
+        for slot in 0..count {
+            if log_ratio > f64::NEG_INFINITY {
+                self.scratch.skeleton.span(self.plate, self.tree, &self.scratch.fresh[slot].cells);
+                self.outcome.1 += 3 + self.scratch.skeleton.joints.len();
+                log_ratio += self.draw_history(slot);
+            }
+        }
+        self.outcome.0 = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
+        let accepted = self.random.chance(self.outcome.0);
+        self.tally.count(kind, accepted);
+        if accepted {
+            match *old {
+                [a, b] => [a.max(b), a.min(b)].into_iter().for_each(|index| self.remove(index)),
+                _ => old.iter().for_each(|&index| self.remove(index)),
+            }
+            for slot in 0..count {
+                let spare = self.scratch.spare.pop().unwrap_or_default();
+                self.loci.push(std::mem::replace(&mut self.scratch.fresh[slot], spare));
+                self.enlist(self.loci.len() - 1);
+            }
+        }
+    }
+
+    fn log_factor(&mut self, loci: usize) -> f64 {
+        let factors = &mut self.scratch.factors;
+        factors.resize(factors.len().max(loci + 1), f64::NAN);
+        if factors[loci].is_nan() {
+            factors[loci] = self.problem.model.priors.loci.log_factor(
+                self.plate.lengths.len(),
+                loci,
+                *self.visible,
+            );
+        }
+        factors[loci]
+    }
+
+    fn enlist(&mut self, index: usize) {
+        for &marker in self.loci[index].cells.markers() {
+            self.scratch.showing[marker].push(index);
+        }
+    }
+
+    fn delist(&mut self, index: usize) {
+        for &marker in self.loci[index].cells.markers() {
+            self.scratch.showing[marker].retain(|&other| other != index);
+        }
+    }
+
+    fn remove(&mut self, index: usize) {
+        let last = self.loci.len() - 1;
+        self.delist(index);
+        self.delist(last);
+        self.scratch.spare.push(self.loci.swap_remove(index));
+        if index < last {
+            self.enlist(index);
+        }
+    }
+}

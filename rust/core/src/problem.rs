@@ -1,0 +1,140 @@
+//! The data and the model, checked and arranged for the sampler.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bits;
+use crate::error::{Error, require};
+use crate::model::{Coding, Fragments, LociPrior, Model};
+
+/// One size on one plate.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Marker {
+    /// Plates are numbered from 0.
+    pub plate: usize,
+    pub size: u32,
+    /// Whether each taxon has the band, if that is known. A taxon that is unknown at every
+    /// marker of a plate is unknown at every size there.
+    pub bands: Vec<Option<bool>>,
+}
+
+/// The cells of a plate that are unknown. Plates with the same mask share their tables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mask {
+    /// The taxa that are unknown at every length.
+    pub blank: Vec<u64>,
+    /// The other unknown cells, by ascending length.
+    pub cells: Vec<(i32, Vec<u64>)>,
+}
+
+impl Mask {
+    pub fn unknown(&self, length: i32) -> &[u64] {
+        let found = self.cells.binary_search_by_key(&length, |(length, _)| *length);
+        found.map_or(&self.blank, |index| &self.cells[index].1)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plate {
+    /// The number in the whole table of its first marker.
+    pub first: usize,
+    /// N for each marker.
+    pub lengths: Vec<i32>,
+    /// The taxa that have each marker, as a set and as a list.
+    pub present: Vec<Vec<u64>>,
+    pub carriers: Vec<Vec<usize>>,
+    pub mask: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub model: Model,
+    pub markers: Vec<Marker>,
+    pub fragments: Fragments,
+    pub taxa: usize,
+    pub plates: Vec<Plate>,
+    pub masks: Vec<Mask>,
+}
+
+impl Problem {
+    pub fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
+        model.check()?;
+        require(!markers.is_empty(), "there are no markers")?;
+        let taxa = markers[0].bands.len();
+        require(taxa >= 3, "there are fewer than three taxa")?;
+        require(markers.iter().all(|m| m.bands.len() == taxa), "markers differ in their taxa")?;
+        let follows = |a: &Marker, b: &Marker| {
+            (a.plate == b.plate && a.size < b.size) || a.plate + 1 == b.plate
+        };
+        require(
+            markers[0].plate == 0 && markers.windows(2).all(|pair| follows(&pair[0], &pair[1])),
+            "markers must ascend by plate, from 0, and then by size",
+        )?;
+        let seen = markers.iter().fold([u32::MAX, 0], |[a, b], m| [a.min(m.size), b.max(m.size)]);
+        let range = model.protocol.size_range.unwrap_or(seen);
+        require(range[0] <= seen[0] && seen[1] <= range[1], "a size is outside the size range")?;
+        let fragments = Fragments::new(&model, range)?;
+        let (plates, masks) = (Vec::new(), Vec::new());
+        let mut problem = Self { model, markers: Vec::new(), fragments, taxa, plates, masks };
+        for plate in markers.chunk_by(|a, b| a.plate == b.plate) {
+            problem.add_plate(plate)?;
+        }
+        Ok(problem)
+    }
+
+    fn add_plate(&mut self, markers: &[Marker]) -> Result<(), Error> {
+        self.check_plate(markers)?;
+        let taxa_with = |marker: &Marker, state: Option<bool>| {
+            let mut set = vec![0; bits::words(self.taxa)];
+            let taxa = (0..self.taxa).filter(|&taxon| marker.bands[taxon] == state);
+            taxa.for_each(|taxon| bits::insert(&mut set, taxon));
+            set
+        };
+        let offset = self.model.protocol.size_offset;
+        let lengths: Vec<i32> = markers.iter().map(|m| (m.size - offset) as i32).collect();
+        let present: Vec<_> = markers.iter().map(|m| taxa_with(m, Some(true))).collect();
+        let carriers = present.iter().map(|set| bits::members(set).collect()).collect();
+        let unknown = markers.iter().map(|marker| taxa_with(marker, None));
+        let mut cells: Vec<_> = lengths.iter().copied().zip(unknown).collect();
+        let mut blank = cells[0].1.clone();
+        cells.iter().for_each(|(_, set)| bits::update(&mut blank, set, |a, b| a & b));
+        cells.retain(|(_, set)| *set != blank);
+        let own = Mask { blank, cells };
+        let mask = self.masks.iter().position(|mask| *mask == own).unwrap_or_else(|| {
+            self.masks.push(own);
+            self.masks.len() - 1
+        });
+        self.plates.push(Plate { first: self.markers.len(), lengths, present, carriers, mask });
+        self.markers.extend_from_slice(markers);
+        Ok(())
+    }
+
+    fn check_plate(&self, markers: &[Marker]) -> Result<(), Error> {
+        let all_have = |state| markers.iter().all(|marker| marker.bands.contains(&Some(state)));
+        require(all_have(true), "a marker has no band")?;
+        require(
+            self.model.coding == Coding::All || all_have(false),
+            "a marker is present in every taxon, which variable coding rules out",
+        )?;
+        let bands = |taxon| markers.iter().filter(|m| m.bands[taxon] == Some(true)).count();
+        match self.model.priors.loci {
+            _ if !self.model.has_indels() => Ok(()),
+            LociPrior::NegativeBinomial { variance } => require(
+                variance > markers.len() as f64 && variance.is_finite(),
+                "the variance of the number of loci must exceed each plate's marker count",
+            ),
+            LociPrior::Uniform { max } => require(
+                (0..self.taxa).all(|taxon| bands(taxon) <= max),
+                "a taxon has more bands on a plate than the prior allows loci",
+            ),
+        }
+    }
+
+    /// The part of a plate's log density that depends on V, given its number of loci.
+    pub fn log_visibility(&self, loci: usize, visible: f64) -> f64 {
+        if self.model.has_indels() {
+            self.model.priors.loci.log_visibility(loci, visible)
+        } else {
+            -(loci as f64) * visible.ln()
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Random numbers: one seed, and a separate stream for everything that can run on its own thread.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Distribution, Exp1, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
+
+use crate::bits;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    /// The stream of run `index`, 2^192 draws after that of the run before.
+    pub fn new(seed: u64, index: u32) -> Self {
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
+        (0..index).for_each(|_| generator.long_jump());
+        Self(generator)
+    }
+
+    /// Hands over the next 2^128 draws. Only a run's first stream may be forked.
+    pub fn fork(&mut self) -> Self {
+        let stream = self.clone();
+        self.0.jump();
+        stream
+    }
+
+    /// Uniform on [0, 1).
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.uniform() < probability
+    }
+
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0.random_range(0..bound)
+    }
+
+    pub fn word(&mut self) -> u64 {
+        self.0.random()
+    }
+
+    #[inline]
+    pub fn sample<T>(&mut self, distribution: impl Distribution<T>) -> T {
+        self.0.sample(distribution)
+    }
+
+    pub fn exponential(&mut self) -> f64 {
+        self.sample(Exp1)
+    }
+
+    pub fn normal(&mut self) -> f64 {
+        self.sample(StandardNormal)
+    }
+
+    /// A symmetric step of unit variance that avoids zero, where a step achieves nothing.
+    pub fn bactrian(&mut self) -> f64 {
+        let size = 0.95 + 0.31 * self.normal();
+        if self.chance(0.5) { size } else { -size }
+    }
+
+    /// The number of successes before the first failure.
+    #[inline]
+    pub fn successes(&mut self, probability: f64) -> usize {
+        (self.exponential() / -probability.ln()) as usize
+    }
+
+    /// A uniform member of a set, unless it is empty.
+    #[inline]
+    pub fn member(&mut self, set: &[u64]) -> Option<usize> {
+        let count = bits::count(set);
+        if count == 0 { None } else { bits::members(set).nth(self.below(count)) }
+    }
+
+    /// An index in proportion to its weight. The weights add up to `total`.
+    #[inline]
+    pub fn pick(&mut self, weights: impl Iterator<Item = f64>, total: f64) -> usize {
+        let (mut rest, mut last) = (self.uniform() * total, 0);
+        for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+            (rest, last) = (rest - weight, index);
+            if rest < 0.0 {
+                break;
+            }
+        }
+        last
+    }
+
+    /// The Metropolis–Hastings decision. A ratio that is not a number is rejected.
+    #[inline]
+    pub fn accept(&mut self, log_ratio: f64) -> bool {
+        log_ratio >= 0.0 || -self.exponential() < log_ratio
+    }
+}

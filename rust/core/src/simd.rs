@@ -1,0 +1,128 @@
+//! Sixteen-lane vectors, on whichever instructions the processor has.
+
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, f32x16, prelude::*, u64x8};
+
+pub const LANES: usize = 16;
+
+pub static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
+
+/// A vector in memory.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub struct Lanes(pub [f32; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, vector: f32x16<S>) {
+        vector.store_array(&mut self.0);
+    }
+
+    #[inline(always)]
+    pub fn pairs(&self) -> &[[f32; 2]] {
+        self.0.as_chunks().0
+    }
+}
+
+/// Eight copies of a pair.
+#[inline(always)]
+pub fn splat_pair<S: Simd>(simd: S, pair: [f32; 2]) -> f32x16<S> {
+    let bits = u64::from(pair[0].to_bits()) | u64::from(pair[1].to_bits()) << 32;
+    u64x8::splat(simd, bits).bitcast()
+}
+
+/// Exchanges the two lanes of every pair.
+#[inline(always)]
+pub fn swap_pairs<S: Simd>(vector: f32x16<S>) -> f32x16<S> {
+    let pairs: u64x8<S> = vector.bitcast();
+    (pairs << 32u32 | pairs >> 32u32).bitcast()
+}
+
+/// `exp(-x)` for `x >= 0`.
+#[inline(always)]
+pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    // Adding 1.5 * 2^23 rounds to a whole number and leaves it in the low bits.
+    const ROUND: f32 = 12_582_912.0 + 127.0;
+    let x = x.min(80.0);
+    let shifted = x.mul_add(-std::f32::consts::LOG2_E, ROUND);
+    let rest = -(shifted - ROUND).mul_add(std::f32::consts::LN_2, x);
+    let mut sum = rest.mul_add(1.0 / 720.0, 1.0 / 120.0);
+    for coefficient in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
+        sum = sum.mul_add(rest, coefficient);
+    }
+    sum * f32x16::from_bits(shifted.to_bits() << 23u32)
+}
+
+/// For positive `x`, the power of two that brings it into [1, 2), and the exponent taken out.
+#[inline(always)]
+pub fn rescaling<S: Simd>(x: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
+    let biased = x.max(1e-36).min(1e36).to_bits() >> 23u32;
+    let exponent: f32x16<S> = biased.cast_signed().to_float();
+    (f32x16::from_bits(((biased ^ 255) - 1) << 23u32), exponent - 127.0)
+}
+
+/// Flushes subnormal numbers to zero on this thread while it lives.
+///
+/// The lanes of improbable states underflow all the time, and x86 takes a hundred times longer
+/// over a subnormal. Nothing here depends on whether such a number is kept.
+pub struct FlushSubnormals(#[cfg(target_arch = "x86_64")] u32);
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+impl FlushSubnormals {
+    pub fn new() -> Self {
+        let mut before = 0u32;
+        // SAFETY: stores the control register, which every x86-64 has, in a local variable.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &mut before, options(nostack)) };
+        Self::set(before | 0x8040);
+        Self(before)
+    }
+
+    fn set(control: u32) {
+        // SAFETY: the value differs from one read from the register in the two flush bits alone.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &control, options(nostack)) };
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl FlushSubnormals {
+    pub fn new() -> Self {
+        Self()
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Drop for FlushSubnormals {
+    fn drop(&mut self) {
+        Self::set(self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::*;
+
+    #[test]
+    fn decay_is_the_exponential_and_rescaling_is_exact() {
+        for x in (0..700).map(|step| 1e-6 * 1.026f32.powi(step)) {
+            let (value, factor, exponent) = dispatch!(*LEVEL, simd => {
+                let vector = f32x16::splat(simd, x);
+                let (factor, exponent) = rescaling(vector);
+                (decay(vector)[3], factor[3], exponent[3])
+            });
+            assert!((value / (-x).exp() - 1.0).abs() < 4e-6, "exp(-{x}) is not {value}");
+            assert!((1.0..2.0).contains(&(x * factor)));
+            assert_eq!(factor, (-exponent).exp2());
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! What each lane stands for: a locus, or one of the lengths at which V is sampled.
+
+use super::kernels::{CONSTANT, stride};
+use crate::bits;
+use crate::locus::Locus;
+use crate::model::{Coding, Cutters, Parameter, Parameters, Root, mismatch};
+use crate::problem::Problem;
+use crate::simd::{LANES, Lanes};
+use crate::state::State;
+
+/// The constants of sixteen lanes.
+#[derive(Clone, Copy, Default)]
+pub struct Block {
+    pub bands: Lanes,
+    /// The rate of all indels, which applies on an edge with bands on both sides.
+    pub joining: Lanes,
+    /// The rate of killing and of leaving the size range, which applies on the others.
+    pub loose: Lanes,
+    pub turnover: Lanes,
+    pub clear: Lanes,
+}
+
+/// One taxon's cells in sixteen lanes, a bit each.
+#[derive(Clone, Copy, Default)]
+pub struct Tip {
+    pub band: u16,
+    pub scored: u16,
+}
+
+/// The loci come first. Then each mask has a block with no bands, for the chance of showing any,
+/// and under variable coding one with a band in every taxon.
+#[derive(Default)]
+pub struct Layout {
+    pub blocks: Vec<Block>,
+    pub loci_blocks: usize,
+    /// By taxon, then block.
+    tips: Vec<Tip>,
+    /// The frozen N of each lane in use.
+    lengths: Vec<Option<i32>>,
+    /// The lengths at which V is sampled, and their weights.
+    strata: [(i32, f64); LANES],
+    /// The number of loci on each plate.
+    loci: Vec<usize>,
+    powers: Vec<f64>,
+    taxa: Vec<u64>,
+}
+
+impl Layout {
+    pub fn new(problem: &Problem) -> Self {
+        let fragments = &problem.fragments;
+        let mut weighted: Vec<(i32, f64)> = if problem.model.has_indels() {
+            (fragments.shortest..=fragments.longest).map(|n| (n, fragments.prior(n))).collect()
+        } else {
+            problem.plates.iter().flat_map(|plate| &plate.lengths).map(|&n| (n, 1.0)).collect()
+        };
+        weighted.sort_by_key(|(length, _)| *length);
+        let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
+        let strata = std::array::from_fn(|lane| {
+            let mut rest = total * (lane as f64 + 0.5) / LANES as f64;
+            let found = weighted.iter().find(|(_, weight)| {
+                rest -= weight;
+                rest < 0.0
+            });
+            (found.map_or(fragments.longest, |(length, _)| *length), total / LANES as f64)
+        });
+        Self { strata, ..Self::default() }
+    }
+
+    pub fn tips(&self, taxon: usize) -> &[Tip] {
+        &self.tips[taxon * self.blocks.len()..][..self.blocks.len()]
+    }
+
+    fn blocks_per_mask(problem: &Problem) -> usize {
+        1 + usize::from(problem.model.coding == Coding::Variable)
+    }
+
+    pub fn load(&mut self, problem: &Problem, state: &State) {
+        self.loci.clear();
+        self.loci.extend(state.plates.iter().map(|plate| plate.loci.len()));
+        self.loci_blocks = self.loci.iter().sum::<usize>().div_ceil(LANES);
+        let blocks = self.loci_blocks + problem.masks.len() * Self::blocks_per_mask(problem);
+        self.blocks.clear();
+        self.blocks.resize(blocks, Block::default());
+        self.tips.clear();
+        self.tips.resize(blocks * problem.taxa, Tip { band: 0, scored: u16::MAX });
+        self.lengths.clear();
+        for (plate, own) in problem.plates.iter().zip(&state.plates) {
+            for Locus { cells, .. } in &own.loci {
+                let (mut sum, mut commonest) = (0, (0, 0));
+                for (marker, taxa) in cells.groups() {
+                    sum += bits::count(taxa) * plate.lengths[marker] as usize;
+                    commonest = commonest.max((bits::count(taxa), plate.lengths[marker]));
+                }
+                let unknown = problem.masks[plate.mask].unknown(commonest.1);
+                self.push((sum / bits::count(cells.taxa())) as i32, cells.taxa(), unknown);
+            }
+        }
+        self.lengths.resize(self.loci_blocks * LANES, None);
+        let mut taxa = std::mem::take(&mut self.taxa);
+        for mask in &problem.masks {
+            taxa.clear();
+            taxa.resize(mask.blank.len(), 0);
+            for _ in 0..Self::blocks_per_mask(problem) {
+                for (length, _) in self.strata {
+                    self.push(length, &taxa, &mask.blank);
+                }
+                taxa.copy_from_slice(state.tree.clade(state.tree.root));
+                bits::update(&mut taxa, &mask.blank, |all, blank| all & !blank);
+            }
+        }
+        self.taxa = taxa;
+    }
+
+    fn push(&mut self, length: i32, bands: &[u64], unknown: &[u64]) {
+        let (block, lane, blocks) =
+            (self.lengths.len() / LANES, self.lengths.len() % LANES, self.blocks.len());
+        self.lengths.push(Some(length));
+        self.blocks[block].bands.0[lane] = bits::count(bands) as f32;
+        for taxon in bits::members(bands) {
+            self.tips[taxon * blocks + block].band |= 1 << lane;
+        }
+        for taxon in bits::members(unknown).filter(|&taxon| !bits::contains(bands, taxon)) {
+            self.tips[taxon * blocks + block].scored &= !(1 << lane);
+        }
+    }
+
+    /// Sets each lane's rates, and writes the root's weights as an outside.
+    pub fn set_parameters(
+        &mut self,
+        problem: &Problem,
+        parameters: &Parameters,
+        states: usize,
+        root: &mut [Lanes],
+    ) {
+        let (fragments, rates) = (&problem.fragments, problem.model.rates(parameters));
+        let (bases, q) = (fragments.usual_ends().bases, 1.0 - rates.r);
+        self.powers.clear();
+        self.powers.extend(
+            std::iter::successors(Some(1.0), |power| Some(power * q))
+                .take(fragments.longest as usize + 1),
+        );
+        let too_short = (1..=fragments.shortest).fold(0.0, |sum, links| sum * q + f64::from(links));
+        let (mut stationary, mut weights) = ([0.0; MAX_STATES], [[0.0; 2]; MAX_STATES]);
+        stationary.iter_mut().zip(mismatch::stationary_weights(bases)).for_each(|(a, b)| *a = b);
+        root.fill(Lanes::ZERO);
+        for (index, &length) in self.lengths.iter().enumerate() {
+            let (block, lane) = (&mut self.blocks[index / LANES], index % LANES);
+            let root = &mut root[index / LANES * stride(states)..];
+            let Some(length) = length else {
+                root[2 * states + CONSTANT].0[lane] = 1.0;
+                continue;
+            };
+            let power = |exponent: i32| self.powers[exponent as usize];
+            let loose = rates.killing(bases, power(length))
+                + f64::from(length + 1) * rates.insertion * power(fragments.longest - length)
+                + too_short * rates.deletion * rates.r * power(length - fragments.shortest);
+            let cutters = fragments.cutters(length);
+            block.joining.0[lane] =
+                (rates.constant(bases) + f64::from(length) * rates.per_base()) as f32;
+            block.loose.0[lane] = loose as f32;
+            (block.turnover.0[lane], block.clear.0[lane]) =
+                (cutters.turnover as f32, cutters.clear as f32);
+            let weights = &mut weights[..states];
+            if problem.model.root == Root::Ancestor {
+                attached_edge(
+                    bases,
+                    parameters[Parameter::AncestorEdgeMean],
+                    loose,
+                    cutters,
+                    weights,
+                );
+            } else {
+                let odds = cutters.odds();
+                weights.iter_mut().zip(stationary).for_each(|(pair, m)| *pair = [m, m * odds]);
+            }
+            for (root, &weight) in root.iter_mut().zip(weights.as_flattened()) {
+                root.0[lane] = weight as f32;
+            }
+        }
+    }
+
+    /// The terms in V of all plates, from the likelihoods of the lanes after the loci.
+    pub fn log_visibility(&self, problem: &Problem, values: &[f64]) -> f64 {
+        let (mut sum, mut last) = (0.0, (usize::MAX, 0.0));
+        for (plate, &loci) in problem.plates.iter().zip(&self.loci) {
+            if last.0 != plate.mask {
+                let size = LANES * Self::blocks_per_mask(problem);
+                let (any, constant) = values[plate.mask * size..][..size].split_at(LANES);
+                let lanes = (0..LANES)
+                    .map(|lane| (any[lane] - constant.get(lane).unwrap_or(&0.0)).max(1e-15));
+                let visible = if problem.model.has_indels() {
+                    lanes.zip(self.strata).map(|(value, (_, weight))| value * weight).sum()
+                } else {
+                    lanes.product::<f64>().powf(1.0 / LANES as f64)
+                };
+                last = (plate.mask, visible);
+            }
+            sum += problem.log_visibility(loci, last.1);
+        }
+        sum
+    }
+}
+
+pub const MAX_STATES: usize = 12;
+
+/// The weights of (M, Z) after an exponential edge, for a locus that is lost at rate `loose`.
+fn attached_edge(
+    bases: usize,
+    edge_mean: f64,
+    loose: f64,
+    cutters: Cutters,
+    weights: &mut [[f64; 2]],
+) {
+    // Two tridiagonal systems side by side, one for each eigenvalue of the process of Z.
+    let shifts = [0.0, cutters.turnover].map(|rate| 1.0 / edge_mean + loose + rate);
+    let mut carried = [[0.0; 2]; MAX_STATES];
+    let (mut inflow, mut returning) = ([1.0 / edge_mean; 2], [0.0; 2]);
+    for (m, (weight, carried)) in weights.iter_mut().zip(&mut carried).enumerate() {
+        let ((gain, lose), (_, next_loses)) =
+            (mismatch::rates(bases, m), mismatch::rates(bases, m + 1));
+        for z in 0..2 {
+            let inverse = 1.0 / (shifts[z] + gain + lose - returning[z]);
+            (weight[z], carried[z]) = (inflow[z] * inverse, next_loses * inverse);
+            (inflow[z], returning[z]) = (gain * weight[z], gain * carried[z]);
+        }
+    }
+    let mut next = [0.0; 2];
+    for (weight, carried) in weights.iter_mut().zip(carried).rev() {
+        next = [0, 1].map(|z| weight[z] + carried[z] * next[z]);
+        let cut = (1.0 - cutters.clear) * (next[0] - next[1]);
+        *weight = [next[0] - cut, cut];
+    }
+}

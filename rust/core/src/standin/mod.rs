@@ -1,0 +1,240 @@
+//! A cheap stand-in for the exact density, on which the tree and the rates move.
+//!
+//! Each locus keeps one frozen length, and V is sampled at sixteen lengths. The chain stays exact
+//! because a whole block of moves is accepted or rejected by how far the stand-in has drifted from
+//! the exact density.
+//!
+//! Messages are cached for every node, and outsides along the way from the root to a focus. A move
+//! at the focus costs only the edges that it changes; the messages above it are brought up to date
+//! when the focus leaves them.
+
+mod kernels;
+mod lanes;
+
+use fearless_simd::dispatch;
+
+use self::kernels::{Edge, stride};
+use self::lanes::{Layout, MAX_STATES};
+use crate::model::{Parameters, mismatch};
+use crate::problem::Problem;
+use crate::simd::{LEVEL, Lanes};
+use crate::state::State;
+use crate::tree::Tree;
+
+/// The numbers of states of M on offer.
+pub const STATES: [usize; 4] = [4, 6, 8, MAX_STATES];
+
+/// Evaluates an expression with the number of states as the constant `$name`.
+macro_rules! with_states {
+    ($states:expr, $name:ident => $body:expr) => {
+        match $states {
+            4 => {
+                const $name: usize = 4;
+                $body
+            }
+            6 => {
+                const $name: usize = 6;
+                $body
+            }
+            8 => {
+                const $name: usize = 8;
+                $body
+            }
+            _ => {
+                const $name: usize = MAX_STATES;
+                $body
+            }
+        }
+    };
+}
+
+type Buffer = Vec<Lanes>;
+
+/// An edge's transitions of M, and the length they were computed for.
+#[derive(Clone)]
+struct Transitions {
+    time: f64,
+    matrix: [f32; MAX_STATES * MAX_STATES],
+}
+
+pub struct StandIn {
+    layout: Layout,
+    states: usize,
+    end_bases: usize,
+    transitions: Vec<Transitions>,
+    messages: Vec<Buffer>,
+    /// The nodes from the root to the focus, and their outsides.
+    path: Vec<usize>,
+    outsides: Vec<Buffer>,
+    /// How many of the path's first nodes have a stale message.
+    stale: usize,
+    /// The messages that the proposal under way has replaced.
+    replaced: Vec<(usize, Buffer)>,
+    spare: Vec<Buffer>,
+    order: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl StandIn {
+    pub fn new(problem: &Problem) -> Self {
+        let nodes = 2 * problem.taxa - 1;
+        Self {
+            layout: Layout::new(problem),
+            states: 0,
+            end_bases: problem.fragments.usual_ends().bases,
+            transitions: vec![Transitions { time: f64::NAN, matrix: [0.0; _] }; nodes],
+            messages: vec![Buffer::new(); nodes],
+            path: Vec::new(),
+            outsides: vec![Buffer::new()],
+            stale: 0,
+            replaced: Vec::new(),
+            spare: Vec::new(),
+            order: Vec::new(),
+            values: Vec::new(),
+        }
+    }
+
+    /// Takes on the loci of a state.
+    pub fn load(&mut self, problem: &Problem, state: &State, states: usize) {
+        if std::mem::replace(&mut self.states, states) != states {
+            self.transitions.iter_mut().for_each(|edge| edge.time = f64::NAN);
+        }
+        self.layout.load(problem, state);
+    }
+
+    /// The log density from scratch. With `keep` it is followed by moves at a focus; without, the
+    /// few buffers in use stay in the processor's cache.
+    pub fn evaluate(
+        &mut self,
+        problem: &Problem,
+        tree: &Tree,
+        parameters: &Parameters,
+        keep: bool,
+    ) -> f64 {
+        let size = self.size();
+        self.outsides[0].resize(size, Lanes::ZERO);
+        self.layout.set_parameters(problem, parameters, self.states, &mut self.outsides[0]);
+        (0..self.messages.len()).for_each(|node| self.release(node));
+        tree.postorder(&mut self.order);
+        for index in 0..self.order.len() {
+            let node = self.order[index];
+            self.messages[node] = self.message(tree, node);
+            if !keep && !tree.is_tip(node) {
+                tree.children(node).into_iter().for_each(|child| self.release(child));
+            }
+        }
+        self.path.clear();
+        self.path.push(tree.root);
+        self.stale = 0;
+        self.meet(problem, tree.root)
+    }
+
+    /// Moves the focus to a node, before a change to its edge or its subtree.
+    pub fn focus(&mut self, tree: &Tree, node: usize) {
+        while !tree.descends(node, self.path[self.path.len() - 1]) {
+            let left = self.path.pop().expect("the root is above every node");
+            if self.path.len() < self.stale {
+                self.stale = self.path.len();
+                self.release(left);
+                self.messages[left] = self.message(tree, left);
+            }
+        }
+        let (known, last) = (self.path.len(), self.path[self.path.len() - 1]);
+        self.path.extend(tree.lineage(node).take_while(|&node| node != last));
+        self.path[known..].reverse();
+        self.outsides.resize(self.outsides.len().max(self.path.len()), Buffer::new());
+        let size = self.size();
+        for depth in known..self.path.len() {
+            let (parent, sibling) = (self.path[depth - 1], tree.sibling(self.path[depth]));
+            self.prepare(tree, parent);
+            let (above, out) = self.outsides.split_at_mut(depth);
+            out[0].resize(size, Lanes::ZERO);
+            let (blocks, edge) = (&self.layout.blocks, self.transitions[parent].edge());
+            let sources = [&above[depth - 1][..], &self.messages[sibling]];
+            with_states!(self.states, K => dispatch!(*LEVEL, simd => {
+                kernels::from_above::<_, K>(simd, blocks, edge, sources, &mut out[0])
+            }));
+        }
+    }
+
+    /// The log density after a change at the focus. `changed` lists children before parents and
+    /// ends with the node that now stands at the focus.
+    pub fn propose(
+        &mut self,
+        problem: &Problem,
+        tree: &Tree,
+        changed: impl Iterator<Item = usize>,
+    ) -> f64 {
+        let mut top = tree.root;
+        for node in changed {
+            let message = self.message(tree, node);
+            self.replaced.push((node, std::mem::replace(&mut self.messages[node], message)));
+            top = node;
+        }
+        self.meet(problem, top)
+    }
+
+    /// Keeps the proposal or takes it back.
+    pub fn settle(&mut self, accepted: bool) {
+        if let (true, Some(&(top, _))) = (accepted, self.replaced.last()) {
+            self.stale = self.path.len() - 1;
+            self.path[self.stale] = top;
+        }
+        for (node, mut buffer) in self.replaced.drain(..) {
+            if !accepted {
+                std::mem::swap(&mut self.messages[node], &mut buffer);
+            }
+            self.spare.push(buffer);
+        }
+    }
+
+    fn size(&self) -> usize {
+        self.layout.blocks.len() * stride(self.states)
+    }
+
+    fn release(&mut self, node: usize) {
+        if !self.messages[node].is_empty() {
+            self.spare.push(std::mem::take(&mut self.messages[node]));
+        }
+    }
+
+    fn prepare(&mut self, tree: &Tree, node: usize) {
+        let (cached, time) = (&mut self.transitions[node], tree.length(node));
+        if cached.time != time {
+            cached.time = time;
+            with_states!(self.states, K => {
+                let entries = mismatch::transitions::<K>(self.end_bases, time);
+                cached.matrix.iter_mut().zip(entries.as_flattened()).for_each(|(a, &b)| *a = b as f32);
+            });
+        }
+    }
+
+    fn message(&mut self, tree: &Tree, node: usize) -> Buffer {
+        self.prepare(tree, node);
+        let mut out = self.spare.pop().unwrap_or_default();
+        out.reserve_exact(self.size().saturating_sub(out.len()));
+        out.resize(self.size(), Lanes::ZERO);
+        let (blocks, edge) = (&self.layout.blocks, self.transitions[node].edge());
+        with_states!(self.states, K => dispatch!(*LEVEL, simd => if tree.is_tip(node) {
+            kernels::from_tip::<_, K>(simd, blocks, edge, self.layout.tips(node), &mut out);
+        } else {
+            let [a, b] = tree.children(node);
+            kernels::from_children::<_, K>(simd, blocks, edge, [&self.messages[a], &self.messages[b]], &mut out);
+        }));
+        out
+    }
+
+    fn meet(&mut self, problem: &Problem, top: usize) -> f64 {
+        let (outside, message) = (&self.outsides[self.path.len() - 1], &self.messages[top]);
+        let loci = with_states!(self.states, K => dispatch!(*LEVEL, simd => {
+            kernels::meet::<_, K>(simd, outside, message, self.layout.loci_blocks, &mut self.values)
+        }));
+        loci + self.layout.log_visibility(problem, &self.values)
+    }
+}
+
+impl Transitions {
+    fn edge(&self) -> Edge<'_> {
+        Edge { time: self.time as f32, matrix: &self.matrix }
+    }
+}

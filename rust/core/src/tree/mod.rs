@@ -1,0 +1,178 @@
+//! Rooted binary trees. Nodes below the number of taxa are the tips.
+
+mod parsimony;
+mod region;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::parsimony::{Parsimony, Place};
+pub use self::region::{Cut, Region};
+use crate::bits;
+use crate::random::Random;
+
+/// The parent of the root, and the children of a tip.
+pub const NONE: usize = usize::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Node {
+    pub parent: usize,
+    pub children: [usize; 2],
+    /// The length of the edge above it; zero at the root.
+    pub length: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tree {
+    pub nodes: Vec<Node>,
+    pub root: usize,
+    words: usize,
+    clades: Vec<u64>,
+}
+
+impl Tree {
+    /// A draw from the prior: uniform over rooted topologies, with exponential edges.
+    pub fn random(taxa: usize, edge_mean: f64, random: &mut Random) -> Self {
+        let nodes = vec![Node { parent: NONE, children: [NONE; 2], length: 0.0 }; 2 * taxa - 1];
+        let words = bits::words(taxa);
+        let mut tree = Self { clades: vec![0; nodes.len() * words], nodes, root: 0, words };
+        for tip in 1..taxa {
+            let choice = random.below(2 * tip - 1);
+            let target = if choice < tip { choice } else { taxa + choice - tip };
+            let joint = taxa + tip - 1;
+            tree.replace(target, joint);
+            tree.adopt(joint, [target, tip]);
+        }
+        let mut order = Vec::new();
+        tree.postorder(&mut order);
+        for node in order {
+            if node != tree.root {
+                tree.nodes[node].length = edge_mean * random.exponential();
+            }
+            if tree.is_tip(node) {
+                bits::insert(&mut tree.clades[node * words..], node);
+            } else {
+                tree.refresh_clade(node);
+            }
+        }
+        tree
+    }
+
+    /// Copies another tree without allocating.
+    pub fn assign(&mut self, other: &Self) {
+        self.nodes.clone_from(&other.nodes);
+        self.clades.clone_from(&other.clades);
+        (self.root, self.words) = (other.root, other.words);
+    }
+
+    pub fn taxa(&self) -> usize {
+        self.nodes.len().div_ceil(2)
+    }
+
+    pub fn edges(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
+    #[inline]
+    pub fn is_tip(&self, node: usize) -> bool {
+        node < self.taxa()
+    }
+
+    #[inline]
+    pub fn parent(&self, node: usize) -> usize {
+        self.nodes[node].parent
+    }
+
+    #[inline]
+    pub fn children(&self, node: usize) -> [usize; 2] {
+        self.nodes[node].children
+    }
+
+    #[inline]
+    pub fn length(&self, node: usize) -> f64 {
+        self.nodes[node].length
+    }
+
+    #[inline]
+    pub fn sibling(&self, node: usize) -> usize {
+        let [a, b] = self.children(self.parent(node));
+        a ^ b ^ node
+    }
+
+    /// The taxa at or below a node.
+    #[inline]
+    pub fn clade(&self, node: usize) -> &[u64] {
+        &self.clades[node * self.words..][..self.words]
+    }
+
+    /// Whether `node` is `ancestor` or lies below it.
+    #[inline]
+    pub fn descends(&self, node: usize, ancestor: usize) -> bool {
+        bits::is_subset(self.clade(node), self.clade(ancestor))
+    }
+
+    /// A node, its parent, and so on up to the root.
+    #[inline]
+    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        std::iter::successors(Some(node), |&node| Some(self.parent(node)).filter(|&up| up != NONE))
+    }
+
+    /// The most recent common ancestor of a set of taxa.
+    #[inline]
+    pub fn common_ancestor(&self, taxa: &[u64]) -> usize {
+        let tip = bits::first_shared(taxa, taxa).expect("a locus shows a band");
+        self.lineage(tip).find(|&node| bits::is_subset(taxa, self.clade(node))).unwrap_or(self.root)
+    }
+
+    pub fn total_length(&self) -> f64 {
+        self.nodes.iter().map(|node| node.length).sum()
+    }
+
+    /// The distance from the root to the furthest tip.
+    pub fn depth(&self) -> f64 {
+        let depth = |tip| self.lineage(tip).map(|node| self.length(node)).sum();
+        (0..self.taxa()).map(depth).fold(0.0, f64::max)
+    }
+
+    /// Lists every node just after its subtrees.
+    pub fn postorder(&self, order: &mut Vec<usize>) {
+        let leftmost = |mut node: usize| {
+            while !self.is_tip(node) {
+                node = self.children(node)[0];
+            }
+            node
+        };
+        order.clear();
+        let mut node = leftmost(self.root);
+        while node != self.root {
+            order.push(node);
+            let [first, second] = self.children(self.parent(node));
+            node = if node == first { leftmost(second) } else { self.parent(node) };
+        }
+        order.push(node);
+    }
+
+    /// Puts `new` where `old` hangs.
+    fn replace(&mut self, old: usize, new: usize) {
+        let parent = self.parent(old);
+        self.nodes[new].parent = parent;
+        if parent == NONE {
+            self.root = new;
+        } else {
+            let children = &mut self.nodes[parent].children;
+            children[usize::from(children[1] == old)] = new;
+        }
+    }
+
+    fn adopt(&mut self, parent: usize, children: [usize; 2]) {
+        self.nodes[parent].children = children;
+        children.iter().for_each(|&child| self.nodes[child].parent = parent);
+    }
+
+    fn refresh_clade(&mut self, node: usize) {
+        let ([a, b], words) = (self.children(node), self.words);
+        for word in 0..words {
+            self.clades[node * words + word] =
+                self.clades[a * words + word] | self.clades[b * words + word];
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Changes of topology. Each rearranges a connected set of inner nodes, its region, and leaves
+//! the subtrees around the region as they are.
+
+use super::{NONE, Node, Tree};
+
+/// How a regraft shares out the lengths of the edges it touches.
+#[derive(Clone, Copy)]
+pub enum Cut {
+    /// The first edge travelled becomes the last, and all keep their lengths.
+    Carry,
+    /// Two edges merge, and the target is cut this fraction of the way up.
+    At(f64),
+}
+
+#[derive(Default)]
+pub struct Region {
+    /// The inner nodes, children before parents.
+    inner: Vec<usize>,
+    /// The inner nodes and their other children, whose edges are the region's, as they were.
+    saved: Vec<(usize, Node)>,
+    roles: Vec<Role>,
+    /// The top before the change.
+    first_top: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Outside,
+    Border,
+    Inner,
+}
+
+impl Region {
+    pub fn top(&self) -> usize {
+        self.inner[self.inner.len() - 1]
+    }
+
+    #[inline]
+    pub fn is_inner(&self, node: usize) -> bool {
+        self.roles[node] == Role::Inner
+    }
+
+    /// Whether the edge above a node is one of the region's.
+    #[inline]
+    pub fn has_edge(&self, node: usize) -> bool {
+        self.roles[node] != Role::Outside
+    }
+
+    pub fn inner(&self) -> impl Iterator<Item = usize> {
+        self.inner.iter().copied()
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = usize> {
+        self.saved.iter().map(|(node, _)| *node)
+    }
+
+    /// The nodes whose edge or subtree has changed, children before parents.
+    pub fn changed(&self, tree: &Tree) -> impl Iterator<Item = usize> {
+        let resized = |(node, old): &&(usize, Node)| {
+            !self.is_inner(*node) && old.length != tree.length(*node)
+        };
+        self.saved.iter().filter(resized).map(|(node, _)| *node).chain(self.inner())
+    }
+
+    /// Selects a node and its ancestors up to `top`: one node alone, or the way to a new root.
+    pub fn select_lineage(&mut self, tree: &Tree, node: usize, top: usize) {
+        self.clear(tree);
+        self.inner.extend(tree.lineage(node).take_while(|&node| node != top));
+        self.inner.push(top);
+        self.save(tree);
+    }
+
+    /// Selects the parent of `subtree` and the nodes it passes on its way to the edge of `target`.
+    pub fn select_regraft(&mut self, tree: &Tree, subtree: usize, target: usize) {
+        self.clear(tree);
+        let joint = tree.parent(subtree);
+        let last = if tree.descends(joint, target) { target } else { tree.parent(target) };
+        let top = tree.lineage(joint).find(|&node| tree.descends(last, node)).unwrap_or(tree.root);
+        for start in [joint, last] {
+            self.inner.extend(tree.lineage(start).take_while(|&node| node != top));
+        }
+        self.inner.push(top);
+        self.save(tree);
+    }
+
+    /// Moves `subtree` to the edge of `target`, after `select_regraft`.
+    pub fn regraft(&mut self, tree: &mut Tree, subtree: usize, target: usize, cut: Cut) {
+        let (joint, sibling) = (tree.parent(subtree), tree.sibling(subtree));
+        let (above, below, whole) = (tree.length(joint), tree.length(sibling), tree.length(target));
+        let (left, carried) =
+            if tree.descends(target, sibling) { (above, below) } else { (below, above) };
+        let lengths = match cut {
+            Cut::At(fraction) => [above + below, whole * fraction, whole * (1.0 - fraction)],
+            Cut::Carry if tree.descends(joint, target) => [left, carried, whole],
+            Cut::Carry => [left, whole, carried],
+        };
+        tree.replace(joint, sibling);
+        tree.replace(target, joint);
+        tree.adopt(joint, [target, subtree]);
+        for (node, length) in [sibling, target, joint].into_iter().zip(lengths) {
+            tree.nodes[node].length = length;
+        }
+        self.reorder(tree);
+    }
+
+    /// Moves the root to `fraction` of the way up the edge of `target`, after `select_lineage`
+    /// from the target's parent to the root. The root's own two edges count as one.
+    pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
+        let root = tree.root;
+        let path = &self.inner[..self.inner.len() - 1];
+        let first = path.last().copied().unwrap_or(target);
+        let mut behind = tree.sibling(first);
+        tree.nodes[behind].length += tree.length(first);
+        let mut whole = tree.length(behind);
+        for (index, &node) in path.iter().enumerate().rev() {
+            let ahead = if index == 0 { target } else { path[index - 1] };
+            tree.adopt(node, [tree.sibling(ahead), behind]);
+            whole = tree.length(ahead);
+            tree.nodes[node].length = whole;
+            behind = node;
+        }
+        tree.adopt(root, [target, behind]);
+        tree.nodes[target].length = whole * fraction;
+        tree.nodes[behind].length = whole * (1.0 - fraction);
+        self.reorder(tree);
+    }
+
+    pub fn undo(&mut self, tree: &mut Tree) {
+        tree.replace(self.top(), self.first_top);
+        self.saved.iter().for_each(|&(node, old)| tree.nodes[node] = old);
+        self.reorder(tree);
+    }
+
+    fn clear(&mut self, tree: &Tree) {
+        self.roles.resize(tree.nodes.len(), Role::Outside);
+        self.saved.drain(..).for_each(|(node, _)| self.roles[node] = Role::Outside);
+        self.inner.clear();
+    }
+
+    fn save(&mut self, tree: &Tree) {
+        self.first_top = self.top();
+        self.inner.iter().for_each(|&node| self.roles[node] = Role::Inner);
+        for &node in &self.inner {
+            self.saved.push((node, tree.nodes[node]));
+            for child in tree.children(node) {
+                if self.roles[child] == Role::Outside {
+                    self.roles[child] = Role::Border;
+                    self.saved.push((child, tree.nodes[child]));
+                }
+            }
+        }
+    }
+
+    /// Sorts the inner nodes again, and recomputes their clades.
+    fn reorder(&mut self, tree: &mut Tree) {
+        let mut top = self.inner[0];
+        while tree.parent(top) != NONE && self.is_inner(tree.parent(top)) {
+            top = tree.parent(top);
+        }
+        let count = self.inner.len();
+        self.inner.clear();
+        self.inner.push(top);
+        for index in 0..count {
+            let children = tree.children(self.inner[index]).into_iter();
+            self.inner.extend(children.filter(|&child| self.roles[child] == Role::Inner));
+        }
+        self.inner.reverse();
+        self.inner.iter().for_each(|&node| tree.refresh_clade(node));
+    }
+}
