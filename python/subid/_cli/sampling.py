@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,10 +29,15 @@ def carry_out(
     with connected(scheduler) as executor, stop_on_signals() as stopped, opening as job:
         if not quiet:
             _introduce(job)
+        later = ["subid._histories", "subid._cli.terminal"]
+        later += ["subid._report.page"] if options.report else []
         with display(quiet=quiet or job.sampler.converged) as show:
 
             def watch(progress: Progress) -> bool:
                 show(progress)
+                # The runs go on meanwhile, so this is the cheapest time to load what comes after.
+                if later:
+                    import_module(later.pop())
                 return stopped()
 
             posterior = job.finish(replace(options, executor=executor), watch)

@@ -3,6 +3,7 @@
 import os
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
@@ -14,6 +15,8 @@ from subid._sampler.plan import whole
 SLICE = 0.25
 """Seconds between chances to stop, to report progress and to give another run a turn."""
 ATTEMPTS = 4
+SILENCE = 10.0
+"""After this long without a result, an executor is asked whether it still takes tasks."""
 GRACE = 2.0
 """How long a stop waits for slices on an executor, which may have no worker at all."""
 
@@ -100,7 +103,14 @@ class OnExecutor(Workers):
         super().__init__(runs, threads)
         self._executor = executor
         self._failures = [0] * len(runs)
-        self._started = time.monotonic()
+        self._started = self._heard = time.monotonic()
+
+    def collect(self) -> None:
+        super().collect()
+        # A Dask client that loses its scheduler leaves futures pending, but refuses new tasks.
+        if time.monotonic() - self._heard > SILENCE:
+            self._heard = time.monotonic()
+            self._send(int)
 
     def settle(self) -> None:
         """The runs held here are never in use."""
@@ -117,20 +127,25 @@ class OnExecutor(Workers):
         # Slices lengthen with the analysis, so that sending its growing draws stays a small share.
         seconds = min(seconds, max(1.0, (time.monotonic() - self._started) / 10), 60.0)
         state = self.runs[index].to_bytes()
+        return self._send(
+            advance_copy, state, until, self._threads_each, seconds, subid.__version__
+        )
+
+    def _send(self, task: Callable[..., object], *arguments: object) -> Future[Any]:
         try:
-            return self._executor.submit(
-                advance_copy, state, until, self._threads_each, seconds, subid.__version__
-            )
+            return self._executor.submit(task, *arguments)
         except Exception as error:
-            raise _executor_failed(index, error) from error
+            self._pending.clear()  # Cancelling them would fail as well.
+            raise _executor_failed(error) from error
 
     def _take(self, index: int, future: Future[Any]) -> None:
+        self._heard = time.monotonic()
         try:
             state = future.result()
         except Exception as error:
             self._failures[index] += 1
             if self._failures[index] == ATTEMPTS:
-                raise _executor_failed(index, error) from error
+                raise _executor_failed(error) from error
         else:
             self.runs[index] = Run.from_bytes(state)
             self._failures[index] = 0
@@ -145,9 +160,9 @@ def advance_copy(state: bytes, until: int, threads: int, seconds: float, version
     return run.to_bytes()
 
 
-def _executor_failed(index: int, error: Exception) -> SubidError:
+def _executor_failed(error: Exception) -> SubidError:
     return SubidError(
-        f"The workers cannot advance run {index + 1} ({type(error).__name__}: {error}). "
+        f"The workers cannot advance the runs ({type(error).__name__}: {error}). "
         "The draws so far are kept: mend the workers, then resume."
     )
 
