@@ -25,7 +25,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 def listing(names: Iterable[object], limit: int = 500) -> str:
     """Names for a message, each in quotes, cut short after `limit` of them."""
-    quoted = [f"'{name}'" for name in names]
+    quoted = [f"'{name!s:.200}'" for name in names]
     more = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""
     return ", ".join(quoted[:limit]) + more
 

@@ -35,7 +35,7 @@ def _flag(kind: Any, names: str, metavar: str | None, text: str) -> Any:
 _DATA = Annotated[
     list[Path],
     typer.Argument(
-        metavar="DATA...",
+        metavar="DATA",
         help="Scored bands: delimited text, xlsx, NEXUS or NeXML. Several files are plates.",
         show_default=False,
     ),
@@ -65,7 +65,12 @@ _FLAGS = {
     "size_pattern": _flag(
         str, "--size-pattern", "REGEX", "Finds the size in a label, as its first group."
     ),
-    "trust_sizes": _flag(bool, "--trust-sizes", None, "Accept sizes that look like serials."),
+    "trust_sizes": _flag(
+        bool,
+        "--trust-sizes",
+        None,
+        "Accept sizes that look like serial numbers, or that many labels lack.",
+    ),
     "plates": _flag(
         str, "--plates", "HOW", "'one', 'labels', 'order', or markers on each plate: 56,41,50."
     ),

@@ -55,13 +55,13 @@ def read_markers(
         encoding: The text encoding.
         separator: One character, "tab" or "space".
         skip_rows: Rows to skip at the top.
-        taxa_from: The title of the column or row that names the samples.
+        taxa_from: The title of the column or row that names the samples; "#2" is column 2.
         sizes_from: The title of the one that gives the sizes.
         plates_from: The title of the one that names the plates.
         ignore: Titles of columns or rows that hold no bands.
         marker_table: A file with the columns marker, size and perhaps plate.
         size_pattern: A regular expression whose first group is the size in a label.
-        trust_sizes: Accept sizes that look like serial numbers.
+        trust_sizes: Accept sizes that look like serial numbers, or that many labels lack.
         plates: "one", "labels", "order", or the number of markers on each plate.
         present: Further cells that mean a band.
         absent: Further cells that mean no band; "blank" is the empty cell.
@@ -108,7 +108,7 @@ def read_markers(
         files = [read_file(Path(path), options, table) for path in source]
         matrices = [matrix for found, _ in files for matrix in found]
         notes = [note for _, remarks in files for note in remarks]
-        return assemble(join(matrices, ", ".join(map(os.fspath, source)), notes), options)
+        return assemble(join(matrices, ", ".join(map(str, source)), notes), options)
 
     import polars as pl
 

@@ -52,5 +52,5 @@ def read_arrays(
         plates=None if plates is None else [str(plate) for plate in plates],
     )
     options = Options(trust_sizes=True)
-    check_taxa(matrix)
+    check_taxa(matrix, options)
     return assemble(settle(matrix, options), options)

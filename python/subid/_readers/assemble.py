@@ -12,15 +12,16 @@ from subid._readers import limits
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.rounding import whole_sizes
-from subid._readers.samples import choose, sample_warnings
+from subid._readers.samples import check_patterns, choose, sample_warnings
 
 
-def check_taxa(matrix: Matrix) -> None:
+def check_taxa(matrix: Matrix, options: Options) -> None:
     """Refuse a table that is too large, or has a taxon without a name of its own."""
     limits.within(len(matrix.taxa), limits.TAXA, "taxa", matrix.source)
     limits.within(len(matrix.labels), limits.MARKERS, "markers", matrix.source)
     seen: dict[str, str] = {}
-    for taxon, place in zip(matrix.taxa, matrix.taxon_places, strict=True):
+    for index in np.flatnonzero(choose(matrix.taxa, options)).tolist():
+        taxon, place = matrix.taxa[index], matrix.taxon_places[index]
         if not taxon:
             raise DataError(
                 f"{matrix.source}, {place}: there are scores but no taxon name."
@@ -29,7 +30,7 @@ def check_taxa(matrix: Matrix) -> None:
         if taxon in seen:
             raise DataError(
                 f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
-                " Give each sample its own name, or remove one."
+                " Give each sample its own name, remove one, or leave out both with --exclude."
             )
         seen[taxon] = place
 
@@ -39,7 +40,8 @@ def assemble(matrix: Matrix, options: Options) -> Markers:
     assert matrix.sizes is not None
     assert matrix.plates is not None
     notes = list(matrix.notes)
-    chosen = choose(matrix.taxa, options, matrix.source)
+    check_patterns(matrix.taxa, options, matrix.source)
+    chosen = choose(matrix.taxa, options)
     taxa = tuple(taxon for taxon, kept in zip(matrix.taxa, chosen, strict=True) if kept)
     if len(taxa) < 3:
         advice = "Add samples" if chosen.all() else "Widen --include or narrow --exclude"
@@ -66,6 +68,11 @@ def assemble(matrix: Matrix, options: Options) -> Markers:
             f"{matrix.source}: no marker has a band in any sample. Score bands as 1, or name the"
             " cell that means a band with --present."
         )
+
+    counts = [len(markers) for markers in by_plate.values()]
+    if min(counts) == 1 and max(counts) > 3:
+        lone = listing(plate for plate, markers in by_plate.items() if len(markers) == 1)
+        notes.append(f"Warning: there is only one marker on plate {lone}. Check its name.")
 
     bins = [
         (plate, size, members)

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers.cells import ABSENT, BLANK, HOW_TO_SCORE, NUMBER, PRESENT, UNKNOWN, Kinds
+from subid._readers.cells import ABSENT, BLANK, HOW_TO_SCORE, NUMBER, PRESENT, TEXT, UNKNOWN, Kinds
 from subid._readers.grid import Grid
 from subid._readers.matrix import NoBandsError
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of
+from subid._readers.titles import Role, role_of, with_numbers
 
 _MOST_TOP_ROWS = 200
 # Titles that can stand among the taxa of a table with a size column without being taxa.
@@ -23,7 +23,7 @@ class Head:
     """Where the scores start."""
 
     header: int | None
-    """The fullest row above them."""
+    """The row above them that best tells their columns apart."""
     first: int
     scored: NDArray[np.bool_]
     """The columns that look like scores."""
@@ -55,7 +55,9 @@ def refuse_peaks(grid: Grid) -> None:
     """Raise if measurements outnumber bands, below the header and beside the names."""
     kinds = grid.kinds[1:, 1:]
     numbers = kinds == NUMBER
-    if (numbers.sum(axis=0) > 1).sum() >= 2 and numbers.sum() > max(4, (kinds == PRESENT).sum()):
+    numbers[:, [role_of(title, Options()) is Role.SIZE for title in grid.cells[0, 1:]]] = False
+    varied = len(set(grid.cells[1:, 1:][numbers].tolist())) > 3
+    if varied and (numbers.sum(axis=0) > 1).sum() > 1 and numbers.sum() > (kinds == PRESENT).sum():
         row, column = np.argwhere(numbers)[-1] + 1
         evidence = (
             f"it holds numbers such as {grid.cells[row, column]} ({grid.row_place(row)},"
@@ -90,6 +92,8 @@ def find_head(grid: Grid, options: Options) -> Head:
         titled = others[row] > 0 and bool(roles & {Role.SIZE, Role.SAMPLE, Role.MARKER})
         if titled or others[row] > bands[row]:
             headed |= 3 * (others[row] + bands[row]) >= scored.sum()
+        elif not grid.cells[row, 0] and not (grid.kinds[row] <= PRESENT).any():
+            continue
         elif bands[row] and lead in (None, Role.SAMPLE, Role.MARKER, Role.SCORE, Role.PEAK):
             if headed:
                 first = row
@@ -102,14 +106,18 @@ def find_head(grid: Grid, options: Options) -> Head:
         if not headless:
             raise no_bands(grid)
         first = headless[0]
-    filled = (grid.kinds[:first] != BLANK).sum(axis=1) * (others[:first] > 0)
-    header = int(filled.argmax()) if first and 3 * filled.max() >= scored.sum() else None
+    filled = (grid.kinds[:first] != BLANK).sum(axis=1)
+    rows = np.flatnonzero((others[:first] > 0) & (3 * filled >= scored.sum())).tolist()
+    header = max(
+        rows, key=lambda row: (len(set(grid.cells[row, scored]) - {""}), filled[row]), default=None
+    )
     return Head(header, first, scored)
 
 
 def find_body(grid: Grid, options: Options) -> Body:
     head = find_head(grid, options)
     titles = [_title(grid, head, column, options) for column in range(grid.cells.shape[1])]
+    titles = with_numbers(titles, grid.columns, options)
     columns = _score_columns(grid, head, titles, options)
     side = sorted(set(range(len(titles))) - set(columns))
     rows, notes = _score_rows(grid, head, columns, side, options)
@@ -164,13 +172,24 @@ def _score_columns(grid: Grid, head: Head, titles: list[str], options: Options) 
     chosen = core.copy()
     for column in np.flatnonzero(free & ~core).tolist():
         chosen[column] = (
-            (first < column < last and (bands[column] or numbers[column]))
+            (first < column < last and not _names_again(grid, head, column))
             or (column > first and named[column] and not others[column])
             or (column > 0 and "#" in shape(titles[column]) and shape(titles[column]) in series)
-            or (taxa[column] and len(kinds) < 3)
+            or (taxa[column] and (len(kinds) < 3 or _single_digits(grid, head, column)))
         )
     columns: list[int] = np.flatnonzero(chosen).tolist()
     return columns
+
+
+def _names_again(grid: Grid, head: Head, column: int) -> bool:
+    """Tables pasted side by side have columns of names among their scores."""
+    cells, kinds = grid.cells[head.first :], grid.kinds[head.first :, column]
+    words = (kinds == TEXT).mean() > 0.5 and (kinds > PRESENT).all()
+    return bool(words or set(cells[:, column]) == set(cells[:, 0]))
+
+
+def _single_digits(grid: Grid, head: Head, column: int) -> bool:
+    return all(len(cell) == 1 and cell.isdigit() for cell in grid.cells[head.first :, column])
 
 
 def _score_rows(
@@ -190,6 +209,8 @@ def _score_rows(
             reason = "as asked"
         elif role is Role.SUMMARY:
             reason = "as a summary"
+        elif role is Role.PLATE and 2 * filled[row] < len(columns):
+            reason = "as a heading"
         elif (remark or not filled[row]) and not (blank_is_absent and not filled[row]):
             reason = "for having no scores"
         elif (

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ HOW_TO_SCORE = (
 
 def number(text: str) -> float:
     """The value of a number written with a decimal point or comma, or NaN."""
-    text = text.replace("−", "-")
+    text = unicodedata.normalize("NFKC", text[:80]).replace("−", "-")
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.cells import BLANK, HOW_TO_SCORE, Kinds, to_bands
-from subid._readers.matrix import Matrix, NoBandsError
+from subid._readers.cells import ABSENT, BLANK, HOW_TO_SCORE, Kinds, to_bands
+from subid._readers.labels import read_labels
+from subid._readers.matrix import Matrix, NoBandsError, NoSizesError
 from subid._readers.options import Options
 from subid._readers.text import clean
 
@@ -59,6 +61,10 @@ def character_matrix(
             )
         cells[index] = states = [_plain(s) if len(s) > 1 else s for s in states]
         kinds[index] = list(map(meanings.__getitem__, states))
+    if (kinds > BLANK).any() and options.marker_table is None:
+        # Characters with no size, such as morphology, are dropped by name whatever they hold.
+        with suppress(NoSizesError):
+            kinds[:, np.isnan(read_labels(labels, options, source).sizes)] = ABSENT
     for taxon, marker in np.argwhere(kinds > BLANK)[:1].tolist():
         # A matrix of morphology has other states, and no numbers in its labels.
         numbered = sum(bool(re.search("[0-9]{2}", label)) for label in labels) > len(labels) / 2

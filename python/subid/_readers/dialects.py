@@ -1,7 +1,7 @@
 """The habits of GenAlEx, R and STRUCTURE, undone so that one reader of tables serves."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,8 +30,10 @@ def undo_dialect(grid: Grid, options: Options) -> Dialect:
     dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
     if head.header is not None:
         _align_header(dialect, head, head.header, options)
-        _structure_rows(dialect, head.header, options)
-        dialect.program = dialect.program or _program(dialect.grid, head.header, head.first)
+        _recessive_row(dialect, head.header)
+    _pairs_of_rows(dialect, head.header, options)
+    if head.header is not None and not dialect.program:
+        dialect.program = _program(dialect.grid, head.header, head.first)
     return dialect
 
 
@@ -60,6 +62,14 @@ def _genalex(grid: Grid, options: Options) -> Dialect | None:
             )
         grid = grid.take_rows(range(header, height))
         grid.cells[0, :2], grid.kinds[0, :2] = ("Sample", "Pop"), TEXT
+        names = grid.cells[1:, 0]
+        qualified = [f"{pop}_{name}" for name, pop in grid.cells[1:, :2]]
+        if all(names) and len(set(names)) < len(set(qualified)) == len(names):
+            names[:] = qualified
+            notes.append(
+                "Sample names repeat between populations, so each has its population put before"
+                f" it, as in '{qualified[0]}'."
+            )
         return Dialect(grid, "GenAlEx", notes)
     if options.layout == "genalex":
         raise DataError(
@@ -76,9 +86,10 @@ def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -
     extents = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     rows = (grid.kinds <= UNKNOWN).any(axis=1) & (np.arange(len(extents)) >= head.first)
     extent, count = int(np.sort(extents[rows])[rows.sum() * 3 // 4]), int(extents[header])
-    # A last marker that is mostly blank still counts among the fields.
-    if grid.widths[header] < np.median(grid.widths[rows]) <= grid.columns[-1]:
-        extent = max(extent, int((grid.columns <= np.median(grid.widths[rows])).sum()))
+    # Where lines of text are longer than the header, their blank last cells count too.
+    fields = int((grid.columns <= np.median(grid.widths[rows])).sum())
+    short = grid.widths[header] < np.median(grid.widths[rows])
+    extent = fields if short else min(extent, fields)
     shift = extent - count
     labels = grid.cells[header, :count].copy()
     if shift <= 0 or not labels[0]:
@@ -124,7 +135,12 @@ def _is_short(grid: Grid, head: Head, header: int, shift: int, options: Options)
     role = role_of(labels[0], options)
     lead = int(head.scored[1:].argmax()) + 1
     # The label of a marker cannot belong over a column of names.
-    if role is None and lead < len(labels) and "#" in shape(labels[lead - 1]):
+    if (
+        role is None
+        and not head.scored[0]
+        and lead < len(labels)
+        and "#" in shape(labels[lead - 1])
+    ):
         alike = {shape(label) for label in labels[lead : lead + 3]}
         if shape(labels[lead - 1]) in alike and shift <= 6:
             return bool(shape(labels[0]) in alike or not head.scored[shift])
@@ -147,16 +163,21 @@ def _paired(grid: Grid, head: Head, extent: int, count: int) -> bool:
     return bool(((block[:, ::2] == block[:, 1::2]) | (block[:, 1::2] == UNKNOWN)).all())
 
 
-def _structure_rows(dialect: Dialect, header: int, options: Options) -> None:
-    """Drop the row of recessive alleles, and join the two rows of each diploid."""
-    grid = dialect.grid
-    rows = list(range(header + 1, len(grid.cells)))
-    if rows and not grid.cells[header, 0] and not grid.cells[rows[0], 0]:
-        kinds = set(grid.kinds[rows[0]].tolist())
-        if kinds == {BLANK, ABSENT}:
-            dialect.notes.append(f"Skipped the recessive alleles in {grid.row_place(rows.pop(0))}.")
-            dialect.program = "STRUCTURE"
-            dialect.grid = grid.take_rows([*range(header + 1), *rows])
+def _recessive_row(dialect: Dialect, header: int) -> None:
+    """STRUCTURE is told that 0 is recessive by a nameless row of zeros."""
+    grid, row = dialect.grid, header + 1
+    if row >= len(grid.cells) or grid.cells[header, 0] or grid.cells[row, 0]:
+        return
+    if set(grid.kinds[row].tolist()) == {BLANK, ABSENT}:
+        dialect.notes.append(f"Skipped the recessive alleles in {grid.row_place(row)}.")
+        dialect.program = "STRUCTURE"
+        dialect.grid = grid.take_rows([other for other in range(len(grid.cells)) if other != row])
+
+
+def _pairs_of_rows(dialect: Dialect, header: int | None, options: Options) -> None:
+    """STRUCTURE gives a diploid two rows."""
+    grid, start = dialect.grid, 0 if header is None else header + 1
+    rows = list(range(start, len(grid.cells)))
     upper, lower = rows[::2], rows[1::2]
     if len(rows) < 4 or len(upper) != len(lower):
         return
@@ -164,14 +185,14 @@ def _structure_rows(dialect: Dialect, header: int, options: Options) -> None:
     if (names != grid.cells[lower, 0]).any() or len(set(names)) < len(names):
         return
     one, two = grid.kinds[upper], grid.kinds[lower]
-    if role_of(grid.cells[header, 0], options) not in (None, Role.SAMPLE):
+    if start and role_of(grid.cells[start - 1, 0], options) not in (None, Role.SAMPLE):
         return
     copies = ((grid.cells[upper] == grid.cells[lower]) | (two == UNKNOWN)).all()
     if not copies and (options.layout != "structure" or ((two >= NUMBER) & (one != two)).any()):
         return
-    grid = grid.take_rows([*range(header + 1), *upper])
+    grid = grid.take_rows([*range(start), *upper])
     carried = (two == PRESENT) & (one < NUMBER)
-    grid.kinds[header + 1 :][carried] = PRESENT
+    grid.kinds[start:][carried] = PRESENT
     dialect.grid, dialect.program = grid, "STRUCTURE"
     dialect.notes.append("Each sample's two rows were read as one, present where either is.")
 

@@ -67,7 +67,9 @@ def read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
         ("--sizes-from", options.sizes_from),
         ("--plates-from", options.plates_from),
     ):
-        if title is not None and title.casefold() not in map(str.casefold, grid.cells[:200].flat):
+        if title is None or re.fullmatch("#[0-9]+", title):
+            continue
+        if title.casefold() not in map(str.casefold, grid.cells[:200].ravel().tolist()):
             raise NoBandsError(
                 f"{grid.source} has no column or row titled '{title}'", f"Correct {flag}."
             )
@@ -77,7 +79,7 @@ def read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
 def finish(matrix: Matrix, options: Options, table: MarkerTable | None) -> Matrix:
     """Settle a matrix's sizes and plates, and check its taxa."""
     settled = settle(matrix if table is None else table.apply(matrix), options)
-    check_taxa(settled)
+    check_taxa(settled, options)
     return settled
 
 

@@ -129,7 +129,9 @@ def _without_copies(matrices: list[Matrix], notes: list[str]) -> list[Matrix]:
     contents = [_contents(matrix) for matrix in matrices]
     kept: list[int] = []
     for index in ranked:
-        whole = next((k for k in kept if contents[index] <= contents[k]), None)
+        whole = next(
+            (k for k in kept if any(map(set.issubset, contents[index], contents[k]))), None
+        )
         if whole is None:
             kept.append(index)
         else:
@@ -148,11 +150,13 @@ def _without_copies(matrices: list[Matrix], notes: list[str]) -> list[Matrix]:
     return distinct
 
 
-def _contents(matrix: Matrix) -> set[tuple[str, bytes]]:
-    """Each marker's label with its scores. Pasting sheets together often changes the names."""
-    return {
-        (label, scores.tobytes()) for label, scores in zip(matrix.labels, matrix.bands, strict=True)
-    }
+def _contents(matrix: Matrix) -> list[set[tuple[str, bytes]]]:
+    """Each marker's label with its scores, by name of taxon and, as names may differ, by row."""
+    by_name = sorted(range(len(matrix.taxa)), key=lambda taxon: name_key(matrix.taxa[taxon]))
+    return [
+        {(label, scores.tobytes()) for label, scores in zip(matrix.labels, bands, strict=True)}
+        for bands in (matrix.bands[:, by_name], matrix.bands)
+    ]
 
 
 def _versions(one: Matrix, other: Matrix) -> bool:

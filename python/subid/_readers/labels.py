@@ -46,13 +46,11 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
     """Find the one way of reading the labels that gives believable sizes."""
     if not any(labels):
         raise no_sizes(source, "its markers have no labels")
-    texts = [
-        re.sub(r"\.\.\.[0-9]+$", "", label) if len(label) < _LONGEST else "" for label in labels
-    ]
-    texts = _without_copy_numbers(texts)
+    texts = _without_copy_numbers([_tidy(label) for label in labels])
     if options.size_pattern is not None:
         found = _apply(re.compile(options.size_pattern).search, labels)
-        if reason := _too_few(found.sizes, labels):
+        reason = _too_few(found.sizes, labels)
+        if reason and not (options.trust_sizes and _distinct(found)):
             raise no_sizes(source, f"with --size-pattern, {reason}")
         return found
     stated = _apply(lambda text: _WITH_UNIT.search(text) or _WITH_WORD.search(text), texts)
@@ -96,6 +94,16 @@ def serial_reason(labels: Sequence[str]) -> str:
         f"its markers ({listing(shown[:3])} ... '{shown[-1]}') carry serial numbers, not sizes (if"
         " they really are sizes, pass --trust-sizes)"
     )
+
+
+def _tidy(label: str) -> str:
+    """A label without what spreadsheets and readr do to it."""
+    if len(label) > _LONGEST or label.startswith("#DIV/0"):
+        return ""
+    value = number(label)
+    if value > 0 and not re.fullmatch(_DECIMAL, label):
+        return f"{value:f}".rstrip("0").rstrip(".")
+    return re.sub(r"\.\.\.[0-9]+$", "", label)
 
 
 def _without_copy_numbers(labels: list[str]) -> list[str]:
@@ -148,14 +156,16 @@ def _too_few(sizes: NDArray[np.float64], labels: Sequence[str]) -> str:
     if len(without) > min(len(labels) / 2, max(3, len(labels) / 10)):
         return (
             f"{len(without)} of its {len(labels)} marker labels ({listing(without, 3)}) give none"
+            " (pass --trust-sizes to drop those markers)"
         )
     return ""
 
 
 def _fault(found: LabelSizes, labels: Sequence[str], trusted: bool = False) -> str:
     """Why these numbers are not sizes, or nothing if they may be."""
-    reason = _too_few(found.sizes, labels)
-    if reason or trusted:
+    if trusted and _distinct(found):
+        return ""
+    if reason := _too_few(found.sizes, labels):
         return reason
     if serial(found.sizes):
         return serial_reason(labels)

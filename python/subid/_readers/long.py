@@ -14,7 +14,7 @@ from subid._readers.grid import Grid
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.sizing import size_value, stated_sizes
-from subid._readers.titles import Role, role_of
+from subid._readers.titles import Role, role_of, with_numbers
 
 _Columns = dict[Role, int]
 
@@ -34,16 +34,16 @@ def read_long(grid: Grid, options: Options) -> Matrix | None:
     start, columns = found
     used = ", ".join(f"{role.value}s from {grid.column_place(c)}" for role, c in columns.items())
     notes = [f"Read as a list of called bands, with {used}."]
-    header = grid.cells[start - 1] if start else None
-    kept, skipped = [], []
-    for row in range(start, len(grid.cells)):
-        repeat = header is not None and grid.cells[row, 0] == header[0]
-        if repeat and (grid.cells[row] == header).all():
-            skipped.append(grid.row_place(row))
-        else:
-            kept.append(row)
-    if skipped:
-        notes.append(f"Skipped as a repeat of the header: {', '.join(skipped[:50])}.")
+    sample, size = columns[Role.SAMPLE], columns.get(Role.SIZE, columns.get(Role.MARKER, 0))
+    names = grid.cells[:, sample]
+    totals = {name for name in set(names) if role_of(name, options) is Role.SUMMARY}
+    idle = np.isin(names, list(totals)) | ((names == "") & (grid.kinds[:, size] != NUMBER))
+    idle &= (grid.kinds[:, size] != TEXT) | (Role.SIZE in columns)
+    if start:
+        idle |= (grid.cells == grid.cells[start - 1]).all(axis=1)
+    kept = (np.flatnonzero(~idle[start:]) + start).tolist()
+    if skipped := [grid.row_place(row + start) for row in np.flatnonzero(idle[start:])[:500]]:
+        notes.append(f"Skipped as headings or totals: {', '.join(skipped)}.")
     if start and grid.form == "delimited text":
         width = grid.widths[start - 1]
         for row in kept:
@@ -57,10 +57,10 @@ def read_long(grid: Grid, options: Options) -> Matrix | None:
 
 def _titled_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | None:
     for row in range(min(len(grid.cells) - 1, 30)):
-        titles = grid.cells[row, :200].tolist()
+        titles = with_numbers(grid.cells[row, :200].tolist(), grid.columns, options)
         roles = [role_of(title, options) for title in titles]
         _refuse_peak_table(grid, row, titles)
-        columns = {
+        columns: _Columns = {
             role: roles.index(role)
             for role in (Role.SAMPLE, Role.SIZE, Role.MARKER, Role.PLATE, Role.SCORE)
             if role in roles
@@ -70,7 +70,7 @@ def _titled_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | None
         if Role.SAMPLE not in columns or not columns.keys() & {Role.SIZE, Role.MARKER}:
             continue
         kinds = grid.kinds[row + 1 :]
-        scores = ((kinds <= PRESENT).any(axis=0) & (kinds <= BLANK).all(axis=0)).nonzero()[0]
+        scores = np.flatnonzero((kinds <= PRESENT).any(axis=0) & (kinds <= BLANK).all(axis=0))
         free = [c for c in scores.tolist() if c >= len(roles) or roles[c] in (None, Role.MARKER)]
         if len(free) > 1 and options.layout is None:
             return None
@@ -92,7 +92,9 @@ def _titled_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | None
             )
             raise raw_peaks(grid.source, evidence)
         _split_plates(grid, row, roles, columns)
-        return row + 1, columns
+        # Columns that the options name by number need no header.
+        headless = Role.SIZE in columns and grid.kinds[row, columns[Role.SIZE]] == NUMBER
+        return row + (not headless), columns
     return None
 
 
@@ -130,6 +132,8 @@ def _guessed_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | Non
     others = sorted(set(range(width)) - {size}, key=lambda column: -variety[column])
     if variety[others[0]] == len(kinds) or (start and TEXT not in grid.kinds[0]):
         return None
+    if start and role_of(grid.cells[0, others[0]], options) in (Role.PLATE, Role.MARKER):
+        return None
     columns = {Role.SAMPLE: others[0], Role.SIZE: size}
     if width == 3:
         last = kinds[:, others[1]]
@@ -144,10 +148,6 @@ def _matrix(grid: Grid, columns: _Columns, options: Options, notes: list[str]) -
 
     places = [grid.row_place(row) for row in range(len(grid.cells))]
     samples, plates = column(Role.SAMPLE), column(Role.PLATE)
-    if Role.PLATE in columns and any(plates) and not all(plates):
-        raise DataError(
-            f"{grid.source}, {places[plates.index('')]}: the band has no plate. Name it."
-        )
     sizes, labels = None, column(Role.MARKER)
     keys: list[str | float] = list(labels)
     if Role.SIZE in columns:
@@ -157,6 +157,9 @@ def _matrix(grid: Grid, columns: _Columns, options: Options, notes: list[str]) -
         if len(set(labels)) < len(set(keys)) / 3 and not any(plates) and all(labels):
             plates, labels = labels, [""] * len(labels)
         labels = [label or size for label, size in zip(labels, column(Role.SIZE), strict=True)]
+    for row, plate in enumerate(plates if any(plates) else []):
+        if not plate and keys[row] != "":
+            raise DataError(f"{grid.source}, {places[row]}: the band has no plate. Name it.")
     scores = _scores(grid, columns, options, notes)
 
     taxa: dict[str, int] = {}
@@ -185,14 +188,16 @@ def _matrix(grid: Grid, columns: _Columns, options: Options, notes: list[str]) -
         cell = marker_at[plate, key], taxon_at[sample]
         if listed[cell] and bands[cell] != scores[row]:
             raise DataError(
-                f"{grid.source}, {places[row]}: '{sample}' is scored at '{labels[row]}' for a second"
-                " time, and differently. Remove one of the rows."
+                f"{grid.source}, {places[row]}: '{sample}' is scored at '{labels[row]}' for a"
+                " second time, and differently. Remove one of the rows."
             )
         repeats += int(listed[cell])
         bands[cell], listed[cell] = scores[row], True
-    on_plate = np.array([plate for plate, _ in markers], dtype=object)
+    on_plate: dict[str, list[int]] = {}
+    for (plate, _), marker in marker_at.items():
+        on_plate.setdefault(plate, []).append(marker)
     for plate, sample in bandless:
-        listed[on_plate == plate, taxon_at[sample]] = True
+        listed[on_plate.get(plate, []), taxon_at[sample]] = True
     if bandless:
         names = listing(sorted({sample for _, sample in bandless}), 50)
         notes.append(f"A row with no size adds no band: {names}.")

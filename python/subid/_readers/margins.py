@@ -52,7 +52,7 @@ class Margin:
         return all(value.isdigit() for value in self.values) and self.values[0] in ("0", "1")
 
     def __str__(self) -> str:
-        return f"{self.place} ('{self.title}')" if self.title else self.place
+        return f"{self.place} ('{(self.title or ', '.join(self.values[:3]) + ', ...')[:60]}')"
 
 
 def margins(grid: Grid, body: Body, options: Options) -> tuple[list[Margin], list[Margin]]:
@@ -61,8 +61,8 @@ def margins(grid: Grid, body: Body, options: Options) -> tuple[list[Margin], lis
     for row in body.top:
         lead = [cell for cell in grid.cells[row, : body.columns[0]] if cell]
         roles = [role_of(cell, options) for cell in lead]
-        role = next((r for r in (Role.SIZE, Role.MARKER, Role.SAMPLE) if r in roles), None)
-        role = role or next(filter(None, roles), None)
+        preferred = [Role.SIZE, Role.MARKER, Role.SAMPLE, *roles]
+        role = next((role for role in preferred if role and role in roles), None)
         title = lead[roles.index(role)] if lead else ""
         values = grid.cells[row, body.columns].tolist()
         top.append(Margin(row, grid.row_place(row), title, role, values))
@@ -107,10 +107,13 @@ def taxa_in_rows(
     roles = {line.role for line in side}
     samples = Role.SAMPLE in roles and beside.role not in (Role.SIZE, Role.MARKER)
     markers = bool(roles & {Role.SIZE, Role.MARKER}) and not samples
+    if any(line.role is Role.GROUP and line.dense and not line.unique for line in top):
+        samples, markers = False, True
     if down >= STATED:
         # The corner cell may be the title of the row, and a sample may have a length.
         plate_row = any(line.role is Role.PLATE and line is not above for line in top)
-        named = Role.SAMPLE in roles and across >= PLAIN and not beside.unique
+        titles = {line.title.casefold() for line in side if line.role is Role.SAMPLE}
+        named = bool(titles - {"id", "name"}) and across >= PLAIN
         return named or (across >= STATED and plate_row)
     if across and down:
         lean = across - down + 3 * samples - 3 * (markers and across < STATED)
@@ -126,8 +129,8 @@ def taxa_in_rows(
     if down:
         # Sample numbers beside markers without sizes must not be taken for sizes.
         counted = _all_match(_MARKER_LETTER, above) or _all_match(_MARKER_WORD, above)
-        numbered = sum(bool(re.search("[0-9]", value)) for value in above.values)
-        doubtful = counted or down < PLAIN or (samples and 2 * numbered > len(above.values))
+        digits = sum(bool(re.search("[0-9]", value)) for value in above.values)
+        doubtful = counted or down < PLAIN or (samples and 2 * digits > len(above.values))
         return doubtful and not markers and down < STRONG
     if table is not None and len(above.values) != len(beside.values):
         return len(table.sizes) != len(beside.values)

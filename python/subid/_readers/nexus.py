@@ -23,7 +23,7 @@ def nexus_matrices(text: str, options: Options, source: str) -> list[Callable[[]
     limits.within(text.count(";") + text.count("["), limits.ROWS, "commands and comments", source)
     blocks = read_blocks(text, source)
     readers: list[Callable[[], Matrix]] = []
-    names = []
+    names: list[str] = []
     taxa_blocks: dict[str, list[str]] = {}
     taxa: list[str] = []
     for block in blocks:
@@ -68,6 +68,11 @@ def _matrix(block: Block, taxa: list[str], options: Options, source: str, name: 
         rows = _unlabelled(lines, labels if transposed else taxa, length, interleaved)
     else:
         rows = _rows(lines, length, interleaved, source)
+        if not interleaved and any(len(states) != length for _, states in rows):
+            # Files are often interleaved without saying so.
+            again = _rows(lines, length, True, source)
+            if all(len(states) == length for _, states in again):
+                rows, interleaved = again, True
     if transposed:
         if len(rows) != count or any(len(states) != length for _, states in rows):
             raise DataError(

@@ -18,6 +18,8 @@ _OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 5
 
 def plates_in_stems(stems: Sequence[str]) -> list[str] | None:
     """The plates that the text beside the sizes names, once serial numbers are taken out."""
+    if stems.count("") > len(stems) / 2 and len(set(stems)) > len(stems) - stems.count(""):
+        return None
     for serial in (None, r"[0-9]+(?=[^0-9]*$)", r"^[^0-9]*[0-9]+", r"[0-9]+"):
         names = [re.sub(serial, "", stem).strip(" _.-") if serial else stem for stem in stems]
         spelling = {name.casefold(): name for name in reversed(names)}
@@ -58,8 +60,8 @@ def find_plates(
                 plates[marker] = plate
         if len(runs) > 1:
             matrix.notes.append(
-                f"The order of sizes restarts{f' under {name!r}' if name else ''}, which was read as"
-                f" {len(runs)} plates, of {', '.join(str(len(run)) for run in runs)} markers."
+                f"The order of sizes restarts{f' under {name!r}' if name else ''}, which was read"
+                f" as {len(runs)} plates, of {', '.join(str(len(run)) for run in runs)} markers."
                 f" Override with {_OVERRIDE}."
             )
     return plates

@@ -1,6 +1,7 @@
 """Choosing samples by name, and warnings about those chosen."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -16,35 +17,43 @@ from subid._readers.options import Options
 # bands in common is about 0.1 substitutions a site.
 _LEAST_SHARED = 0.2
 _MOST_COMPARED = 300
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+_CONTROL = re.compile(r"(?i)(?<![a-z])(blan[ck]o?|h2o|water|ntc|neg|negative|ladder)(?![a-z])")
 
 
 def name_key(name: str) -> str:
     """A name without the differences of case and spacing that files introduce."""
-    return re.sub(r"[\s_]+", " ", name).casefold()
+    return re.sub(r"[\s_]+", " ", name).translate(_TYPOGRAPHY).casefold()
 
 
-def choose(taxa: Sequence[str], options: Options, source: str) -> NDArray[np.bool_]:
+def choose(taxa: Sequence[str], options: Options) -> NDArray[np.bool_]:
     """Which taxa pass `include` and `exclude`."""
     kept = np.full(len(taxa), not options.include)
     for pattern in options.include:
-        kept |= _matches(taxa, pattern, f"{source}: --include")
+        kept |= _matches(taxa, pattern)
     for pattern in options.exclude:
-        kept &= ~_matches(taxa, pattern, f"{source}: --exclude")
+        kept &= ~_matches(taxa, pattern)
     return kept
 
 
-def _matches(taxa: Sequence[str], pattern: str, flag: str) -> NDArray[np.bool_]:
+def check_patterns(taxa: Sequence[str], options: Options, source: str) -> None:
+    """A pattern that matches nothing is most likely mistyped."""
+    for flag, patterns in (("--include", options.include), ("--exclude", options.exclude)):
+        for pattern in patterns:
+            if not _matches(taxa, pattern).any():
+                near = get_close_matches(pattern, taxa) or taxa[:3]
+                raise SettingsError(
+                    f"{source}: {flag} '{pattern}' matches no sample. Give one name or pattern each"
+                    f" time, with * for any text. Samples include {listing(near)}."
+                )
+
+
+def _matches(taxa: Sequence[str], pattern: str) -> NDArray[np.bool_]:
     found = [taxon == pattern for taxon in taxa]
     if not any(found):
         key = name_key(pattern)
         found = [name == key or fnmatchcase(name, key) for name in map(name_key, taxa)]
-    if not any(found):
-        near = get_close_matches(pattern, taxa) or taxa[:3]
-        raise SettingsError(
-            f"{flag} '{pattern}' matches no sample. Give one name or pattern each time, with * for"
-            f" any text. Samples include {listing(near)}."
-        )
-    return np.array(found)
+    return np.array(found, dtype=bool)
 
 
 def sample_warnings(markers: Markers) -> list[str]:
@@ -58,6 +67,16 @@ def sample_warnings(markers: Markers) -> list[str]:
             f"Warning: no bands in {counted(int(empty.sum()), 'sample')}: {listing(taxa[empty])}."
             " Leave out blank controls and failed reactions with --exclude."
         )
+    counts, cells = present.sum(axis=0), np.maximum(scored.sum(axis=0), 1)
+    faint = (counts / cells < np.median(counts / cells) / 4) & (
+        cells * np.median(counts / cells) >= 20
+    )
+    suspect = ~empty & (faint | [bool(_CONTROL.search(taxon)) for taxon in markers.taxa])
+    if suspect.any():
+        notes.append(
+            "Warning: these samples have very few bands or are named like blank controls:"
+            f" {listing(taxa[suspect])}. Leave out controls and failed reactions with --exclude."
+        )
     plates = np.array(markers.plates, dtype=object)
     for plate in dict.fromkeys(markers.plates):
         rows = plates == plate
@@ -67,6 +86,12 @@ def sample_warnings(markers: Markers) -> list[str]:
                 f"Warning: no bands on plate {plate} in {listing(taxa[failed])}. If the reaction"
                 " failed, score those cells as unknown (?), not as absent."
             )
+    spellings = Counter(map(name_key, markers.taxa))
+    if alike := [taxon for taxon in markers.taxa if spellings[name_key(taxon)] > 1]:
+        notes.append(
+            "Warning: names that differ only in case or spacing were read as different samples:"
+            f" {listing(sorted(alike, key=name_key), 30)}. If they are one, spell it one way."
+        )
     repeats = len(taxa) - len({column.tobytes() for column in markers.bands.T})
     if repeats and len(markers.sizes) >= 20:
         notes.append(

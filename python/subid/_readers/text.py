@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
     b"ABIF": "a raw trace from a sequencer. Score it first, with RawGeno or GeneMapper, say",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]+)""")
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]|\x1b\\[[0-9;]{0,20}m")
 _SPACES = re.compile("[\x00-\x1f\x7f-\x9f\u00a0\u2007\u202f\u2028\u2029]+")
 
 
@@ -57,8 +57,9 @@ def decode(data: bytes, encoding: str | None, source: str) -> tuple[str, list[st
         notes.append(note)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text:
+    if "\x00" in text and re.search("[\x01-\x08]", text):
         raise DataError(f"{source} is neither text nor xlsx. Save the table as CSV or xlsx.")
+    text = text.replace("\x00", "")
     if not text.strip():
         raise DataError(f"{source} is empty. Give a table of scored bands.")
     limits.within(text.count("\n"), limits.ROWS, "lines", source)
@@ -92,7 +93,13 @@ def _decode_legacy(data: bytes, source: str) -> tuple[str, str]:
         rb"[\x81\x8d\x8f\x90\x9d]", data
     )
     encoding = "mac-roman" if mac else "cp1252"
-    text = data.decode(encoding)
+    # Text pasted into a UTF-8 file leaves stray bytes among sound ones.
+    text = data.decode("utf-8", "surrogateescape")
+    if re.search("[\x80-\u024f]", text):
+        strays = {0xDC00 + n: bytes([n]).decode(encoding, "replace") for n in range(128, 256)}
+        text = text.translate(strays)
+    else:
+        text = data.decode(encoding)
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     example = clean(word[0]) if word else ""
     return text, (

@@ -1,6 +1,7 @@
 """What the title of a column or row says that it holds."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
@@ -57,6 +58,12 @@ def role_of(title: str, options: Options) -> Role | None:
             return role
     guess = _guess(title)
     return Role.IGNORED if guess in given and given[guess] is not None else guess
+
+
+def with_numbers(titles: list[str], columns: Iterable[int], options: Options) -> list[str]:
+    """Retitle the columns that the options name by number, as in #2."""
+    given = {options.taxa_from, options.sizes_from, options.plates_from, *options.ignore}
+    return [f"#{n}" if f"#{n}" in given else t for t, n in zip(titles, columns, strict=False)]
 
 
 @lru_cache(maxsize=4096)

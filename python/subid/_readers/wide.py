@@ -1,11 +1,10 @@
 """A table with a row or column for each taxon and the other for each marker."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from subid._errors import DataError
 from subid._markers import counted
+from subid._readers import limits
 from subid._readers.body import Body, find_body, refuse_peaks
 from subid._readers.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
 from subid._readers.dialects import undo_dialect
@@ -20,10 +19,14 @@ from subid._readers.titles import Role
 
 
 def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
+    if len(grid.cells) > 2 * limits.MARKERS:
+        limits.within(len(grid.cells), limits.MARKERS, "markers or taxa", grid.source)
     dialect = undo_dialect(grid, options)
     grid = dialect.grid
     body = find_body(grid, options)
     _check_widths(grid, body)
+    longer = max(len(body.rows), len(body.columns))
+    limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
     top, side = margins(grid, body, options)
     in_rows = dialect.program == "GenAlEx" or taxa_in_rows(top, side, options, table, grid.source)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
@@ -43,6 +46,10 @@ def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
 
     block = np.ix_(body.rows, body.columns)
     bad = grid.kinds[block] > BLANK
+    if not evidence and table is None:
+        if bad.any():
+            refuse_peaks(grid)
+        _refuse_sizeless(labels, of_taxa, options, grid.source)
     if in_rows and not stated and table is None and evidence and bad.any():
         # A column with no size is dropped by name, whatever it holds.
         sizeless = np.isnan(read_labels(labels, options, grid.source).sizes)
@@ -51,8 +58,6 @@ def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
         marker, taxon = (column, row) if in_rows else (row, column)
         whose = f" (taxon '{names.values[taxon]}', marker '{labels[marker]}')"
         raise _not_a_band(grid, body.rows[row], body.columns[column], whose)
-    if not evidence and table is None and not options.layout:
-        _refuse_sizeless(labels, of_taxa, options, grid.source)
     bands, notes = to_bands(grid.cells[block], grid.kinds[block], options, grid.source)
 
     plain = not in_rows and stated is not None and len(used) >= len(top) + len(side) + 1
@@ -102,14 +107,13 @@ def _not_a_band(grid: Grid, row: int, column: int, whose: str = "") -> DataError
 def _refuse_sizeless(
     labels: list[str], others: list[Margin], options: Options, source: str
 ) -> None:
-    """Where the names taken for taxa could be sizes, say how to turn the table."""
+    """Say why there are no sizes, and how to turn the table if the taxa could be sizes."""
     line, evidence = size_margin(others, options, None)
     try:
         read_labels(labels, options, source)
     except NoSizesError as error:
-        if evidence:
-            hint = f"If the sizes are in {line}, say so with --layout."
-            raise NoSizesError(error.problem, f"{error.advice} {hint}") from None
+        hint = f" If the sizes are in {line}, say so with --layout." if evidence else ""
+        raise NoSizesError(error.problem, error.advice + hint) from None
 
 
 def _labels(lines: list[Margin], sizes: Margin | None) -> Margin | None:
@@ -197,18 +201,14 @@ def _unused(
             )
     names = used[0]
     for line in side:
-        if names in side and line.values != names.values and set(line.values) == set(names.values):
-            if body.columns[0] < line.index < body.columns[-1]:
-                raise DataError(
-                    f"{grid.source}: {line} repeats the samples of {names} in another order, so"
-                    " the rows of the tables side by side do not match. Sort them alike, or give"
-                    " each plate a sheet or file of its own."
-                )
-    unused = [
-        line if line.title else replace(line, title=next(filter(None, line.values), ""))
-        for line in (*top, *side)
-        if line not in used
-    ]
-    shown = ", ".join(str(replace(line, title=line.title[:60])) for line in unused[:50])
+        inner = names in side and body.columns[0] < line.index < body.columns[-1]
+        if inner and line.values != names.values and set(line.values) == set(names.values):
+            raise DataError(
+                f"{grid.source}: {line} repeats the samples of {names} in another order, so"
+                " the rows of the tables side by side do not match. Sort them alike, or give"
+                " each plate a sheet or file of its own."
+            )
+    unused = [line for line in (*top, *side) if line not in used]
+    shown = ", ".join(map(str, unused[:50]))
     more = f" and {len(unused) - 50} more" if len(unused) > 50 else ""
     return [f"Not read as bands, being titles or metadata: {shown}{more}."] if unused else []
