@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import subid
 from subid import Markers, Posterior, Settings, _core
 
 NAMES = ("C. bébbii", "O'Hara 1", "under_score", "007", "x(y):z,[w]", "<i>&amp;")
@@ -73,7 +74,7 @@ def folder(posterior, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def converged(sample):
-    return sample((4000, 4000), taxa=NAMES[:4], ess=50)
+    return subid.run(sample((0,), taxa=NAMES[:4]).markers, seed=5, ess=50)
 
 
 @pytest.fixture(scope="session")

@@ -80,7 +80,7 @@ def test_the_gel_puts_each_band_in_its_lane_under_its_arc():
     plate, tree = markers.plates[0], small_tree()
     tree.children.reverse()
     pair = {"plate": plate, "sizes": [60, 70], "labels": ["a", "b"], "probability": 0.9, "se": 0}
-    summary = {"settings": {"model": {"kind": "sub-id"}}, "homology": [pair], "superposition": []}
+    summary = {"parameters": {"visible_loci": {"mean": 2}}, "homology": [pair], "superposition": []}
     canvas = gel_figure(markers, plate, tree, summary)
     labels = {item.text: item for item in canvas.items if isinstance(item, Label)}
     shapes = [item for item in canvas.items if not isinstance(item, Label)]

@@ -16,6 +16,7 @@ from subid._posterior.words import (
     MARKS,
     PARAMETERS,
     decimals,
+    floored,
     next_step,
     number,
     with_error,
@@ -104,7 +105,7 @@ def _parameter_rows(summary: dict[str, Any]) -> Iterator[list[str]]:
     for name, row in summary["parameters"].items():
         spread = [
             f"{number(row['lower'])} to {number(row['upper'])}",
-            decimals(row["ess"], 0),
+            floored(row["ess"]),
             decimals(row["rhat"]),
         ]
         title = PARAMETERS.get(name, name)
@@ -113,11 +114,15 @@ def _parameter_rows(summary: dict[str, Any]) -> Iterator[list[str]]:
 
 def _pair_rows(pairs: list[dict[str, Any]]) -> Iterator[list[str]]:
     labelled = any(row["labels"] != list(map(str, row["sizes"])) for row in pairs)
-    yield ["Homologous sizes", "Plate", "Probability", *["Labels"] * labelled]
+    yield ["Homologous", "Plate", "Probability", *["Labels"] * labelled]
     for row in pairs:
-        sizes, labels = ", ".join(map(str, row["sizes"])), ", ".join(row["labels"])
-        probability = with_error(row["probability"], row["se"], 3)
-        yield [sizes, row["plate"], probability, *[labels] * labelled]
+        sizes = ", ".join(map(str, row["sizes"]))
+        cells = [sizes, row["plate"], with_error(row["probability"], row["se"], 3)]
+        if labelled:
+            yield [*cells, row["labels"][0]]
+            yield ["", "", "", row["labels"][1]]
+        else:
+            yield cells
 
 
 def draw_tree(tree: Node, taxa: Sequence[str], width: int, pieces: str) -> Iterator[str]:

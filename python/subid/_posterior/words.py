@@ -51,6 +51,11 @@ def decimals(value: float | None, places: int = 3) -> str:
     return "–" if value is None else f"{value:.{places}f}"
 
 
+def floored(value: float | None) -> str:
+    """Rounded down, so that an ESS just short of its target does not seem to reach it."""
+    return "–" if value is None else f"{math.floor(value):,}"
+
+
 def with_error(probability: float, se: float | None, places: int = 2) -> str:
     """A probability and its standard error, which is left out when it rounds to nothing."""
     error = f" ± {se:.{places}f}" if se and se >= 0.5 / 10**places else ""
@@ -58,11 +63,11 @@ def with_error(probability: float, se: float | None, places: int = 2) -> str:
 
 
 def measured(criterion: Criterion) -> str:
-    """The criterion's value, rounded away from its limit when it is not met."""
+    """The criterion's value, rounded for the worse, so that a near miss does not look met."""
     if not math.isfinite(criterion.value):
         return number(criterion.value)
     if criterion.at_least:
-        return f"{math.floor(criterion.value):,}"
+        return floored(criterion.value)
     places = 3 if criterion.limit > 1 else 4
     return decimals(math.ceil(round(criterion.value * 10**places, 9)) / 10**places, places)
 
@@ -75,10 +80,10 @@ def verdict(posterior: Posterior) -> str:
     """Whether the results can be relied on, and why."""
     diagnostics, draws = posterior._diagnostics, posterior._draws
     if posterior.converged:
-        lowest = math.floor(min(diagnostics.min_ess, diagnostics.tree_ess))
+        lowest = floored(min(diagnostics.min_ess, diagnostics.tree_ess))
         return (
             f"Converged: {diagnostics.runs} independent runs agree on the tree and the "
-            f"parameters, each of which rests on at least {lowest:,} effective draws."
+            f"parameters, each of which rests on at least {lowest} effective draws."
         )
     opening = "Partial run, not converged" if posterior.partial else "Not converged"
     if not draws.total:

@@ -40,7 +40,7 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
     row, size = (18, 11) if len(names) <= 30 else (10, 8.5)
     left = max(_TREE + 22 + max(text_width(name, size) for name in names), 130)
     column = min(max((PAGE - left - 8) / len(sizes), 4), 22)
-    linked = summary["settings"]["model"]["kind"] == "sub-id"
+    linked = summary["parameters"].get("visible_loci", {}).get("mean") is not None
     top = 24 + (_ARCS if linked else 0)
     bottom, width = top + row * len(names), column * len(sizes)
     centres = {bp: left + (number + 0.5) * column for number, bp in enumerate(sizes)}
