@@ -56,7 +56,7 @@ GENERAL = {"uniform": {"max": 6}}
 LONG = {"size_range": (339, 341), "deletion_rate": gamma(4, 0.05)}
 
 CASES = {
-    "ancestor": Case(model(), [{59: "1100", 60: "0011"}]),
+    "ancestor": Case(model(), [{59: "110", 60: "011"}]),
     "general": Case(model(loci=GENERAL), [{59: "110", 60: "011"}]),
     "stationary": Case(model(root="stationary"), [{59: "1100", 60: "0111"}]),
     "sampled-means": Case(

@@ -113,7 +113,6 @@ def test_completed_histories_resemble_the_true_ones(name):
         lengths = {t: history.states[t].length for t in np.flatnonzero(history.matrix()[:, 0] == 1)}
         assert {t: n for t, n in lengths.items() if scored[t, n - low]} == known.bands
     found = scores(truths, histories)
-    print(name, len(found), max(map(abs, found.values())))
     assert {name: score for name, score in found.items() if abs(score) > 4} == {}
 
 

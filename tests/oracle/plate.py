@@ -57,7 +57,9 @@ class Plate:
         marks = {name: np.zeros((draws, POOL)) for name in ("both_labelled", "joining_indels")}
         filled, tried = np.zeros(draws, int), np.zeros(draws, int)
         for _ in range(ROUNDS):
-            wanted = np.minimum((POOL - filled) * (tried + 1) // (filled + 1), 50 * POOL)
+            # Later rounds ask for a few too many, since a round is dear however small.
+            short = np.where(filled < POOL, POOL - filled + 3 * (tried > 0), 0)
+            wanted = np.minimum(short * (tried + 1) // (filled + 1), 50 * POOL)
             if not wanted.any():
                 break
             tried += wanted

@@ -7,7 +7,7 @@ import numpy as np
 from oracle.plate import Plate
 from oracle.prior import draw_parameters, topologies
 
-BATCH = 500
+BATCH = 2000
 # The chance of each number of visible loci is reported up to here.
 MOST_LOCI = 8
 

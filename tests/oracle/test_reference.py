@@ -4,14 +4,12 @@ import csv
 import json
 import os
 import tomllib
-from pathlib import Path
 
 import pytest
 
 from exactness.cases import beta, gamma, model
 from oracle.posterior import posterior
 
-REFERENCE = Path(__file__).parents[3] / "shared" / "reference"
 ESS = int(os.environ.get("SUBID_ORACLE_ESS", "60"))
 
 
@@ -33,11 +31,10 @@ def read_case(folder):
     )
 
 
-@pytest.mark.skipif(not REFERENCE.exists(), reason="the reference posteriors are not here")
 @pytest.mark.parametrize("name", ["tiny-general", "tiny-restricted"])
-def test_oracle_matches_reference(name):
-    tables, settings = read_case(REFERENCE / name)
-    expected = json.loads((REFERENCE / name / "expected.json").read_text())
+def test_oracle_matches_reference(shared, name):
+    tables, settings = read_case(shared / "reference" / name)
+    expected = json.loads((shared / "reference" / name / "expected.json").read_text())
     result = posterior(settings, tables, seed=1, ess=ESS)
     assert result["given_up"] < 0.02 * result["draws"]
 
@@ -48,7 +45,7 @@ def test_oracle_matches_reference(name):
         chances["homology {} {} on plate 0".format(*row["sizes"])] = row["probability"]
     for row in expected["superposition"]:
         chances[f"superposition {row['size']} on plate 0"] = row["probability"]
-    # No parameter here has a standard deviation above its mean.
+    # The reference gives no spreads. No parameter here has a variance near half its squared mean.
     variances = {key: p * (1 - p) for key, p in chances.items()}
     variances |= {key: mean**2 / 2 for key, mean in expected["means"].items()}
     draws = int(expected["source"].split()[-2])
@@ -58,7 +55,4 @@ def test_oracle_matches_reference(name):
         # A short run can miss a rare topology and so understate its own error.
         error = max(error, (variances[key] / ESS / 4) ** 0.5)
         scores[key] = (mean - value) / (error**2 + variances[key] / draws) ** 0.5
-    print(
-        {key: round(score, 1) for key, score in scores.items()}, result["given_up"], result["draws"]
-    )
     assert max(map(abs, scores.values())) < 4, scores

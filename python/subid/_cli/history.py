@@ -1,6 +1,7 @@
 """`subid history`: complete histories for one draw of a stored analysis."""
 
 import json
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -32,11 +33,19 @@ def history(
     from subid._folder.atomic import write_atomically
     from subid._histories import complete_histories
 
-    if output is not None and output.is_file() and not force:
-        raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
+    if output is not None and os.path.lexists(output):
+        if not os.path.isfile(output):  # noqa: PTH113 (Path.is_file raises on some errors)
+            raise OutputError(f"{output} is not a regular file. Give -o the name of a file.")
+        if not force:
+            raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
     histories = complete_histories(load(folder), draw, run=run, seed=seed, locus=locus)
     text = json.dumps(histories.to_dict())
     if output is None:
         typer.echo(text)
-    else:
+        return
+    try:
         write_atomically(output, f"{text}\n".encode())
+    except OSError as error:
+        raise OutputError(
+            f"{output} cannot be written: {error.strerror}. Give -o another place."
+        ) from error
