@@ -11,6 +11,7 @@ import typer
 
 from subid._cli import BAD_INPUT, NOT_CONVERGED, flags
 from subid._cli.cluster import connected
+from subid._cli.groups import Analysis, Execution, grouped
 from subid._cli.progress import clock, plain_lines, say
 from subid._cli.reading import Reading, reads_data
 from subid._cli.signals import stop_on_signals
@@ -21,23 +22,13 @@ if TYPE_CHECKING:
     from subid._sampler import Progress, Sampler
 
 
+@grouped
 @reads_data
 def batch(
     reading: Reading,
     output: flags.Output,
-    config: flags.Config = None,
-    kind: flags.KindFlag = None,
-    root: flags.RootFlag = None,
-    coding: flags.CodingFlag = None,
-    assignments: flags.Assignments = None,
-    seed: flags.Seed = None,
-    runs: flags.Runs = 2,
-    chains: flags.Chains = 1,
-    ess: flags.Ess = 200,
-    max_time: flags.MaxTime = None,
-    max_sweeps: flags.MaxSweeps = None,
-    threads: flags.Threads = None,
-    scheduler: flags.Scheduler = None,
+    analysis: Analysis,
+    execution: Execution,
     jobs: Annotated[
         int | None,
         typer.Option(metavar="N", help="Data sets sampled at once. Default: 1, or 32 on Dask."),
@@ -45,36 +36,24 @@ def batch(
     resume: Annotated[
         bool, typer.Option("--resume", help="Continue the data sets that were already begun.")
     ] = False,
-    outgroup: flags.Outgroup = None,
     overwrite: flags.Overwrite = False,
-    report: flags.Report = True,
-    pdf: flags.Pdf = False,
-    quiet: flags.Quiet = False,
 ) -> None:
     """Run each file as a data set of its own, into DIR/NAME. The limits apply to each.
 
     Exit status: 0 all converged; 3 some were stopped before that; 2 bad input or some failed.
     """
     from subid._batch import JOBS, deferred, map_jobs
-    from subid._folder.job import Options
     from subid._folder.lock import refuse_taken
     from subid._folder.provenance import RUN
-    from subid._sampler import Sampler
 
     if resume and overwrite:
         raise SettingsError("Give either --resume or --overwrite.")
-    settings = flags.settings_from(config, assignments, kind=kind, root=root, coding=coding)
-    options = Options(
-        threads=threads, max_time=max_time, max_sweeps=max_sweeps, report=report, pdf=pdf
-    )
+    options, quiet = execution.options(), execution.quiet
     starts: dict[Path, Callable[[], Sampler] | None] = {}
     for folder, path in _folders(reading.paths, output).items():
-        markers = replace(reading, paths=[path]).read()
-        sampler = Sampler(
-            markers, settings, seed=seed, runs=runs, chains=chains, ess=ess, outgroup=outgroup
-        )
+        sampler = analysis.sampler(replace(reading, paths=[path]).read())
         if resume and (folder / RUN).exists():
-            _require_same(folder, sampler, seed)
+            _require_same(folder, sampler, analysis.seed)
             starts[folder] = None
             continue
         if not overwrite:
@@ -86,7 +65,7 @@ def batch(
         for note in () if quiet else sampler.markers.notes:
             say(f"{folder.name}: {note}")
 
-    with connected(scheduler) as executor, stop_on_signals() as signalled:
+    with connected(execution.scheduler) as executor, stop_on_signals() as signalled:
 
         def work(folder: Path, failed: Callable[[], bool]) -> int:
             return _sample(
@@ -94,7 +73,7 @@ def batch(
                 starts[folder],
                 replace(options, executor=executor),
                 lambda: signalled() or failed(),
-                ess=ess,
+                ess=analysis.ess,
                 overwrite=overwrite,
                 quiet=quiet,
             )

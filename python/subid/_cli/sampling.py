@@ -18,15 +18,16 @@ from subid._cli.progress import display, emit, say
 from subid._cli.signals import stop_on_signals
 
 if TYPE_CHECKING:
-    from subid._folder.job import Job, Options
+    from subid._cli.groups import Execution
+    from subid._folder.job import Job
     from subid._posterior import Posterior
     from subid._sampler import Progress
 
 
-def carry_out(
-    opening: AbstractContextManager[Job], options: Options, *, scheduler: str | None, quiet: bool
-) -> None:
-    with connected(scheduler) as executor, stop_on_signals() as stopped, opening as job:
+def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> None:
+    """Check the flags and reach any cluster, and only then open the folder and sample."""
+    options, quiet = execution.options(), execution.quiet
+    with connected(execution.scheduler) as executor, stop_on_signals() as stopped, opening as job:
         if not quiet:
             _introduce(job)
         later = ["subid._histories", "subid._cli.terminal"]

@@ -54,7 +54,7 @@ class Check:
     def next_sweeps(self) -> int:
         """When to check again. The clock has no say, so that a seed fixes where sampling ends."""
         # Early shortfalls are rough, so go at most half of the way that they predict.
-        return math.ceil(self.sweeps * min(max(1.12, self.shortfall / 2), 1.6))
+        return math.ceil(self.sweeps * min(max(1.12, self.shortfall / 2), 1.3))
 
 
 def max_draws(ess: float) -> int:
