@@ -158,7 +158,7 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    parser = harness.parser(__doc__, sweeps=1000, datasets=50)
+    parser = harness.parser(__doc__, sweeps=800, datasets=50)
     parser.add_argument("--taxa", type=harness.at_least(4), default=10, help="in each data set")
     parser.add_argument(
         "--generations", type=harness.at_least(1000), default=50_000, help="of a MrBayes run"

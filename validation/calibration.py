@@ -162,7 +162,7 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    options = harness.parser(__doc__, sweeps=1200, datasets=210).parse_args()
+    options = harness.parser(__doc__, sweeps=1000, datasets=210).parse_args()
     results = harness.gather("calibration", work, options.datasets, options)
     print(harness.describe_mixing(results), "All are counted.\n")
     return harness.verdict(judge(results))

@@ -92,14 +92,7 @@ def analyse(
     markers: Any, settings: Any, rng: np.random.Generator, sweeps: int, ess: float = 200
 ) -> subid.Posterior:
     """Two runs on one core, until they converge or have done `sweeps`."""
-    return subid.run(
-        markers,
-        settings,
-        seed=new_seed(rng),
-        ess=ess,
-        threads=1,
-        callback=lambda progress: progress.sweeps >= sweeps,
-    )
+    return subid.run(markers, settings, seed=new_seed(rng), ess=ess, threads=1, max_sweeps=sweeps)
 
 
 def mixing(posterior: subid.Posterior) -> Result:

@@ -12,9 +12,9 @@ from harness import Check, Result
 from scipy import stats
 
 TREE = "((A:{},B:{}):{},((C:{},D:{}):{},(E:{},F:{}):{}):{});"
-EDGE_MEAN = 0.005
+EDGE_MEAN = 0.004
 DNA = {
-    "genome_size": 32_000_000,
+    "genome_size": 20_000_000,
     "base_frequencies": (0.28, 0.22, 0.22, 0.28),
     "transition_ratios": (3, 5),
     "gamma_shape": 0.2,
@@ -88,7 +88,7 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    options = harness.parser(__doc__, sweeps=1500, datasets=20).parse_args()
+    options = harness.parser(__doc__, sweeps=1000, datasets=20).parse_args()
     results = harness.gather("robustness", work, options.datasets, options)
 
     def percent(values: Sequence[float]) -> str:

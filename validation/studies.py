@@ -24,7 +24,7 @@ def genomes(rng: np.random.Generator, *, taxa: int | None = None, **options: Any
         plates=2,
         parameters=INDELS | ({"edge_mean": EDGE_MEAN} if taxa else {}),
         seed=new_seed(rng),
-        **{"genome_size": 50_000_000} | options,
+        **{"genome_size": 40_000_000} | options,
     )
 
 
