@@ -4,14 +4,14 @@ import subprocess
 import pytest
 
 import subid
-from pipeline.support import ESS, SEED, TABLE5, command
+from pipeline.support import ESS, SEED, SMALL, command
 
 
 @pytest.fixture(scope="session")
 def reference_folder(tmp_path_factory):
     """One uninterrupted run. Read it only."""
     folder = tmp_path_factory.mktemp("reference") / "out"
-    assert subid.run(TABLE5, seed=SEED, ess=ESS, output=folder, report=False).converged
+    assert subid.run(SMALL, seed=SEED, ess=ESS, output=folder, report=False).converged
     return folder
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).parents[2]
-TABLE5 = ROOT / "examples" / "table5.csv"
-SEED, ESS = 11, 200
-RUN = ("run", TABLE5, "--seed", SEED, "--ess", ESS, "--no-report")
-ENDLESS = ("run", TABLE5, "--seed", SEED, "--ess", 10**9, "--no-report")
+SMALL = Path(__file__).with_name("small.csv")
+SEED, ESS = 11, 400
+RUN = ("run", SMALL, "--seed", SEED, "--ess", ESS, "--no-report")
+ENDLESS = ("run", SMALL, "--seed", SEED, "--ess", 10**9, "--no-report")
 
 
 def same_draws(one, other):

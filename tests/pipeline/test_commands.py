@@ -1,10 +1,11 @@
 import os
 import re
+import shutil
 
 import pytest
 
 import subid
-from pipeline.support import ENDLESS, ESS, RUN, SEED, TABLE5, results, snapshot, summary
+from pipeline.support import ENDLESS, ESS, RUN, SEED, SMALL, results, snapshot, summary
 from subid._cli import COMMANDS
 
 
@@ -30,6 +31,14 @@ def test_a_terminal_gets_a_live_bar(launch, tmp_path):
     assert "\r\x1b[2K" in shown
 
 
+def test_a_name_that_the_output_cannot_spell_is_escaped(launch, tmp_path):
+    data = shutil.copy(SMALL, tmp_path / "莎草.csv")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    process = launch("run", data, "-o", tmp_path, "--max-sweeps", 9, "--no-report", env=environment)
+    assert "\\u838e" in process.communicate(timeout=60)[0]
+    assert process.returncode == 3
+
+
 def test_flags_override_the_file(cli, tmp_path):
     config = tmp_path / "settings.toml"
     config.write_text('model.root = "stationary"\npriors = { edge_mean = 0.1, indel_r = 0.5 }')
@@ -43,7 +52,7 @@ def test_flags_override_the_file(cli, tmp_path):
 
 
 def test_a_stop_before_any_draw_can_be_resumed(cli, tmp_path, reference_folder):
-    done = cli("run", TABLE5, "-o", tmp_path, "--seed", SEED, "--ess", ESS, "--max-time", 0)
+    done = cli("run", SMALL, "-o", tmp_path, "--seed", SEED, "--ess", ESS, "--max-time", 0)
     assert done.status == 3
     assert "warm-up" in done.out
     assert "subid resume" in done.out
@@ -58,7 +67,7 @@ def test_a_stop_before_any_draw_can_be_resumed(cli, tmp_path, reference_folder):
     [
         (["--set", "priors.indel_r=2"], "priors.indel_r"),
         (["--set", "indel_r=0.2"], "TABLE.KEY=VALUE"),
-        (["--set", 'priors.loci={dist="negative_binomial", variance=10}'], "10 markers"),
+        (["--set", 'priors.loci={dist="negative_binomial", variance=4}'], "4 markers"),
         (["--set", "protocol.size_offset=140"], "size_offset"),
         (["--config", "absent.toml"], "absent.toml"),
         (["--model", "substitution", "--root", "ancestor"], "no ancestor"),
@@ -80,7 +89,7 @@ def test_results_are_replaced_only_when_asked(cli, finished):
     (finished / "run3.log").write_text("of an earlier run")
     (finished / "notes.txt").write_text("mine")
     before = snapshot(finished)
-    done = cli("run", TABLE5, "-o", finished)
+    done = cli("run", SMALL, "-o", finished)
     assert done.status == 2
     assert "--overwrite" in done.err
     assert snapshot(finished) == before
@@ -119,7 +128,7 @@ def test_summarize_changes_the_results_and_not_the_run(cli, finished, tmp_path):
     before, first = snapshot(finished), results(finished)
     assert cli("summarize", finished, "--burnin", 1).status == 2
     assert cli("summarize", finished, "--outgroup", "Z").status == 2
-    other = "--burnin", 0.1, "--outgroup", "F", "--no-report"
+    other = "--burnin", 0.1, "--outgroup", "D", "--no-report"
     assert cli("summarize", finished, *other, "-o", tmp_path / "other").status in (0, 3)
     assert cli("summarize", finished, "-o", tmp_path / "other").status == 2
     assert snapshot(finished) == before
@@ -127,7 +136,7 @@ def test_summarize_changes_the_results_and_not_the_run(cli, finished, tmp_path):
     cli("summarize", finished, *other)
     assert summary(finished) == summary(tmp_path / "other")
     assert summary(finished)["parameters"] != first["summary.json"]["parameters"]
-    assert "F" in [clade.name for clade in subid.load(finished, outgroup="F").consensus().root]
+    assert "D" in [clade.name for clade in subid.load(finished, outgroup="D").consensus().root]
     assert cli("summarize", finished, "--no-report").status == 0
     assert snapshot(finished) == before
 

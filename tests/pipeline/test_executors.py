@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 import subid
-from pipeline.support import ESS, RUN, SEED, TABLE5, results, same_draws, summary, wait_until
+from pipeline.support import ESS, RUN, SEED, SMALL, results, same_draws, summary, wait_until
 from subid._sampler import workers
 
 
@@ -29,16 +29,16 @@ class Unreliable(ThreadPoolExecutor):
 
 
 def test_a_batch_on_processes_gives_the_draws_of_single_runs(reference):
-    fewer = subid.read_markers(TABLE5, exclude=["F"])
+    fewer = subid.read_markers(SMALL, exclude=["D"])
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        batch = subid.run_batch([fewer, TABLE5], seed=SEED, ess=ESS, executor=pool)
-    assert [len(posterior.markers.taxa) for posterior in batch] == [5, 6]
+        batch = subid.run_batch([fewer, SMALL], seed=SEED, ess=ESS, executor=pool)
+    assert [len(posterior.markers.taxa) for posterior in batch] == [3, 4]
     assert batch[0].converged
     assert same_draws(batch[1], reference)
 
 
 def test_lost_tasks_are_repeated_and_a_dead_executor_keeps_the_draws(reference):
-    sampler = subid.Sampler(TABLE5, seed=SEED, ess=ESS)
+    sampler = subid.Sampler(SMALL, seed=SEED, ess=ESS)
     with Unreliable({1, 2, 4}) as pool:
         sampler.step(250, executor=pool)
     with Unreliable(range(100)) as pool, pytest.raises(subid.SubidError, match="worker left"):
@@ -56,7 +56,7 @@ def test_an_executor_without_workers_does_not_hold_up_a_stop(monkeypatch):
             return Future()
 
     monkeypatch.setattr(workers, "GRACE", 0.01)
-    assert subid.run(TABLE5, executor=Queued(), max_time=0.01).partial
+    assert subid.run(SMALL, executor=Queued(), max_time=0.01).partial
 
 
 def test_an_executor_that_closes_with_tasks_pending_is_noticed(monkeypatch):
@@ -72,7 +72,7 @@ def test_an_executor_that_closes_with_tasks_pending_is_noticed(monkeypatch):
     monkeypatch.setattr(workers, "GRACE", 0.01)
     monkeypatch.setattr(workers, "SILENCE", 0.01)
     with pytest.raises(subid.SubidError, match="closed"):
-        subid.run(TABLE5, executor=Closing(), max_time=60)
+        subid.run(SMALL, executor=Closing(), max_time=60)
 
 
 def test_a_worker_of_another_version_refuses():
@@ -81,7 +81,7 @@ def test_a_worker_of_another_version_refuses():
 
 
 def test_batch_checks_everything_first_and_resumes(cli, tmp_path, reference_folder):
-    files = [shutil.copy(TABLE5, tmp_path / name) for name in ("a.csv", "b.csv")]
+    files = [shutil.copy(SMALL, tmp_path / name) for name in ("a.csv", "b.csv")]
     out = tmp_path / "out"
     batch = "batch", *files, "-o", out, "--ess", ESS, "--no-report"
     assert cli(*batch, tmp_path / "absent.csv").status == 2
@@ -132,7 +132,7 @@ def test_dask_gives_the_draws_of_threads_though_a_worker_is_killed(
 
 
 def test_a_batch_goes_to_dask(cli, cluster, tmp_path, reference_folder):
-    files = [shutil.copy(TABLE5, tmp_path / name) for name in ("a.csv", "b.csv")]
+    files = [shutil.copy(SMALL, tmp_path / name) for name in ("a.csv", "b.csv")]
     (tmp_path / "scheduler.json").write_text(f'{{"address": "{cluster.scheduler_address}"}}')
     tasks = cluster.scheduler.n_tasks
     flags = *RUN[2:], "--scheduler", tmp_path / "scheduler.json"

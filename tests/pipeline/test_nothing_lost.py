@@ -10,7 +10,7 @@ import subid
 from pipeline.support import (
     ENDLESS,
     RUN,
-    TABLE5,
+    SMALL,
     results,
     same_draws,
     snapshot,
@@ -37,7 +37,7 @@ def test_kills_at_random_moments_lose_nothing(cli, launch, tmp_path, reference_f
         last = written(checkpoint)
         process = launch("resume", tmp_path, "--no-report", *OFTEN)
         wait_until(lambda last=last: written(checkpoint) != last, process)
-        time.sleep(chance.uniform(0, 0.2))
+        time.sleep(chance.uniform(0, summary(reference_folder)["seconds"] / 6))
         process.kill()
         assert process.wait() in (-signal.SIGKILL, 0), process.stderr.read()
     assert subid.load(tmp_path).seconds > 0
@@ -68,7 +68,7 @@ def test_a_signal_gives_partial_results_and_frees_the_lock(cli, launch, tmp_path
 
     assert cli("resume", tmp_path, "--max-time", 0.05, "--no-report").status == 3
     stopped = subid.load(tmp_path)
-    straight = subid.Sampler(TABLE5, seed=stopped.seed, ess=stopped.ess).step(10).posterior()
+    straight = subid.Sampler(SMALL, seed=stopped.seed, ess=stopped.ess).step(10).posterior()
     for run, prefix in zip(stopped._runs, straight._runs, strict=True):
         prefix.advance(run.sweeps)
     assert same_draws(stopped, straight)
@@ -108,7 +108,7 @@ def test_an_exception_in_the_library_leaves_a_checkpoint(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        subid.run(TABLE5, seed=1, ess=10**9, output=tmp_path, callback=interrupt)
+        subid.run(SMALL, seed=1, ess=10**9, output=tmp_path, callback=interrupt)
     assert len(subid.resume(tmp_path, max_time=0, report=False).draws()) > 0
 
 
@@ -156,7 +156,7 @@ def test_damage_is_named_and_nothing_is_written(cli, finished, name, damage, wor
 
 
 def test_another_analysis_checkpoint_is_refused(finished, tmp_path):
-    subid.run(TABLE5, seed=1, max_time=0, output=tmp_path / "other", report=False)
+    subid.run(SMALL, seed=1, max_time=0, output=tmp_path / "other", report=False)
     (tmp_path / "other/checkpoint.bin").replace(finished / "checkpoint.bin")
     with pytest.raises(subid.CheckpointError, match="another analysis"):
         subid.resume(finished)

@@ -1,5 +1,8 @@
 """The `subid` command. Each subcommand is the function named like its module."""
 
+import atexit
+import gc
+import io
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -58,7 +61,15 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Always ends in SystemExit."""
-    arguments = sys.argv[1:] if arguments is None else [str(word) for word in arguments]
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Imports leave little garbage, and looking for it slows the start and the exit.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+    arguments = [str(word) for word in arguments]
+    # A taxon's name must not end the command where the output's encoding cannot spell it.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # A subcommand pays for its own imports only.
     named = [word for word in arguments[:1] if word in COMMANDS]
     try:

@@ -21,9 +21,7 @@ LONGEST_SILENCE = 60.0
 def say(words: str, *, error: bool = False) -> None:
     from subid._trees.tree import one_line
 
-    stream = sys.stderr if error else sys.stdout
-    encoding = stream.encoding or "utf-8"
-    emit(stream, one_line(words).encode(encoding, "replace").decode(encoding) + "\n")
+    emit(sys.stderr if error else sys.stdout, one_line(words) + "\n")
 
 
 def emit(stream: TextIO, text: str) -> None:
