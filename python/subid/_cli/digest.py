@@ -19,7 +19,7 @@ _JSON_FORMAT = 1
 def digest(
     genomes: Annotated[
         list[Path],
-        typer.Argument(metavar="FASTA...", help="One genome to a file, plain or gzip."),
+        typer.Argument(metavar="FASTA", help="One genome to a file, plain or gzip."),
     ],
     primers: Annotated[
         list[str] | None,
