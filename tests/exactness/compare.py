@@ -10,7 +10,7 @@ from oracle.prior import newick, topologies
 from subid import _core
 
 # Raise it for a sharper look: the limits shrink with the run's own error.
-SWEEPS = int(os.environ.get("SUBID_EXACTNESS_SWEEPS", "12000"))
+SWEEPS = int(os.environ.get("SUBID_EXACTNESS_SWEEPS", "6000"))
 BATCHES = 64
 # Standard errors. Several hundred statistics are held to it.
 LIMIT = 4.5

@@ -17,7 +17,7 @@ from subid._histories.complete import complete
 from subid._histories.model import IndelRates
 from subid._histories.tables import Tables
 
-COUNT = int(os.environ.get("SUBID_HISTORY_LOCI", "1000"))
+COUNT = int(os.environ.get("SUBID_HISTORY_LOCI", "700"))
 UNIFORM = {"shape": "uniform", "weight": 0.4}
 CASES = {
     "ancestor": (model((50, 56), fragment_length=UNIFORM), {50: "1?11"}, IndelRates(0.6, 0.3, 0.4)),

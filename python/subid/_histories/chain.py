@@ -13,6 +13,7 @@ from subid._histories.events import Step
 from subid._histories.model import Floats, IndelRates, Protocol, pick
 
 _NEGLIGIBLE = 1e-16
+_BLOCK = 32
 
 
 class Chain:
@@ -34,9 +35,12 @@ class Chain:
         # A fragment that is alive at the foot of an edge was not killed on it.
         killing = np.sum(list(rates.killing(end_bases, lengths).values()), axis=0)
         self._killing = killing * (not upward)
-        self._r = rates.indel_r
+        r = rates.indel_r
         self._links = lengths + 1.0
-        self._sizes = self._r * (1 - self._r) ** lengths
+        self._sizes = r * (1 - r) ** lengths
+        self._within = r * _geometric(1 - r, _BLOCK + 1)[:, :-1]
+        self._between = _geometric((1 - r) ** _BLOCK, longest // _BLOCK + 1)
+        self._decay = (1 - r) ** np.arange(_BLOCK)[:, None]
         self._pace = float(self.leaving.max())
         self._staying = self._pace - self.leaving
 
@@ -45,7 +49,7 @@ class Chain:
         result: Floats = self._flips[:, :, None] * table[:, ::-1]
         if self._growth or self._shrinkage:
             links = self._links[:, None, None]
-            result += self._growth * links * self._shorter(table[::-1])[::-1]
+            result += (self._growth * links) * self._shorter(table[::-1])[::-1]
             result += self._shrinkage * self._shorter(links * table)
         return result
 
@@ -116,11 +120,17 @@ class Chain:
         return chances[: max(np.flatnonzero(chances > _NEGLIGIBLE)[-1] + 1, 4)]
 
     def _shorter(self, table: Floats) -> Floats:
-        """Σ_l g(l) table[N - l], as a prefix scan that doubles its reach and never subtracts."""
-        sums = np.zeros(table.shape)
-        sums[1:] = self._r * table[:-1]
-        reach, decay = 1, 1 - self._r
-        while reach < len(sums) and decay > _NEGLIGIBLE:
-            sums[reach:] += decay * sums[:-reach]
-            reach, decay = 2 * reach, decay * decay
-        return sums
+        """Σ_l g(l) table[N - l]: summed within blocks of N, plus what earlier blocks pass on."""
+        blocks = np.zeros((len(self._between), _BLOCK, table[0].size))
+        blocks.reshape(-1, *table.shape[1:])[: len(table)] = table
+        sums = self._within @ blocks
+        passed = self._between @ sums[:, -1]
+        sums = sums[:, :-1] + self._decay * passed[:, None]
+        return np.asarray(sums.reshape(-1, *table.shape[1:])[: len(table)])
+
+
+def _geometric(ratio: float, size: int) -> Floats:
+    """ratio^(row - column - 1) below the diagonal, and 0 elsewhere."""
+    gaps = np.subtract.outer(np.arange(size), np.arange(size)) - 1
+    powers = ratio ** np.maximum(gaps, 0)
+    return np.where((gaps >= 0) & (powers > _NEGLIGIBLE**2), powers, 0.0)
