@@ -6,7 +6,22 @@ use fearless_simd::{Level, f32x16, prelude::*, u64x8};
 
 pub const LANES: usize = 16;
 
-pub static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
+static DETECTED: LazyLock<Level> = LazyLock::new(Level::new);
+
+#[cfg(test)]
+thread_local! {
+    /// Lets a test run on lesser instructions than the processor has.
+    pub static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
+}
+
+#[inline]
+pub fn level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = FORCED.get() {
+        return level;
+    }
+    *DETECTED
+}
 
 /// A vector in memory.
 #[derive(Clone, Copy, Debug, Default)]
@@ -115,7 +130,7 @@ mod tests {
     #[test]
     fn decay_is_the_exponential_and_rescaling_is_exact() {
         for x in (0..700).map(|step| 1e-6 * 1.026f32.powi(step)) {
-            let (value, factor, exponent) = dispatch!(*LEVEL, simd => {
+            let (value, factor, exponent) = dispatch!(level(), simd => {
                 let vector = f32x16::splat(simd, x);
                 let (factor, exponent) = rescaling(vector);
                 (decay(vector)[3], factor[3], exponent[3])

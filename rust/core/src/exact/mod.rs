@@ -20,7 +20,7 @@ use crate::bits;
 use crate::locus::Skeleton;
 use crate::model::{Coding, Parameters, Rates, mismatch};
 use crate::problem::{Mask, Plate, Problem};
-use crate::simd::{LANES, LEVEL, Lanes, splat_pair};
+use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::threads::Threads;
 use crate::tree::Tree;
 
@@ -177,7 +177,7 @@ impl Shared {
                 }
             }
             let times = self.tip_times(tree, batch);
-            dispatch!(*LEVEL, simd => self.generator.backward::<_, 1>(simd, rows, &times, scratch));
+            dispatch!(level(), simd => self.generator.backward::<_, 1>(simd, rows, &times, scratch));
         }
         self.tips = tips;
     }
@@ -235,3 +235,6 @@ fn room(buffer: &mut Vec<Lanes>, length: usize) -> &mut [Lanes] {
     }
     &mut buffer[..length]
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,7 +5,7 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
 use crate::model::{Ends, Parameter, Parameters, Root, mismatch};
 use crate::problem::Problem;
-use crate::simd::{LANES, LEVEL, Lanes, splat_pair};
+use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::tree::Tree;
 
 #[derive(Default)]
@@ -67,7 +67,7 @@ impl EndTables {
         self.outside.resize(tree.nodes.len(), Vec::new());
         let (fragments, size) = (&problem.fragments, shared.generator.len() * shared.chunks);
         let edge_mean = parameters[Parameter::AncestorEdgeMean];
-        with_chunks!(shared.chunks, C => dispatch!(*LEVEL, simd => {
+        with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
             let table = room(&mut self.outside[tree.root], size).as_chunks_mut::<C>().0;
             match problem.model.root {
                 Root::Stationary => root::stationary(simd, shared, fragments, ends, table),

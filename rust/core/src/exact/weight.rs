@@ -6,7 +6,7 @@ use super::{Tables, transform, with_chunks};
 use crate::locus::{Indel, Skeleton};
 use crate::model::Cutters;
 use crate::problem::Problem;
-use crate::simd::{LANES, LEVEL, Lanes, splat_pair, swap_pairs};
+use crate::simd::{LANES, Lanes, level, splat_pair, swap_pairs};
 
 #[derive(Default)]
 pub struct Pruning {
@@ -31,7 +31,7 @@ impl Pruning {
         }
         self.partials.clear();
         self.partials.resize(skeleton.joints.len() * shared.chunks, Lanes([1.0; LANES]));
-        with_chunks!(shared.chunks, C => dispatch!(*LEVEL, simd => {
+        with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
             self.prune::<_, C>(simd, tables, problem, skeleton, ends, indels)
         }))
     }

@@ -6,7 +6,7 @@
 //! the density; for any other history it is drawn afresh and cancels. A history with two strangers
 //! has density zero here, and is reached one node at a time.
 
-use super::detour::Detour;
+use super::detour::{Edge, Sizes};
 use super::{Indel, Skeleton};
 use crate::model::Rates;
 use crate::random::Random;
@@ -18,6 +18,7 @@ type Series = [f64; 3];
 #[derive(Default)]
 pub struct Bridges {
     rates: Rates,
+    sizes: Sizes,
     /// The distinct fixed lengths, then the stranger if there is one.
     candidates: Vec<i32>,
     fixed: usize,
@@ -27,7 +28,6 @@ pub struct Bridges {
     /// For each joint and candidate, the weight of everything below.
     below: Vec<f64>,
     chosen: Vec<usize>,
-    weights: Vec<f64>,
 }
 
 /// A product too small for one float.
@@ -67,8 +67,7 @@ impl Bridges {
         }
         self.collect(skeleton, rates);
         self.draw_stranger(random);
-        self.prune(skeleton);
-        self.descend(skeleton, Source::Draw(random, indels))
+        self.follow(skeleton, Source::Draw(random, indels))
     }
 
     /// The log density of proposing the history that is attached.
@@ -89,8 +88,7 @@ impl Bridges {
             1 => {}
             _ => return f64::NEG_INFINITY,
         }
-        self.prune(skeleton);
-        self.descend(skeleton, Source::Given(indels)).unwrap_or(f64::NEG_INFINITY)
+        self.follow(skeleton, Source::Given(indels)).unwrap_or(f64::NEG_INFINITY)
     }
 
     #[inline]
@@ -107,196 +105,175 @@ impl Bridges {
 
     fn collect(&mut self, skeleton: &Skeleton, rates: &Rates) {
         self.rates = *rates;
+        self.sizes.set(rates.r);
         self.candidates.clear();
         skeleton.joints.iter().filter(|joint| !joint.free).for_each(|joint| self.add(joint.length));
         self.fixed = self.candidates.len();
     }
 
-    fn detour(&self, from: usize, to: usize) -> Detour {
-        Detour::new(self.candidates[from], self.candidates[to], self.rates.r, false)
-    }
-
     fn draw_stranger(&mut self, random: &mut Random) {
-        let pair = random.below(self.fixed * self.fixed);
-        let length = self.detour(pair / self.fixed, pair % self.fixed).draw(random);
+        let [from, to] = [(); 2].map(|()| self.candidates[random.below(self.fixed)]);
+        let length = self.sizes.detour(from, to, false).draw(random);
         if length >= 0 {
             self.add(length);
         }
     }
 
-    fn series(&self, from: i32, to: i32) -> Series {
-        let Rates { insertion, deletion, r } = self.rates;
-        if from == to {
-            return [1.0, 0.0, self.rates.round_trip(from)];
-        }
-        let (along, against) =
-            if to > from { (insertion, deletion) } else { (deletion, insertion) };
-        let (one, q) = (self.rates.jump(from, to), 1.0 - r);
-        let between = along * f64::from((to - from).abs() - 1) * r / q;
-        let beyond = against * 2.0 * q / (2.0 - r);
-        [0.0, one, one * 0.25 * f64::from(from + to + 2) * (between + beyond)]
-    }
-
-    fn prune(&mut self, skeleton: &Skeleton) {
-        let (count, fixed) = (self.candidates.len(), self.fixed);
+    /// Works out the weights of going between the candidates.
+    fn connect(&mut self) {
+        let (candidates, sizes, fixed) = (&self.candidates, &self.sizes, self.fixed);
         self.boost = 1.0;
-        if let Some(&stranger) = self.candidates.get(fixed) {
-            let pairs = (0..fixed).flat_map(|from| (0..fixed).map(move |to| (from, to)));
-            let sum: f64 =
-                pairs.map(|(from, to)| self.detour(from, to).probability(stranger)).sum();
+        if let Some(&stranger) = candidates.get(fixed) {
+            let mut sum = 0.0;
+            for (index, &from) in candidates[..fixed].iter().enumerate() {
+                let chance = |&to: &i32| sizes.detour(from, to, false).probability(stranger);
+                sum += chance(&from) + 2.0 * candidates[..index].iter().map(chance).sum::<f64>();
+            }
             self.boost = (fixed * fixed) as f64 / sum;
         }
+        let Rates { insertion, deletion, r } = self.rates;
+        let (between, beyond, round_trip) =
+            (r / (1.0 - r), 2.0 * (1.0 - r) / (2.0 - r), self.rates.round_trip(0));
         self.series.clear();
-        for from in 0..count {
-            for to in 0..count {
+        for &from in candidates {
+            self.series.extend(candidates.iter().enumerate().map(|(index, &to)| {
+                let (links, gap) = (f64::from(from.min(to) + 1), (to - from).abs() - 1);
+                if from == to {
+                    return [1.0, 0.0, links * links * round_trip];
+                }
+                let (along, against) =
+                    if to > from { (insertion, deletion) } else { (deletion, insertion) };
                 // Entering the stranger stands for entering any length that was not drawn.
-                let boost = if to == fixed && from != to { self.boost } else { 1.0 };
-                let series = self.series(self.candidates[from], self.candidates[to]);
-                self.series.push(series.map(|term| term * boost));
-            }
-        }
-        self.below.clear();
-        self.below.resize(skeleton.joints.len() * count, 1.0);
-        self.chosen.resize(skeleton.joints.len(), 0);
-        for (index, joint) in skeleton.joints.iter().enumerate().rev() {
-            if !joint.free {
-                self.chosen[index] = self.position(joint.length);
-            }
-            if index == 0 {
-                break;
-            }
-            let (above, own) = self.below.split_at_mut(index * count);
-            let (above, own) = (&mut above[joint.parent * count..][..count], &own[..count]);
-            let mut sum = 0.0;
-            for (weight, row) in above.iter_mut().zip(self.series.chunks_exact(count)) {
-                *weight *= if joint.free {
-                    row.iter().zip(own).map(|(series, own)| value(series, joint.time) * own).sum()
-                } else {
-                    value(&row[self.chosen[index]], joint.time)
-                };
-                sum += *weight;
-            }
-            if !(1e-50..1e50).contains(&sum) {
-                above.iter_mut().for_each(|weight| *weight /= sum);
-            }
+                let one = links
+                    * along
+                    * r
+                    * sizes.power(gap)
+                    * if index == fixed { self.boost } else { 1.0 };
+                let second = along * f64::from(gap) * between + against * beyond;
+                [0.0, one, one * 0.25 * f64::from(from + to + 2) * second]
+            }));
         }
     }
 
-    /// Chooses lengths and bridges from the top down, and returns the log density.
-    fn descend(&mut self, skeleton: &mut Skeleton, mut source: Source) -> Option<f64> {
-        let count = self.candidates.len();
-        let (mut density, mut stranger) = (Product { value: 1.0, log: 0.0 }, false);
-        self.weights.resize(count, 0.0);
+    /// The log density of the history that `source` makes or gives.
+    fn follow(&mut self, skeleton: &mut Skeleton, source: Source) -> Option<f64> {
+        self.connect();
+        // The usual counts are constants, so that their loops unroll.
+        match self.candidates.len() {
+            2 => self.follow_among(2, skeleton, source),
+            3 => self.follow_among(3, skeleton, source),
+            4 => self.follow_among(4, skeleton, source),
+            count => self.follow_among(count, skeleton, source),
+        }
+    }
+
+    #[inline(always)]
+    fn follow_among(
+        &mut self,
+        count: usize,
+        skeleton: &mut Skeleton,
+        mut source: Source,
+    ) -> Option<f64> {
+        let log_total = self.prune(count, skeleton);
+        let (mut density, mut stranger) = (Product { value: 1.0, log: -log_total }, false);
         for (index, joint) in skeleton.joints.iter_mut().enumerate() {
             let from = if index == 0 { 0 } else { self.chosen[joint.parent] };
+            let row = &self.series[from * count..][..count];
             if joint.free {
-                let row = &self.series[from * count..][..count];
-                let (own, mut total) = (&self.below[index * count..][..count], 0.0);
-                for (to, weight) in self.weights.iter_mut().enumerate() {
-                    let entry = if to == self.fixed { self.boost } else { 1.0 };
-                    *weight =
-                        own[to] * if index == 0 { entry } else { value(&row[to], joint.time) };
-                    total += *weight;
-                }
+                let own = &self.below[index * count..][..count];
+                let weight = |to: usize| {
+                    own[to] * if index == 0 { 1.0 } else { value(&row[to], joint.time) }
+                };
                 let to = match &mut source {
-                    Source::Draw(random, _) => random.pick(self.weights.iter().copied(), total),
+                    Source::Draw(random, _) => {
+                        let (point, mut sum, mut to) =
+                            (random.uniform() * (0..count).map(weight).sum::<f64>(), 0.0, 0);
+                        for candidate in 0..count - 1 {
+                            sum += weight(candidate);
+                            to += usize::from(sum <= point);
+                        }
+                        to
+                    }
                     Source::Given(_) => self.position(joint.length),
                 };
-                density.times(self.weights[to] / total);
                 (self.chosen[index], joint.length) = (to, self.candidates[to]);
                 stranger |= to == self.fixed;
             }
-            if index > 0 {
-                let series = &self.series[from * count + self.chosen[index]];
-                let several = series[2] * joint.time * joint.time / value(series, joint.time);
-                let edge = Edge {
-                    from: self.candidates[from],
-                    to: joint.length,
-                    time: joint.time,
-                    several,
-                };
-                let indels = match &mut source {
-                    Source::Draw(random, indels) => {
-                        let start = indels.len() as u32;
-                        edge.draw(joint.node, &self.rates, random, indels)?;
-                        joint.indels = [start, indels.len() as u32];
-                        joint.indels(indels)
-                    }
-                    Source::Given(indels) => joint.indels(indels),
-                };
-                density.times(edge.density(indels, &self.rates));
+            if index == 0 {
+                density.times(if stranger { self.boost } else { 1.0 });
+                continue;
             }
+            let [none, one, several] = row[self.chosen[index]];
+            let (fewest, several) = (none + one * joint.time, several * joint.time * joint.time);
+            let edge = Edge {
+                from: self.candidates[from],
+                to: joint.length,
+                time: joint.time,
+                rates: &self.rates,
+                sizes: &self.sizes,
+            };
+            if let Source::Draw(random, indels) = &mut source {
+                let (start, many) =
+                    (indels.len() as u32, random.uniform() * (fewest + several) < several);
+                if many || edge.from != edge.to {
+                    edge.draw(joint.node, many, random, indels)?;
+                }
+                joint.indels = [start, indels.len() as u32];
+            }
+            density.times(match (joint.indels[1] - joint.indels[0], &source) {
+                (..2, _) => fewest,
+                (_, Source::Draw(_, indels)) => several * edge.density(joint.indels(indels)),
+                (_, Source::Given(indels)) => several * edge.density(joint.indels(indels)),
+            });
         }
         density.times(if stranger { 1.0 / self.boost } else { 1.0 });
         Some(density.log + density.value.ln()).filter(|log| log.is_finite())
     }
+
+    /// Fills `below`, and returns the log of the total weight of all histories.
+    #[inline(always)]
+    fn prune(&mut self, count: usize, skeleton: &Skeleton) -> f64 {
+        self.below.clear();
+        self.below.resize(skeleton.joints.len() * count, 1.0);
+        self.chosen.resize(self.chosen.len().max(skeleton.joints.len()), 0);
+        let mut log_scale = 0.0;
+        for (index, joint) in skeleton.joints.iter().enumerate().skip(1).rev() {
+            let (above, own) = self.below.split_at_mut(index * count);
+            let (above, own) = (&mut above[joint.parent * count..][..count], &own[..count]);
+            let rows = above.iter_mut().zip(self.series[..count * count].chunks_exact(count));
+            if joint.free {
+                for (weight, row) in rows {
+                    *weight *= row
+                        .iter()
+                        .zip(own)
+                        .map(|(series, own)| value(series, joint.time) * own)
+                        .sum::<f64>();
+                }
+            } else {
+                let to = self.candidates[..count]
+                    .iter()
+                    .rposition(|&known| known == joint.length)
+                    .unwrap_or(0);
+                rows.for_each(|(weight, row)| *weight *= value(&row[to], joint.time));
+                self.chosen[index] = to;
+            }
+            let sum: f64 = above.iter().sum();
+            if !(1e-50..1e50).contains(&sum) {
+                above.iter_mut().for_each(|weight| *weight /= sum);
+                log_scale += sum.ln();
+            }
+        }
+        let top = &skeleton.joints[0];
+        if !top.free {
+            self.chosen[0] = self.position(top.length);
+            return log_scale + self.below[self.chosen[0]].ln();
+        }
+        self.below[self.fixed..count].iter_mut().for_each(|weight| *weight *= self.boost);
+        log_scale + self.below[..count].iter().sum::<f64>().ln()
+    }
 }
 
-#[inline]
+#[inline(always)]
 fn value(series: &Series, time: f64) -> f64 {
     series[0] + time * (series[1] + time * series[2])
-}
-
-/// The bridge of one edge: the fewest indels that will do, or with chance `several` two or more.
-#[derive(Clone, Copy)]
-struct Edge {
-    from: i32,
-    to: i32,
-    time: f64,
-    several: f64,
-}
-
-impl Edge {
-    /// The chance of each indel beyond the second.
-    fn further(self, rates: &Rates) -> f64 {
-        (0.15 * rates.per_base() * f64::from(self.from + self.to + 2) * self.time).min(0.7)
-    }
-
-    #[inline]
-    fn draw(
-        self,
-        node: usize,
-        rates: &Rates,
-        random: &mut Random,
-        indels: &mut Vec<Indel>,
-    ) -> Option<()> {
-        let count = if random.chance(self.several) {
-            2 + random.successes(self.further(rates))
-        } else {
-            usize::from(self.from != self.to)
-        };
-        let (mut length, mut ahead) = (self.from, 1.0);
-        for left in (1..=count).rev() {
-            let next = if left == 1 {
-                self.to
-            } else {
-                Detour::new(length, self.to, rates.r, left > 2).draw(random)
-            };
-            if next < 0 {
-                return None;
-            }
-            // The earliest of the uniform times that are left.
-            ahead *= (-random.exponential() / left as f64).exp();
-            indels.push(Indel { node, at: (1.0 - ahead) as f32, size: next - length });
-            length = next;
-        }
-        Some(())
-    }
-
-    #[inline]
-    fn density(self, indels: &[Indel], rates: &Rates) -> f64 {
-        let count = indels.len();
-        if count < 2 {
-            return 1.0 - self.several;
-        }
-        let further = self.further(rates);
-        let mut density = self.several * further.powi(count as i32 - 2) * (1.0 - further);
-        let mut length = self.from;
-        for (indel, left) in indels.iter().zip((2..=count).rev()) {
-            let detour = Detour::new(length, self.to, rates.r, left > 2);
-            length += indel.size;
-            density *= left as f64 * detour.probability(length);
-        }
-        density
-    }
 }

@@ -161,14 +161,18 @@ impl Skeleton {
         if indels.is_empty() {
             return 0.0;
         }
-        let mut sum = 0.0;
+        let (mut logs, mut product) = (0.0, 1.0);
+        let mut bases = 0;
         for joint in &self.joints[1..] {
             let mut length = joint.length;
             for indel in joint.indels(indels).iter().rev() {
-                sum += (rates.jump(length - indel.size, length) * joint.time).ln();
-                length -= indel.size;
+                product *= rates.starting(length - indel.size, length) * joint.time;
+                if product < 1e-200 {
+                    (logs, product) = (logs + product.ln(), 1.0);
+                }
+                (length, bases) = (length - indel.size, bases + indel.size.abs() - 1);
             }
         }
-        sum
+        logs + product.ln() + f64::from(bases) * (1.0 - rates.r).ln()
     }
 }

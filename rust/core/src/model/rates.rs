@@ -10,11 +10,12 @@ pub struct Rates {
 }
 
 impl Rates {
-    /// The rate at which an intermediate region goes from one length to another.
+    /// The rate at which an intermediate region goes from one length to another, but for a factor
+    /// of 1 - r for each base after the indel's first.
     #[inline]
-    pub fn jump(&self, from: i32, to: i32) -> f64 {
+    pub fn starting(&self, from: i32, to: i32) -> f64 {
         let rate = if to > from { self.insertion } else { self.deletion };
-        f64::from(from.min(to) + 1) * rate * self.r * (1.0 - self.r).powi((to - from).abs() - 1)
+        f64::from(from.min(to) + 1) * rate * self.r
     }
 
     /// What each base of the intermediate region adds to the rate of all indels.
@@ -52,8 +53,10 @@ mod tests {
     fn jumps_and_killing_add_up_to_equation_7() {
         let rates = Rates { insertion: 0.025, deletion: 0.031, r: 0.15 };
         for length in [0, 1, 7, 300] {
-            let jumps: f64 =
-                (0..2000).filter(|&to| to != length).map(|to| rates.jump(length, to)).sum();
+            let jumps: f64 = (0..2000)
+                .filter(|&to| to != length)
+                .map(|to| rates.starting(length, to) * 0.85f64.powi((to - length).abs() - 1))
+                .sum();
             let n = f64::from(length);
             let expected = (16.0 + n - 1.0) * 0.025 + (16.0 + n + 0.85 / 0.15) * 0.031;
             assert!((jumps + rates.killing(16, 0.85f64.powi(length)) - expected).abs() < 1e-10);

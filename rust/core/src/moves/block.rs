@@ -15,7 +15,7 @@ use crate::state::State;
 use crate::tree::{NONE, Parsimony, Place, Region};
 
 /// Steps of the focus for each node, and moves of the rates, in a full block.
-const VISITS_PER_NODE: f64 = 8.0;
+const VISITS_PER_NODE: f64 = 20.0;
 const RATE_MOVES: f64 = 16.0;
 
 /// A locus, by its plate and its index there.

@@ -11,6 +11,7 @@ mod plate;
 mod rates;
 mod topology;
 mod tuning;
+mod twin;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,11 +41,12 @@ pub enum Move {
     Cover,
     Birth,
     Death,
+    Twin,
     Swap,
 }
 
 /// In the order of `Move`.
-const NAMES: [&str; 20] = [
+const NAMES: [&str; 21] = [
     "edge_length",
     "regraft",
     "reroot",
@@ -64,6 +66,7 @@ const NAMES: [&str; 20] = [
     "cover",
     "birth",
     "death",
+    "twin",
     "swap",
 ];
 

@@ -18,6 +18,7 @@ pub enum Kind {
     Exchange,
     Cover,
     Redundant,
+    Twin,
 }
 
 #[derive(Clone, Copy)]
@@ -36,13 +37,17 @@ pub struct Pairs {
     weights: Vec<f32>,
 }
 
-fn list(markers: usize) -> Vec<Pair> {
-    let mut pairs = Vec::new();
+fn list(plate: &Plate) -> Vec<Pair> {
+    let (markers, mut pairs) = (plate.lengths.len(), Vec::new());
+    let commonest = plate.carriers.iter().map(Vec::len).max().unwrap_or(0);
     for a in 0..markers {
         let pair = |kind, b| Pair { kind, markers: [a as u16, b as u16] };
         pairs.push(pair(Kind::Redundant, a));
         for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
             pairs.push(pair(Kind::Cover, b));
+            if 3 * plate.carriers[b].len() > commonest {
+                pairs.push(pair(Kind::Twin, b));
+            }
             if a <= b {
                 pairs.extend([pair(Kind::Link, b), pair(Kind::Exchange, b)]);
             }
@@ -55,10 +60,14 @@ impl Pairs {
     pub fn new(plate: &Plate) -> Self {
         let guess = |pair: Pair| {
             let [a, b] = pair.markers.map(|marker| plate.lengths[usize::from(marker)]);
-            let rate = if matches!(pair.kind, Kind::Link | Kind::Redundant) { 0.03 } else { 0.003 };
+            let rate = match pair.kind {
+                Kind::Link | Kind::Redundant => 0.03,
+                Kind::Twin if a == b => 0.3,
+                _ => 0.003,
+            };
             [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
         };
-        let record = list(plate.lengths.len()).into_iter().map(guess).collect();
+        let record = list(plate).into_iter().map(guess).collect();
         let mut pairs = Self { record, chooser: None, weights: Vec::new() };
         pairs.refit();
         pairs
@@ -78,14 +87,15 @@ impl Pairs {
 
     /// A pair, and its index if it is a listed one. The choice does not depend on the state.
     #[inline]
-    pub fn choose(&mut self, markers: usize, random: &mut Random) -> (Pair, Option<usize>) {
+    pub fn choose(&mut self, plate: &Plate, random: &mut Random) -> (Pair, Option<usize>) {
+        let markers = plate.lengths.len();
         if markers > WINDOW && random.chance(0.01) {
             let kind = [Kind::Link, Kind::Cover][random.below(2)];
             return (Pair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) }, None);
         }
         let (pairs, alias) = self.chooser.get_or_insert_with(|| {
             (
-                list(markers),
+                list(plate),
                 WeightedAliasIndex::new(self.weights.clone()).expect("the weights are positive"),
             )
         });

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::pairs::{Kind, Pairs};
+use super::twin::TwinSets;
 use super::{Move, Tally};
 use crate::chain::Plan;
 use crate::exact::{Pruning, Tables};
@@ -15,7 +16,7 @@ use crate::state::PlateState;
 use crate::tree::{Region, Tree};
 
 /// The attempts at a move among loci, for each marker in a sweep.
-const ATTEMPTS_PER_MARKER: usize = 24;
+const ATTEMPTS_PER_MARKER: usize = 12;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 #[derive(Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub struct Scratch {
     pub taxa: Vec<u64>,
     pub other_taxa: Vec<u64>,
     pub nodes: Vec<usize>,
+    pub twin: TwinSets,
     spare: Vec<Locus>,
     /// For each marker, the loci that show it.
     pub showing: Vec<Vec<usize>>,
@@ -124,7 +126,7 @@ impl<'a> PlateMoves<'a> {
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
         for _ in 0..ATTEMPTS_PER_MARKER * markers {
-            let (pair, listed) = self.pairs.choose(markers, self.random);
+            let (pair, listed) = self.pairs.choose(self.plate, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
             match pair.kind {
@@ -132,6 +134,7 @@ impl<'a> PlateMoves<'a> {
                 Kind::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
                 Kind::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
                 Kind::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
+                Kind::Twin if plan.moves.has(Move::Twin) => self.twin(a, b),
                 _ => {}
             }
             if let (true, Some(index)) = (plan.adapting, listed) {

@@ -17,7 +17,7 @@ use self::kernels::{Edge, stride};
 use self::lanes::{Layout, MAX_STATES};
 use crate::model::{Parameters, mismatch};
 use crate::problem::Problem;
-use crate::simd::{LEVEL, Lanes};
+use crate::simd::{Lanes, level};
 use crate::state::State;
 use crate::tree::Tree;
 
@@ -151,7 +151,7 @@ impl StandIn {
             out[0].resize(size, Lanes::ZERO);
             let (blocks, edge) = (&self.layout.blocks, self.transitions[parent].edge());
             let sources = [&above[depth - 1][..], &self.messages[sibling]];
-            with_states!(self.states, K => dispatch!(*LEVEL, simd => {
+            with_states!(self.states, K => dispatch!(level(), simd => {
                 kernels::from_above::<_, K>(simd, blocks, edge, sources, &mut out[0])
             }));
         }
@@ -215,7 +215,7 @@ impl StandIn {
         out.reserve_exact(self.size().saturating_sub(out.len()));
         out.resize(self.size(), Lanes::ZERO);
         let (blocks, edge) = (&self.layout.blocks, self.transitions[node].edge());
-        with_states!(self.states, K => dispatch!(*LEVEL, simd => if tree.is_tip(node) {
+        with_states!(self.states, K => dispatch!(level(), simd => if tree.is_tip(node) {
             kernels::from_tip::<_, K>(simd, blocks, edge, self.layout.tips(node), &mut out);
         } else {
             let [a, b] = tree.children(node);
@@ -226,7 +226,7 @@ impl StandIn {
 
     fn meet(&mut self, problem: &Problem, top: usize) -> f64 {
         let (outside, message) = (&self.outsides[self.path.len() - 1], &self.messages[top]);
-        let loci = with_states!(self.states, K => dispatch!(*LEVEL, simd => {
+        let loci = with_states!(self.states, K => dispatch!(level(), simd => {
             kernels::meet::<_, K>(simd, outside, message, self.layout.loci_blocks, &mut self.values)
         }));
         loci + self.layout.log_visibility(problem, &self.values)

@@ -6,7 +6,7 @@ use fearless_simd::{dispatch, prelude::*, u64x4};
 use super::{NONE, Tree};
 use crate::bits;
 use crate::problem::Problem;
-use crate::simd::LEVEL;
+use crate::simd::level;
 
 /// The states allowed at 256 markers: absent, then present.
 type States = [[u64; 4]; 2];
@@ -68,7 +68,7 @@ impl Parsimony {
     pub fn score(&mut self, tree: &Tree) -> u32 {
         tree.postorder(&mut self.order);
         let mut steps = 0;
-        dispatch!(*LEVEL, simd => for index in 0..self.nodes {
+        dispatch!(level(), simd => for index in 0..self.nodes {
             let node = self.order[index];
             if !tree.is_tip(node) {
                 let [a, b] = tree.children(node);
@@ -81,7 +81,7 @@ impl Parsimony {
 
     /// Brings the states of some nodes up to date, children before parents.
     pub fn refresh(&mut self, tree: &Tree, nodes: impl Iterator<Item = usize>) {
-        dispatch!(*LEVEL, simd => for node in nodes {
+        dispatch!(level(), simd => for node in nodes {
             if !tree.is_tip(node) {
                 let [a, b] = tree.children(node);
                 self.join(simd, node, a, b);
@@ -91,7 +91,7 @@ impl Parsimony {
 
     /// Lists the places for `subtree` within `radius` of its own, which comes first.
     pub fn places(&mut self, tree: &Tree, subtree: usize, radius: u32, places: &mut Vec<Place>) {
-        dispatch!(*LEVEL, simd => self.search(simd, tree, subtree, radius, places));
+        dispatch!(level(), simd => self.search(simd, tree, subtree, radius, places));
     }
 
     #[inline(always)]

@@ -214,3 +214,8 @@ impl Backup {
         }
     }
 }
+
+#[cfg(test)]
+mod forward;
+#[cfg(test)]
+mod invariance;

@@ -1,0 +1,157 @@
+//! Exact draws of a state and its data from the prior, event by event, with no likelihood.
+
+use rand_distr::{Beta, Gamma};
+
+use crate::locus::{Indel, Locus};
+use crate::model::{
+    LengthPrior, LengthShape, LociPrior, Model, Parameter, Parameters, Prior, Root,
+};
+use crate::moves::PlateSampler;
+use crate::problem::{Marker, Problem};
+use crate::random::Random;
+use crate::state::{PlateState, State};
+use crate::tree::Tree;
+use crate::{Insertion, bits};
+
+const TAXA: usize = 5;
+const MAX_LOCI: usize = 6;
+const SHORTEST: i32 = 400;
+const SIZES: i32 = 5;
+
+/// Few sizes and many indels, so that loci often split and overlap.
+pub fn model() -> Model {
+    let mut model = Model { root: Root::Ancestor, ..Model::default() };
+    model.protocol.size_range =
+        Some([SHORTEST + 39, SHORTEST + SIZES + 38].map(|size| size as u32));
+    let priors = &mut model.priors;
+    priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 500.0 };
+    priors.ancestor_edge_mean = Prior::Gamma { shape: 3.0, rate: 300.0 };
+    priors.deletion_rate = Prior::Gamma { shape: 4.0, rate: 80.0 };
+    priors.insertion = Insertion::Ratio(Prior::Beta { a: 3.0, b: 1.0 });
+    priors.indel_r = Prior::Beta { a: 6.0, b: 3.0 };
+    priors.loci = LociPrior::Uniform { max: MAX_LOCI };
+    priors.fragment_length = LengthPrior { shape: LengthShape::Uniform, weight: 1.0 };
+    model
+}
+
+#[derive(Clone, Copy)]
+struct Fragment {
+    end_bases: usize,
+    length: i32,
+    mismatches: usize,
+    has_cutter: bool,
+    killed: bool,
+}
+
+impl Fragment {
+    fn band(self) -> Option<i32> {
+        let intact = !self.killed && !self.has_cutter && self.mismatches == 0;
+        Some(self.length).filter(|length| intact && (SHORTEST..SHORTEST + SIZES).contains(length))
+    }
+
+    fn evolve(
+        &mut self,
+        time: f64,
+        parameters: &Parameters,
+        random: &mut Random,
+        mut record: impl FnMut(f32, i32),
+    ) {
+        let (deletion, r) = (parameters[Parameter::DeletionRate], parameters[Parameter::IndelR]);
+        let (insertion, ends) =
+            (deletion * parameters[Parameter::Insertion], self.end_bases as f64);
+        let mut now = 0.0;
+        while !self.killed {
+            let n = f64::from(self.length);
+            let clear = (255.0f64 / 256.0).powf(n - 3.0) * (4095.0f64 / 4096.0).powf(n - 5.0);
+            let gain = 4.0 * (n - 3.0) / 255.0 + 6.0 * (n - 5.0) / 4095.0;
+            let rates = [
+                ends - self.mismatches as f64,
+                self.mismatches as f64 / 3.0,
+                if self.has_cutter { gain * clear / (1.0 - clear) } else { gain },
+                (n + 1.0) * insertion,
+                n * deletion,
+                (ends - 2.0) * insertion + (ends + (1.0 - r) / r) * deletion,
+            ];
+            now += random.exponential() / rates.iter().sum::<f64>();
+            if now > time {
+                return;
+            }
+            let size = 1 + random.successes(1.0 - r) as i32;
+            let change = match random.pick(rates.into_iter(), rates.iter().sum()) {
+                3 => size,
+                4 if random.below(self.length as usize) as i32 + size <= self.length => -size,
+                event => {
+                    self.mismatches =
+                        self.mismatches + usize::from(event == 0) - usize::from(event == 1);
+                    self.has_cutter ^= event == 2;
+                    self.killed = event > 3;
+                    continue;
+                }
+            };
+            self.length += change;
+            record((now / time) as f32, change);
+        }
+    }
+}
+
+/// One locus: each taxon's band, its kind of ends, and all of its indels.
+fn locus(tree: &Tree, parameters: &Parameters, random: &mut Random) -> (Vec<Option<i32>>, Locus) {
+    let mut locus = Locus { ends: usize::from(random.below(33) == 0), ..Locus::default() };
+    let (end_bases, length) = (16 + 2 * locus.ends, SHORTEST + random.below(SIZES as usize) as i32);
+    let mut root = Fragment { end_bases, length, mismatches: 0, has_cutter: false, killed: false };
+    root.evolve(
+        parameters[Parameter::AncestorEdgeMean] * random.exponential(),
+        parameters,
+        random,
+        |_, _| (),
+    );
+    let (mut fragments, mut order) = (vec![root; tree.nodes.len()], Vec::new());
+    tree.postorder(&mut order);
+    for &node in order.iter().rev().skip(1) {
+        fragments[node] = fragments[tree.parent(node)];
+        fragments[node].evolve(tree.length(node), parameters, random, |at, size| {
+            locus.indels.push(Indel { node, at, size })
+        });
+    }
+    (fragments[..TAXA].iter().map(|fragment| fragment.band()).collect(), locus)
+}
+
+/// A draw from the joint distribution, unless no band is seen.
+pub fn draw(random: &mut Random) -> Option<(Problem, State)> {
+    let (model, mut parameters) = (model(), Parameters::default());
+    for parameter in Parameter::ALL {
+        parameters[parameter] = match model.prior(parameter) {
+            Prior::Gamma { shape, rate } => random.sample(Gamma::new(shape, 1.0 / rate).unwrap()),
+            Prior::Beta { a, b } => random.sample(Beta::new(a, b).unwrap()),
+            other => other.mean(),
+        };
+    }
+    let tree = Tree::random(TAXA, parameters[Parameter::EdgeMean], random);
+    let mut all: Vec<_> =
+        (0..=random.below(MAX_LOCI)).map(|_| locus(&tree, &parameters, random)).collect();
+    all.retain(|(bands, _)| bands.iter().any(Option::is_some));
+    let markers = (SHORTEST..SHORTEST + SIZES).filter_map(|length| {
+        let shown = |taxon: usize| Some(all.iter().any(|(bands, _)| bands[taxon] == Some(length)));
+        let bands: Vec<_> = (0..TAXA).map(shown).collect();
+        bands.contains(&Some(true)).then_some(Marker { plate: 0, size: length as u32 + 39, bands })
+    });
+    let problem = Problem::new(model, markers.collect()).ok()?;
+    let plate = &problem.plates[0];
+    let loci = all.into_iter().map(|(bands, mut locus)| {
+        locus.cells.clear(1);
+        for (taxon, band) in bands.into_iter().enumerate() {
+            band.inspect(|length| {
+                locus.cells.add(plate.lengths.binary_search(length).unwrap(), |_| 1 << taxon)
+            });
+        }
+        let taxa = locus.cells.taxa();
+        locus.indels.retain(|indel| {
+            bits::intersects(taxa, tree.clade(indel.node))
+                && !bits::is_subset(taxa, tree.clade(indel.node))
+        });
+        locus
+    });
+    let sampler = PlateSampler::new(plate, Random::new(random.word(), 0));
+    let plates = vec![PlateState { loci: loci.collect(), visible: f64::NAN, sampler }];
+    Some((problem, State { tree, parameters, plates }))
+}

@@ -1,0 +1,85 @@
+use fearless_simd::Level;
+
+use super::*;
+use crate::locus::Cells;
+use crate::model::{Kind, Model, Parameter};
+use crate::problem::Marker;
+use crate::random::Random;
+use crate::simd::FORCED;
+
+const TAXA: usize = 4;
+
+fn parameters() -> Parameters {
+    let mut parameters = Parameters::default();
+    Parameter::ALL
+        .into_iter()
+        .zip([0.04, 0.7, 0.2, 0.05, 0.01])
+        .for_each(|(p, value)| parameters[p] = value);
+    parameters
+}
+
+/// A problem with one marker of 200 bp, and its tables on a tree of the given edge mean.
+fn tables(model: Model, edge_mean: f64) -> (Problem, Tree, Tables) {
+    let bands = [true, false, true, false].map(Some).into();
+    let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
+    let (tree, mut tables) =
+        (Tree::random(TAXA, edge_mean, &mut Random::new(2, 0)), Tables::default());
+    tables.compute(&problem, &problem.masks[0], &tree, &parameters(), Threads::One);
+    (problem, tree, tables)
+}
+
+/// The weight of a locus without indels that shows the marker in these taxa.
+fn weight((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> f64 {
+    let (mut cells, mut skeleton) = (Cells::default(), Skeleton::default());
+    cells.clear(1);
+    cells.add(0, |_| taxa);
+    skeleton.span(&problem.plates[0], tree, &cells);
+    skeleton.attach(&[]);
+    (0..2)
+        .map(|ends| Pruning::default().log_weight(tables, problem, &skeleton, ends, &[]).exp())
+        .sum()
+}
+
+#[test]
+fn without_indels_the_patterns_add_up_to_v_at_every_width() {
+    for (edge_mean, chunks) in [(0.003, 1), (0.1, 2), (1.0, 4)] {
+        for (coding, patterns) in [(Coding::All, 1..16), (Coding::Variable, 1..15)] {
+            let case =
+                tables(Model { kind: Kind::Substitution, coding, ..Model::default() }, edge_mean);
+            assert_eq!(case.2.shared.chunks, chunks);
+            let sum: f64 = patterns.map(|taxa| weight(&case, taxa)).sum();
+            let visible = case.2.visible(&case.0, &case.0.plates[0]);
+            assert!((sum / visible - 1.0).abs() < 1e-4, "{edge_mean}: {sum} is not {visible}");
+        }
+    }
+}
+
+#[test]
+fn a_stationary_locus_is_as_visible_at_a_tip_as_at_the_root() {
+    for edge_mean in [0.003, 0.1, 1.0] {
+        let case = tables(Model { kind: Kind::Substitution, ..Model::default() }, edge_mean);
+        let in_first_taxon: f64 = (1..16).step_by(2).map(|taxa| weight(&case, taxa)).sum();
+        assert!((in_first_taxon / case.0.fragments.prior(161) - 1.0).abs() < 2e-4, "{edge_mean}");
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_weights() {
+    let weights = |level| {
+        FORCED.set(Some(level));
+        let mut model = Model { root: crate::Root::Ancestor, ..Model::default() };
+        model.protocol.size_range = Some([50, 625]);
+        let case = tables(model, 0.02);
+        [weight(&case, 1), weight(&case, 5), case.2.visible(&case.0, &case.0.plates[0])]
+    };
+    let mut levels = vec![Level::baseline()];
+    #[cfg(target_arch = "x86_64")]
+    levels.extend(Level::new().as_avx2().map(Level::Avx2));
+    levels.dedup_by_key(|level| std::mem::discriminant(level));
+    let best = weights(Level::new());
+    for level in levels {
+        for (other, best) in weights(level).into_iter().zip(best) {
+            assert!((other / best - 1.0).abs() < 1e-5, "{level:?}: {other} is not {best}");
+        }
+    }
+}
