@@ -81,6 +81,11 @@ CASES = {
         ),
         [{42: "110", 44: "001"}],
     ),
+    # Tips so far from the root that the sampler needs more than eight states of M.
+    "deep": Case(
+        model(root="stationary", edge_mean={"fixed": 0.08}, deletion_rate=gamma(4, 0.15)),
+        [{59: "110", 60: "001"}],
+    ),
     "two-plates": Case(model((59, 60), root="stationary"), [{59: "110", 60: "001"}, {60: "101"}]),
     # A third of the loci have two labelled ends, and the length prior falls steeply.
     "other-protocol": Case(

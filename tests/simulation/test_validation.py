@@ -12,7 +12,7 @@ import subid
 
 @pytest.fixture
 def script(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "validation")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benches/validation")
     return import_module
 
 

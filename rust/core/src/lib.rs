@@ -27,6 +27,9 @@ mod coupling;
 mod draw;
 mod error;
 mod exact;
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+pub mod kernels;
 mod locus;
 mod model;
 mod moves;

@@ -20,6 +20,9 @@ use crate::threads::Threads;
 const MAGIC: &[u8; 8] = b"subidrun";
 const VERSION: u32 = 1;
 
+/// One chain on a smaller table than this loses more to its threads than it gains.
+const PARALLEL_CELLS: usize = 10_000;
+
 /// What distinguishes one run from another on the same data.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -73,6 +76,8 @@ impl Run {
     /// Sweeps until [`sweeps`](Self::sweeps) reaches `until`, or until `limit` has passed.
     pub fn advance(&mut self, until: u64, threads: usize, limit: Option<Duration>) {
         let started = Instant::now();
+        let cells = self.problem.markers.len() * self.problem.taxa;
+        let pays = cells >= PARALLEL_CELLS || self.progress.ladder.heats().count() > 1;
         let mut work = |threads| {
             let _flush = FlushSubnormals::new();
             while self.progress.sweeps < until {
@@ -82,8 +87,8 @@ impl Run {
                 }
             }
         };
-        let pool =
-            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+        let pool = (threads > 1 && pays)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
         match pool {
             Some(Ok(pool)) => pool.install(|| work(Threads::Pool)),
             _ => work(Threads::One),

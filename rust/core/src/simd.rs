@@ -8,15 +8,15 @@ pub const LANES: usize = 16;
 
 static DETECTED: LazyLock<Level> = LazyLock::new(Level::new);
 
-#[cfg(test)]
+#[cfg(any(test, feature = "kernels"))]
 thread_local! {
-    /// Lets a test run on lesser instructions than the processor has.
+    /// Lets a test or benchmark run on lesser instructions than the processor has.
     pub static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
 }
 
 #[inline]
 pub fn level() -> Level {
-    #[cfg(test)]
+    #[cfg(any(test, feature = "kernels"))]
     if let Some(level) = FORCED.get() {
         return level;
     }

@@ -105,24 +105,6 @@ fn unusable_tables_are_refused() {
 }
 
 #[test]
-fn a_thousand_taxa_do_not_underflow() {
-    // On a random tree these bands need hundreds of changes each.
-    let bands = |period: usize| (0..1000).map(|taxon| Some(taxon / period % 2 == 0)).collect();
-    let markers = (0..6).map(|index| Marker {
-        plate: 0,
-        size: 60 + index,
-        bands: bands(1 + 3 * index as usize),
-    });
-    let mut run = Run::new(Model::default(), markers.collect(), Options::new(1, 0)).unwrap();
-    run.advance(run.warmup() + 10, 1, None);
-    assert!(run.draws().iter().all(|draw| draw.values.iter().all(|value| value.is_finite())));
-    assert!(run.draws()[0].values[0] < -1000.0 || run.draws()[0].values[0] > 1000.0);
-    let (_, (accepted, _)) =
-        run.acceptance().into_iter().find(|(name, _)| *name == "exact_correction").unwrap();
-    assert!(accepted > 0);
-}
-
-#[test]
 fn heated_chains_leave_the_cold_chain_alone() {
     let sisters = |chains: usize| {
         let mut run = start(3, 0, chains, 10_000);

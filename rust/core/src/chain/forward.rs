@@ -13,7 +13,6 @@ use crate::state::{PlateState, State};
 use crate::tree::Tree;
 use crate::{Insertion, bits};
 
-const TAXA: usize = 5;
 const MAX_LOCI: usize = 6;
 const SHORTEST: i32 = 400;
 const SIZES: i32 = 5;
@@ -113,11 +112,11 @@ fn locus(tree: &Tree, parameters: &Parameters, random: &mut Random) -> (Vec<Opti
             locus.indels.push(Indel { node, at, size })
         });
     }
-    (fragments[..TAXA].iter().map(|fragment| fragment.band()).collect(), locus)
+    (fragments[..tree.taxa()].iter().map(|fragment| fragment.band()).collect(), locus)
 }
 
 /// A draw from the joint distribution, unless no band is seen.
-pub fn draw(random: &mut Random) -> Option<(Problem, State)> {
+pub fn draw(taxa: usize, random: &mut Random) -> Option<(Problem, State)> {
     let (model, mut parameters) = (model(), Parameters::default());
     for parameter in Parameter::ALL {
         parameters[parameter] = match model.prior(parameter) {
@@ -126,13 +125,13 @@ pub fn draw(random: &mut Random) -> Option<(Problem, State)> {
             other => other.mean(),
         };
     }
-    let tree = Tree::random(TAXA, parameters[Parameter::EdgeMean], random);
+    let tree = Tree::random(taxa, parameters[Parameter::EdgeMean], random);
     let mut all: Vec<_> =
         (0..=random.below(MAX_LOCI)).map(|_| locus(&tree, &parameters, random)).collect();
     all.retain(|(bands, _)| bands.iter().any(Option::is_some));
     let markers = (SHORTEST..SHORTEST + SIZES).filter_map(|length| {
         let shown = |taxon: usize| Some(all.iter().any(|(bands, _)| bands[taxon] == Some(length)));
-        let bands: Vec<_> = (0..TAXA).map(shown).collect();
+        let bands: Vec<_> = (0..taxa).map(shown).collect();
         bands.contains(&Some(true)).then_some(Marker { plate: 0, size: length as u32 + 39, bands })
     });
     let problem = Problem::new(model, markers.collect()).ok()?;

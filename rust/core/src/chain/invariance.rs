@@ -11,7 +11,6 @@ use crate::random::Random;
 use crate::threads::Threads;
 use crate::tree::Tree;
 
-const REPLICATES: usize = 2500;
 const SWEEPS: usize = 3;
 
 /// In standard errors. Some 300 comparisons are made.
@@ -37,6 +36,7 @@ fn statistics(problem: &Problem, chain: &mut Chain) -> Vec<(&'static str, f64)> 
             top.map(|node| bits::count(tree.clade(node))).iter().product::<usize>() as f64,
         ),
         ("clade sizes", edges().map(|node| bits::count(tree.clade(node)) as f64).sum()),
+        ("cherries", edges().filter(|&node| bits::count(tree.clade(node)) == 2).count() as f64),
         ("parsimony", parsimony),
         ("deletion rate", log(Parameter::DeletionRate)),
         ("insertion ratio", log(Parameter::Insertion)),
@@ -48,6 +48,13 @@ fn statistics(problem: &Problem, chain: &mut Chain) -> Vec<(&'static str, f64)> 
         ("cells", over_loci(|locus| bits::count(locus.cells.taxa()))),
         ("squared cells", over_loci(|locus| bits::count(locus.cells.taxa()).pow(2))),
         ("markers shown", over_loci(|locus| locus.cells.markers().len())),
+        (
+            "first marker's cells",
+            over_loci(|locus| {
+                locus.cells.markers().iter().min().unwrap() * bits::count(locus.cells.taxa())
+            }),
+        ),
+        ("last marker", over_loci(|locus| *locus.cells.markers().iter().max().unwrap())),
         ("indels", over_loci(|locus| locus.indels.len())),
         (
             "edges with indels",
@@ -75,7 +82,7 @@ fn arbitrary_tuning(problem: &Problem, random: &mut Random) -> Tuning {
     tuning
 }
 
-fn assert_invariant(moves: &[Move]) {
+fn assert_invariant(moves: &[Move], taxa: usize, replicates: usize) {
     let mut random = Random::new(moves[0] as u64, 0);
     let plan = Plan {
         moves: Moves::only(moves),
@@ -86,8 +93,8 @@ fn assert_invariant(moves: &[Move]) {
     };
     let _flush = crate::simd::FlushSubnormals::new();
     let (mut tuning, mut changes) = (None, Vec::new());
-    while changes.len() < REPLICATES {
-        let Some((problem, state)) = forward::draw(&mut random) else { continue };
+    while changes.len() < replicates {
+        let Some((problem, state)) = forward::draw(taxa, &mut random) else { continue };
         let mut chain = Chain::new(state, Random::new(random.word(), 0));
         chain.tuning =
             tuning.get_or_insert_with(|| arbitrary_tuning(&problem, &mut random)).clone();
@@ -101,7 +108,7 @@ fn assert_invariant(moves: &[Move]) {
     }
     let moved =
         changes.iter().filter(|change| change.iter().any(|(_, change)| change.abs() > 1e-3));
-    assert!(moved.count() > REPLICATES / 20, "{moves:?} hardly moves");
+    assert!(moved.count() > replicates / 20, "{moves:?} hardly moves");
     for (index, (name, _)) in changes[0].iter().enumerate() {
         let values = changes.iter().map(|change| change[index].1);
         let score =
@@ -114,27 +121,29 @@ fn assert_invariant(moves: &[Move]) {
 }
 
 macro_rules! invariance {
-    ($($name:ident: $($kind:ident)+,)+) => {$(
+    ($($name:ident: [$($kind:ident)+] on $taxa:literal taxa $replicates:literal times,)+) => {$(
         #[test]
         fn $name() {
-            assert_invariant(&[$(Move::$kind),+]);
+            assert_invariant(&[$(Move::$kind),+], $taxa, $replicates);
         }
     )+};
 }
 
+// A move gets more taxa or replicates where fewer let a wrong ratio pass.
 invariance! {
-    edge_length: EdgeLength,
-    regraft: Regraft,
-    reroot: Reroot,
-    tree_scale: TreeScale,
-    single_rates: DeletionRate Insertion IndelR AncestorEdgeMean,
-    ridge: Ridge,
-    edge_mean: EdgeMean,
-    node_history: NodeHistory,
-    locus_history: LocusHistory,
-    split_and_merge: Split,
-    exchange: Exchange,
-    cover: Cover,
-    birth_and_death: Birth,
-    twin: Twin,
+    edge_length: [EdgeLength] on 5 taxa 2500 times,
+    regraft: [Regraft] on 5 taxa 2500 times,
+
+    reroot: [Reroot] on 5 taxa 2500 times,
+    tree_scale: [TreeScale] on 5 taxa 2500 times,
+    single_rates: [DeletionRate Insertion IndelR AncestorEdgeMean] on 5 taxa 2500 times,
+    ridge: [Ridge] on 5 taxa 2500 times,
+    edge_mean: [EdgeMean] on 5 taxa 2500 times,
+    node_history: [NodeHistory] on 5 taxa 2500 times,
+    locus_history: [LocusHistory] on 5 taxa 7000 times,
+    split_and_merge: [Split] on 5 taxa 2500 times,
+    exchange: [Exchange] on 7 taxa 7000 times,
+    cover: [Cover] on 5 taxa 2500 times,
+    birth_and_death: [Birth] on 5 taxa 2500 times,
+    twin: [Twin] on 5 taxa 2500 times,
 }

@@ -87,7 +87,7 @@ impl Chain {
             for plate in &mut self.state.plates {
                 if sweep == WARMUP {
                     plate.sampler.pairs.freeze();
-                } else if sweep % 80 == 0 {
+                } else if sweep.is_multiple_of(80) {
                     plate.sampler.pairs.refit();
                 }
             }
@@ -219,3 +219,5 @@ impl Backup {
 mod forward;
 #[cfg(test)]
 mod invariance;
+#[cfg(test)]
+mod tests;

@@ -125,7 +125,7 @@ impl Tuning {
         self.depth += 0.05 * (tree.depth() - self.depth);
         let (bases, markers) = (problem.fragments.usual_ends().bases, problem.markers.len() as f64);
         let enough =
-            |&states: &usize| markers * mismatch::neglected(bases, states, self.depth) < 0.15;
+            |&states: &usize| markers * mismatch::neglected(bases, states, self.depth) < 1.0;
         self.states = STATES.into_iter().find(enough).unwrap_or(STATES[3]);
     }
 }

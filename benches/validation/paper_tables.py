@@ -10,7 +10,7 @@ import numpy as np
 import trees
 from harness import Check, Result
 
-DATA = Path(__file__).parents[1] / "examples" / "table5.csv"
+DATA = Path(__file__).parents[2] / "examples" / "table5.csv"
 # The paper gives no value for either.
 EDGE_MEAN, ANCESTOR_EDGE_MEAN = 0.005, 0.02
 LOCI_PRIORS = {

@@ -1,0 +1,128 @@
+"""Time `subid run` to convergence beside MrBayes's default analysis of the same table.
+
+    python benches/convergence.py examples/simulated.csv [MORE.csv ...]
+
+subid's time is that of the whole command, with its imports and its report. MrBayes uses one core,
+so its seeds run side by side, as many as there are cores; subid's run one after another.
+"""
+
+import argparse
+import itertools
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+
+sys.path.insert(0, str(Path(__file__).parent / "validation"))
+
+import mrbayes
+import trees
+from Bio import Phylo
+from harness import print_table
+
+import subid
+from subid._diagnostics import diagnose
+
+
+def run_subid(path: Path, seed: int, flags: list[str]) -> dict:
+    """summary.json, with the command's wall time and peak memory."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, start = Path(scratch, "out"), time.perf_counter()
+        command = [sys.executable, "-m", "subid", "run", path, "-o", folder, "--seed", str(seed)]
+        process = subprocess.Popen([*command, "--quiet", *flags], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if os.waitstatus_to_exitcode(status) not in (0, 3):
+            sys.exit(f"subid failed on {path}")
+        summary = json.loads((folder / "summary.json").read_text("utf-8"))
+    return summary | {"wall": seconds, "megabytes": usage.ru_maxrss / 1024}
+
+
+def time_to_criteria(analysis: mrbayes.Analysis) -> float:
+    """When MrBayes first met subid's criteria, checked at every 10% more draws."""
+    total = len(analysis.traces[0]["states"])
+    for count in sorted({min(total, round(50 * 1.1**step)) for step in range(200)}):
+        parts = [
+            {key: trace[key][:count] for key in ("states", "parents", "lengths")}
+            | {"columns": {name: values[:count] for name, values in trace["columns"].items()}}
+            for trace in analysis.traces
+        ]
+        if diagnose(parts, burnin=0.25, ess=200).converged:
+            return analysis.seconds * count / total
+    return float("inf")
+
+
+def largest_gap(splits: list[dict]) -> float:
+    pairs = itertools.combinations(splits, 2)
+    return max((abs(a.get(s, 0) - b.get(s, 0)) for a, b in pairs for s in a | b), default=0)
+
+
+def rows(path: Path, options: argparse.Namespace, flags: list[str]) -> dict[str, str]:
+    markers = subid.read_markers(path)
+    ours = [run_subid(path, seed, flags) for seed in range(1, options.seeds + 1)]
+    splits = [
+        {trees.split(row["taxa"], markers.taxa): row["probability"] for row in each["splits"]}
+        for each in ours
+    ]
+    seconds = median(each["wall"] for each in ours)
+
+    def per_second(key: str) -> str:
+        return f"{median(each['diagnostics'][key] / each['wall'] for each in ours):.3g}"
+
+    found = {
+        "subid: seeds converged": f"{sum(each['converged'] for each in ours)} of {len(ours)}",
+        "subid: median time (s)": f"{seconds:.1f}",
+        "subid: each seed (s)": ", ".join(f"{each['wall']:.0f}" for each in ours),
+        "subid: largest ASDSF": f"{max(each['diagnostics']['asdsf'] for each in ours):.4f}",
+        "subid: largest gap in a split between seeds": f"{largest_gap(splits):.3f}",
+        "subid: tree ESS a second": per_second("tree_ess"),
+        "subid: slowest parameter's ESS a second": per_second("min_ess"),
+        "subid: peak memory (MB)": f"{max(each['megabytes'] for each in ours):.0f}",
+    }
+    methods = {"subid": splits}
+    if options.peer_seeds:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            seeds = range(1, options.peer_seeds + 1)
+            peers = list(pool.map(lambda seed: mrbayes.run(markers, seed=seed), seeds))
+        reference = median(peer.seconds for peer in peers)
+        judged = [diagnose(peer.traces, burnin=0.25, ess=200) for peer in peers]
+        needed = [time_to_criteria(peer) for peer in peers]
+        found |= {
+            "MrBayes: reference run (s)": f"{reference:.1f}",
+            "**subid / reference run**": f"**{seconds / reference:.2f}**",
+            "MrBayes: time to the same criteria (s)": ", ".join(
+                f"{each:.0f}" if each < float("inf") else "not met" for each in needed
+            ),
+            "MrBayes: tree ESS a second": f"{median(d.tree_ess for d in judged) / reference:.3g}",
+            "MrBayes: slowest parameter's ESS a second": (
+                f"{median(d.min_ess for d in judged) / reference:.3g}"
+            ),
+        }
+        methods["MrBayes"] = [peer.splits() for peer in peers]
+    if path.with_suffix(".nwk").exists():
+        true_tree = Phylo.read(path.with_suffix(".nwk"), "newick")
+        truth = trees.unrooted(trees.clades(true_tree), markers.taxa)
+        for method, each in methods.items():
+            error = median(trees.squared_error(one, truth) for one in each)
+            found[f"{method}: squared error of splits"] = f"{error:.2f}"
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to subid run.")
+    parser.add_argument("tables", type=Path, nargs="+", help="a .nwk beside one is its true tree")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--peer-seeds", type=int, default=2, help="0 leaves MrBayes out")
+    options, flags = parser.parse_known_args()
+    for path in options.tables:
+        print_table(path.name, ["Measure", "Value"], rows(path, options, flags).items())
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()

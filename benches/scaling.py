@@ -1,0 +1,62 @@
+"""How a sweep's time and memory grow with markers and taxa, and what a second thread gives.
+
+Each case is one chain in a process of its own, on data simulated from the model, and is timed
+beside the first. Memory is the growth of the peak resident size once the data are loaded.
+"""
+
+import json
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import subid
+from subid import _core
+
+# Taxa, plates, threads.
+CASES = [(20, 2, 1), (20, 20, 1), (200, 2, 1), (20, 20, 2), (200, 2, 2)]
+TREE_LENGTH = 0.08
+SETTLED, TIMED = 90, 40
+
+
+def simulate(taxa: int, plates: int) -> subid.Markers:
+    """The tree has one length in every case, so that more taxa do not mean more markers."""
+    edge_mean = TREE_LENGTH / (2 * taxa - 2)
+    parameters = {"edge_mean": edge_mean, "deletion_rate": 0.03, "indel_r": 0.15}
+    return subid.simulate(taxa=taxa, plates=plates, loci=60, parameters=parameters, seed=1).markers
+
+
+def peak_megabytes() -> float:
+    with Path("/proc/self/status").open() as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+
+
+def measure(markers: subid.Markers, threads: int) -> tuple[float, float]:
+    model = json.dumps(subid.Settings().core_model(markers))
+    numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
+    plates, before = [numbers[plate] for plate in markers.plates], peak_megabytes()
+    run = _core.Run(model, markers.bands, plates, markers.sizes.tolist(), seed=1, index=0)
+    run.advance(SETTLED, threads=threads)
+    start = time.perf_counter()
+    run.advance(SETTLED + TIMED, threads=threads)
+    return 1000 * (time.perf_counter() - start) / TIMED, peak_megabytes() - before
+
+
+def main() -> None:
+    print("| Taxa | Markers | Threads | Markers × taxa | ms a sweep | Time | MB | Memory |")
+    print("|---" * 8 + "|")
+    first = None
+    for taxa, plates, threads in CASES:
+        markers = simulate(taxa, plates)
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            case = (markers.bands.size, *pool.submit(measure, markers, threads).result())
+        first = first or case
+        size, slower, larger = (value / base for value, base in zip(case, first, strict=True))
+        print(
+            f"| {taxa} | {len(markers.sizes)} | {threads} | {size:.1f} × | {case[1]:.1f} "
+            f"| {slower:.1f} × | {case[2]:.1f} | {larger:.1f} × |"
+        )
+
+
+if __name__ == "__main__":
+    main()

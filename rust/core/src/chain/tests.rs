@@ -1,0 +1,78 @@
+use super::*;
+use crate::model::Model;
+use crate::problem::Marker;
+use crate::simd::FlushSubnormals;
+
+#[test]
+fn a_thousand_taxa_do_not_underflow() {
+    // On a random tree each of these markers needs hundreds of changes.
+    let bands = |period: usize| (0..1000).map(|taxon| Some(taxon % period == 0)).collect();
+    let markers =
+        (2..6).map(|period| Marker { plate: 0, size: 60 + period as u32, bands: bands(period) });
+    let problem = Problem::new(Model::default(), markers.collect()).unwrap();
+    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut chain = Chain::new(State::initial(&problem, &mut random), random);
+    chain.weigh(&problem, Threads::One);
+    let first = chain.state.log_weight(&problem);
+    assert!(chain.state.loci().all(|locus| (-5000.0..-500.0).contains(&locus.log_weight)));
+    (1..=4).for_each(|sweep| chain.advance(&problem, SETTLING + sweep, 0.0, Threads::One));
+    let last = chain.state.log_weight(&problem);
+    assert!(last.is_finite() && last > first + 100.0, "{first} {last}");
+}
+
+/// With no loci the target is the prior times the heat, so the guidance of parsimony, which is
+/// strong here, must cancel out.
+#[test]
+fn regrafts_guided_by_parsimony_sample_the_heated_prior() {
+    let patterns = [0b0000011, 0b0000111, 0b0011000, 0b0011111, 0b0000110, 0b1010000];
+    let bands = |pattern: u8| (0..7).map(|taxon| Some(pattern >> taxon & 1 == 1)).collect();
+    let markers = (60..).zip(patterns).map(|(size, pattern)| Marker {
+        plate: 0,
+        size,
+        bands: bands(pattern),
+    });
+    let problem = Problem::new(Model::default(), markers.collect()).unwrap();
+    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
+    chain.state.plates[0].loci.clear();
+    chain.weigh(&problem, Threads::One);
+    for heat in [0.0, 0.4] {
+        let moves = Moves::only(&[Move::Regraft]);
+        let plan = Plan { moves, settling: false, adapting: false, heat, threads: Threads::One };
+        let mut sampled = [0.0; 3];
+        for _ in 0..30_000 {
+            chain.sweep(&problem, plan);
+            sampled
+                .iter_mut()
+                .zip(shape(&problem, &mut chain))
+                .for_each(|(sum, x)| *sum += x / 30_000.0);
+        }
+        let (mut total, mut moments) = (0.0, [[0.0; 2]; 3]);
+        for _ in 0..300_000 {
+            chain.state.tree = Tree::random(7, 0.01, &mut random);
+            let (values, weight) =
+                (shape(&problem, &mut chain), (heat * chain.parsimony(&problem)).exp());
+            total += weight;
+            moments
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sums, x)| *sums = [sums[0] + weight * x, sums[1] + weight * x * x]);
+        }
+        for (sampled, [mean, square]) in
+            sampled.into_iter().zip(moments.map(|sums| sums.map(|sum| sum / total)))
+        {
+            let score = (sampled - mean) / ((square - mean * mean) / 25_000.0).sqrt();
+            assert!(
+                score.abs() < 4.0,
+                "heat {heat}: {sampled} is {score:.1} standard errors from {mean}"
+            );
+        }
+    }
+}
+
+/// The tree's parsimony steps, its cherries, and the summed sizes of its clades.
+fn shape(problem: &Problem, chain: &mut Chain) -> [f64; 3] {
+    let (steps, tree) = (chain.parsimony(problem), &chain.state.tree);
+    let sizes = (0..tree.nodes.len()).map(|node| crate::bits::count(tree.clade(node)));
+    [steps, sizes.clone().filter(|&size| size == 2).count() as f64, sizes.sum::<usize>() as f64]
+}
