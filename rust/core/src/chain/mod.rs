@@ -84,11 +84,11 @@ impl Chain {
         if adapting {
             self.tuning.learn_state(problem, &self.state.tree, &self.state.parameters);
             self.tally = Tally::default();
-            for plate in &mut self.state.plates {
+            for (plate, own) in problem.plates.iter().zip(&mut self.state.plates) {
                 if sweep == WARMUP {
-                    plate.sampler.pairs.freeze();
+                    own.sampler.pairs.freeze(plate);
                 } else if sweep.is_multiple_of(80) {
-                    plate.sampler.pairs.refit();
+                    own.sampler.pairs.refit(plate);
                 }
             }
         }

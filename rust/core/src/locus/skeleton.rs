@@ -173,6 +173,6 @@ impl Skeleton {
                 (length, bases) = (length - indel.size, bases + indel.size.abs() - 1);
             }
         }
-        logs + product.ln() + f64::from(bases) * (1.0 - rates.r).ln()
+        logs + product.ln() + if bases > 0 { f64::from(bases) * (1.0 - rates.r).ln() } else { 0.0 }
     }
 }

@@ -14,6 +14,7 @@ pub struct Ends {
     /// R.
     pub bases: usize,
     pub probability: f64,
+    pub log_probability: f64,
 }
 
 /// Z, the presence of a cutter, at one length (equations 2 to 4).
@@ -63,9 +64,9 @@ impl Fragments {
         require(sizes[0] > protocol.size_offset, "every size must exceed the offset")?;
         require(sizes[0] <= sizes[1] && sizes[1] <= MAX_SIZE, "the size range is impossible")?;
         let weights = [2.0 * quarter(bases[0] as u32), quarter(bases[1] as u32)];
-        let ends = [0, 1].map(|kind| Ends {
-            bases: bases[kind],
-            probability: weights[kind] / (weights[0] + weights[1]),
+        let ends = [0, 1].map(|kind| {
+            let probability = weights[kind] / (weights[0] + weights[1]);
+            Ends { bases: bases[kind], probability, log_probability: probability.ln() }
         });
         let [shortest, longest] = sizes.map(|size| (size - protocol.size_offset) as i32);
         let lengths = 0..=longest + MAX_MARGIN;

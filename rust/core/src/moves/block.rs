@@ -14,9 +14,8 @@ use crate::standin::StandIn;
 use crate::state::State;
 use crate::tree::{NONE, Parsimony, Place, Region};
 
-/// Steps of the focus for each node, and moves of the rates, in a full block.
-const VISITS_PER_NODE: f64 = 20.0;
-const RATE_MOVES: f64 = 16.0;
+/// Steps of the focus for each node in a full block.
+const VISITS_PER_NODE: f64 = 16.0;
 
 /// A locus, by its plate and its index there.
 pub type LocusId = (usize, usize);
@@ -83,7 +82,7 @@ pub struct Journey {
 }
 
 impl Block<'_> {
-    /// Rates, tree, rates: a palindrome of random scans, so the whole is reversible.
+    /// Any order of the moves is as likely as its reverse, so the whole is reversible.
     pub fn run(mut self) -> Journey {
         self.scratch.standin.load(self.problem, self.state, self.tuning.states);
         self.evaluate(false);
@@ -91,12 +90,14 @@ impl Block<'_> {
         // Some short blocks get the chain out of places where the stand-in is poor.
         let effort =
             self.tuning.effort * if self.random.chance(0.1) { self.random.uniform() } else { 1.0 };
-        let rate_moves = (0.5 * RATE_MOVES * effort + self.random.uniform()) as usize;
-        self.move_rates(rate_moves);
-        self.move_tree(
-            (VISITS_PER_NODE * effort * self.state.tree.nodes.len() as f64) as usize + 1,
-        );
-        self.move_rates(rate_moves);
+        let visits = (VISITS_PER_NODE * effort * self.state.tree.nodes.len() as f64) as usize + 1;
+        if self.random.chance(0.5) {
+            self.move_rates(effort);
+            self.move_tree(visits);
+        } else {
+            self.move_tree(visits);
+            self.move_rates(effort);
+        }
         let to = self.point();
         let gain =
             self.current - start + self.tuning.correction(&to) - self.tuning.correction(&from);

@@ -20,7 +20,7 @@ impl PlateMoves<'_> {
         let (locus, Scratch { skeleton, bridges, .. }) =
             (&mut self.loci[index], &mut *self.scratch);
         locus.log_importance =
-            locus.log_weight - self.problem.fragments.ends[locus.ends].probability.ln();
+            locus.log_weight - self.problem.fragments.ends[locus.ends].log_probability;
         if indels && locus.log_weight.is_finite() {
             skeleton.attach(&locus.indels);
             locus.log_importance += skeleton.log_rates(&locus.indels, &self.rates)
@@ -42,7 +42,7 @@ impl PlateMoves<'_> {
         let (locus, ends) = (&mut fresh[slot], &self.problem.fragments.ends);
         locus.ends = usize::from(self.random.chance(ends[1].probability));
         locus.indels.clear();
-        let mut proposal = ends[locus.ends].probability.ln();
+        let mut proposal = ends[locus.ends].log_probability;
         if self.problem.model.has_indels() {
             match bridges.draw(skeleton, &self.rates, self.random, &mut locus.indels) {
                 Some(density) => proposal += density,

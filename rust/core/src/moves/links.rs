@@ -74,11 +74,18 @@ impl PlateMoves<'_> {
         if bits::intersects(self.loci[first].cells.taxa(), self.loci[second].cells.taxa()) {
             return;
         }
-        self.clear_fresh();
         let parts = [&self.loci[first].cells, &self.loci[second].cells];
-        parts.iter().for_each(|part| self.scratch.fresh[0].cells.add_from(part, |_| u64::MAX));
         let hastings = anchors.split_probability(self.tree, parts).ln();
-        self.attempt(Move::Merge, &[first, second], 1, hastings);
+        self.merge(Move::Merge, [first, second], hastings);
+    }
+
+    /// Proposes one locus in place of two that share no taxon.
+    pub(super) fn merge(&mut self, kind: Move, parts: [usize; 2], hastings: f64) {
+        self.clear_fresh();
+        for part in parts {
+            self.scratch.fresh[0].cells.add_from(&self.loci[part].cells, |_| u64::MAX);
+        }
+        self.attempt(kind, &parts, 1, hastings);
     }
 
     fn split(&mut self, anchors: Anchors, index: usize) {

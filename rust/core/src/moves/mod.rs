@@ -1,6 +1,7 @@
 //! The moves. Those of the tree and the rates run in blocks on the stand-in; those of the loci
 //! use the exact density.
 
+mod attach;
 mod block;
 mod cover;
 mod edges;
@@ -31,12 +32,15 @@ pub enum Move {
     IndelR,
     AncestorEdgeMean,
     Ridge,
+    Reflection,
     EdgeMean,
     Block,
     NodeHistory,
     LocusHistory,
     Split,
     Merge,
+    Attach,
+    Detach,
     Exchange,
     Cover,
     Birth,
@@ -46,7 +50,7 @@ pub enum Move {
 }
 
 /// In the order of `Move`.
-const NAMES: [&str; 21] = [
+const NAMES: [&str; 24] = [
     "edge_length",
     "regraft",
     "reroot",
@@ -56,12 +60,15 @@ const NAMES: [&str; 21] = [
     "indel_r",
     "ancestor_edge_mean",
     "ridge",
+    "reflection",
     "edge_mean",
     "exact_correction",
     "node_history",
     "locus_history",
     "split",
     "merge",
+    "attach",
+    "detach",
     "exchange",
     "cover",
     "birth",

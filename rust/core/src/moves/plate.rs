@@ -15,8 +15,9 @@ use crate::random::Random;
 use crate::state::PlateState;
 use crate::tree::{Region, Tree};
 
-/// The attempts at a move among loci, for each marker in a sweep.
+/// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
 const ATTEMPTS_PER_MARKER: usize = 12;
+const ATTACHMENTS_PER_MARKER: usize = 3;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 #[derive(Serialize, Deserialize)]
@@ -69,7 +70,7 @@ pub struct PlateMoves<'a> {
     pub(super) random: &'a mut Random,
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
-    pairs: &'a mut Pairs,
+    pub(super) pairs: &'a mut Pairs,
     visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
     outcome: (f64, usize),
@@ -140,6 +141,9 @@ impl<'a> PlateMoves<'a> {
             if let (true, Some(index)) = (plan.adapting, listed) {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
             }
+        }
+        if plan.moves.has(Move::Attach) {
+            (0..ATTACHMENTS_PER_MARKER * markers).for_each(|_| self.attach_or_detach());
         }
     }
 

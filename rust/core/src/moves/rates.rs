@@ -7,11 +7,33 @@ use crate::problem::Problem;
 use crate::random::Random;
 use crate::state::State;
 
-const SINGLE: [(Move, Parameter); 4] = [
-    (Move::DeletionRate, Parameter::DeletionRate),
-    (Move::Insertion, Parameter::Insertion),
-    (Move::IndelR, Parameter::IndelR),
-    (Move::AncestorEdgeMean, Parameter::AncestorEdgeMean),
+#[derive(Clone, Copy)]
+enum Step {
+    /// A random step in one parameter.
+    Single(Move, Parameter),
+    /// To the far side of the parameter's conditional mode.
+    Reflection(Parameter),
+    TreeScale,
+    Ridge,
+}
+
+/// The steps of a full block, each with its chance of being made. Random steps in μ and r are few
+/// because they undo the reflections.
+const STEPS: [(Step, f64); 14] = [
+    (Step::Reflection(Parameter::DeletionRate), 1.0),
+    (Step::Reflection(Parameter::IndelR), 1.0),
+    (Step::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
+    (Step::Single(Move::IndelR, Parameter::IndelR), 0.4),
+    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (Step::TreeScale, 1.0),
+    (Step::TreeScale, 1.0),
+    (Step::TreeScale, 1.0),
+    (Step::Ridge, 0.8),
 ];
 
 /// All that the rates need to know of the indels.
@@ -36,35 +58,81 @@ impl IndelCounts {
 }
 
 impl Block<'_> {
-    pub(super) fn move_rates(&mut self, count: usize) {
+    pub(super) fn move_rates(&mut self, effort: f64) {
         let mut counts = IndelCounts::default();
         for indel in self.state.loci().flat_map(|locus| &locus.indels) {
             *(if indel.size > 0 { &mut counts.insertions } else { &mut counts.deletions }) += 1.0;
             counts.bases += f64::from(indel.size.abs());
         }
-        for _ in 0..count {
-            if let Some((kind, step)) =
-                self.propose_step().filter(|(kind, _)| self.plan.moves.has(*kind))
+        let (exposure, mut steps) = (self.exposure(), STEPS);
+        for left in (0..steps.len()).rev() {
+            steps.swap(left, self.random.below(left + 1));
+            let (step, chance) = steps[left];
+            if self.random.chance(chance * effort.sqrt())
+                && let Some((kind, step)) = self.propose_step(step, counts, exposure)
+                && self.plan.moves.has(kind)
             {
                 self.try_step(kind, &step, counts);
             }
         }
     }
 
-    fn propose_step(&mut self) -> Option<(Move, Point)> {
-        let size = self.random.bactrian();
-        let (kind, direction) = match self.random.below(SINGLE.len() + 2) {
-            0 => (Move::TreeScale, [0.0, 0.0, 0.0, 0.0, 1.0, 1.0]),
-            1 => (Move::Ridge, self.tuning.ridge(self.random)?),
-            choice => {
-                let (kind, parameter) = SINGLE[choice - 2];
-                if self.problem.model.prior(parameter).is_fixed() {
-                    return None;
-                }
-                (kind, std::array::from_fn(|index| f64::from(index == parameter as usize)))
+    /// The lengths of the loci times the share of the tree that joins their bands, summed.
+    fn exposure(&mut self) -> f64 {
+        let (mut sum, skeleton) = (0.0, &mut self.scratch.skeleton);
+        for (plate, own) in self.problem.plates.iter().zip(&self.state.plates) {
+            for cells in own.loci.iter().map(|locus| &locus.cells) {
+                skeleton.span_taxa(&self.state.tree, cells.taxa(), |_| 0);
+                let time: f64 = skeleton.joints[1..].iter().map(|joint| joint.time).sum();
+                sum += time * f64::from(plate.lengths[cells.markers()[0]] + 1);
+            }
+        }
+        sum / self.tree_length
+    }
+
+    fn propose_step(
+        &mut self,
+        step: Step,
+        counts: IndelCounts,
+        exposure: f64,
+    ) -> Option<(Move, Point)> {
+        let along = |parameter: Parameter| {
+            let sampled = !self.problem.model.prior(parameter).is_fixed();
+            sampled.then(|| std::array::from_fn(|index| f64::from(index == parameter as usize)))
+        };
+        let (kind, direction): (_, Point) = match step {
+            Step::TreeScale => (Move::TreeScale, [0.0, 0.0, 0.0, 0.0, 1.0, 1.0]),
+            Step::Ridge => (Move::Ridge, self.tuning.ridge(self.random)?),
+            Step::Single(kind, parameter) => (kind, along(parameter)?),
+            Step::Reflection(parameter) => {
+                let direction: Point = along(parameter)?;
+                let mode = self.conditional_mode(parameter, counts, exposure);
+                let size = 2.0 * (mode - self.point()[parameter as usize]);
+                return Some((Move::Reflection, direction.map(|part| part * size)));
             }
         };
-        Some((kind, direction.map(|part| part * size * self.tuning.step(kind))))
+        let size = self.random.bactrian() * self.tuning.step(kind);
+        Some((kind, direction.map(|part| part * size)))
+    }
+
+    /// Roughly the coordinate that the prior and the indels favour. It does not depend on the
+    /// parameter's value, so the reflection is its own inverse. Going to the far side, where the
+    /// loci then follow, crosses the ridge in fewer sweeps than even an exact conditional draw.
+    fn conditional_mode(&self, parameter: Parameter, counts: IndelCounts, exposure: f64) -> f64 {
+        let (model, mut parameters) = (&self.problem.model, self.state.parameters);
+        let prior = model.prior(parameter);
+        let mut log_density = |offset: f64| {
+            parameters[parameter] = prior.shift(prior.mean(), offset);
+            let rates = model.rates(&parameters);
+            prior.log_density(parameters[parameter]) + counts.log_density(&rates, 1.0)
+                - rates.per_base() * exposure * self.tree_length
+        };
+        let mut offset = 0.0;
+        for halvings in 0..11 {
+            let rising = log_density(offset + 1e-3) > log_density(offset - 1e-3);
+            offset += if rising { 4.0 } else { -4.0 } / f64::from(1 << halvings);
+        }
+        prior.coordinate(prior.mean()) + offset
     }
 
     fn try_step(&mut self, kind: Move, step: &Point, counts: IndelCounts) {
