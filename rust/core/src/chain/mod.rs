@@ -88,7 +88,7 @@ impl Chain {
                 if sweep == WARMUP {
                     own.sampler.pairs.freeze(plate);
                 } else if sweep.is_multiple_of(80) {
-                    own.sampler.pairs.refit(plate);
+                    own.sampler.pairs.refit();
                 }
             }
         }

@@ -37,6 +37,12 @@ impl Sizes {
             .unwrap_or_else(|| (1.0 - self.r).powf(exponent.into()))
     }
 
+    /// The chance that an indel has this size, whatever its sign.
+    #[inline]
+    pub fn probability(&self, size: i32) -> f64 {
+        self.r * self.power(size.abs() - 1)
+    }
+
     /// It is never `from`, and `to` only if `may_arrive`.
     #[inline]
     pub fn detour(&self, from: i32, to: i32, may_arrive: bool) -> Detour<'_> {

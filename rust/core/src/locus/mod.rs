@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::bridge::Bridges;
 pub use self::cells::Cells;
+pub use self::detour::Sizes;
 pub use self::skeleton::Skeleton;
 use crate::bits;
 use crate::problem::Plate;

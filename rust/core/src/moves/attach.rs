@@ -20,7 +20,7 @@ impl PlateMoves<'_> {
             let hastings = self.chance_of_host(marker, &self.scratch.fresh[0].cells).ln();
             return self.attempt(Move::Detach, &[index], 2, hastings);
         }
-        let Some(partner) = self.pairs.choose_partner(marker, self.random) else { return };
+        let Some(partner) = self.partners.choose(marker, self.random) else { return };
         let host = self.any_showing(partner);
         let cells = &self.loci[host].cells;
         if cells.taxa_with(marker).is_some()
@@ -40,8 +40,7 @@ impl PlateMoves<'_> {
     /// The chance that a locus showing `marker` alone proposes to join the one with these cells.
     fn chance_of_host(&self, marker: usize, host: &Cells) -> f64 {
         let through = |&partner: &usize| {
-            self.pairs.partner_probability(marker, partner)
-                / self.scratch.showing[partner].len() as f64
+            self.partners.probability(marker, partner) / self.scratch.showing[partner].len() as f64
         };
         host.markers().iter().map(through).sum()
     }

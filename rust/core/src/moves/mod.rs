@@ -8,6 +8,7 @@ mod edges;
 mod history;
 mod links;
 mod pairs;
+mod partners;
 mod plate;
 mod rates;
 mod topology;

@@ -7,7 +7,7 @@ use crate::problem::Plate;
 use crate::random::Random;
 
 /// How many markers to either side are listed. The rest are tried now and then, uniformly.
-const WINDOW: usize = 24;
+pub const WINDOW: usize = 24;
 
 /// The attempts that the first guess is worth.
 const GUESS: f32 = 8.0;
@@ -29,14 +29,12 @@ pub struct Pair {
 
 #[derive(Serialize, Deserialize)]
 pub struct Pairs {
-    /// For each listed pair, the acceptance probabilities, work and number of its attempts, summed.
-    record: Vec<[f32; 3]>,
+    /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
+    record: Vec<[f32; 2]>,
     /// Built from the record when first needed, and again after `refit`.
     #[serde(skip)]
     chooser: Option<(Vec<Pair>, WeightedAliasIndex<f32>)>,
     weights: Vec<f32>,
-    /// For each marker, the cumulative chances that it proposes to join each in its window.
-    partners: Vec<Vec<f32>>,
 }
 
 fn list(plate: &Plate) -> Vec<Pair> {
@@ -67,40 +65,24 @@ impl Pairs {
                 Kind::Twin if a == b => 0.3,
                 _ => 0.003,
             };
-            [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0, GUESS]
+            [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
         };
         let record = list(plate).into_iter().map(guess).collect();
-        let mut pairs = Self { record, chooser: None, weights: Vec::new(), partners: Vec::new() };
-        pairs.refit(plate);
+        let mut pairs = Self { record, chooser: None, weights: Vec::new() };
+        pairs.refit();
         pairs
     }
 
-    /// Tries each pair in proportion to the square root of its successes per unit of work,
-    /// and attaches a marker in proportion to the successes of its links.
-    pub fn refit(&mut self, plate: &Plate) {
-        self.partners = vec![vec![0.0; 2 * WINDOW + 1]; plate.lengths.len()];
-        for (pair, [accepted, _, attempts]) in list(plate).into_iter().zip(&self.record) {
-            let [a, b] = pair.markers.map(usize::from);
-            if pair.kind == Kind::Link && a != b {
-                self.partners[a][WINDOW + b - a] = 2.0 * accepted / attempts;
-                self.partners[b][WINDOW + a - b] = self.partners[a][WINDOW + b - a];
-            }
-        }
-        for chances in &mut self.partners {
-            let (total, mut sum) = (chances.iter().sum::<f32>().max(1.0), 0.0);
-            for chance in chances {
-                sum += *chance / total;
-                *chance = sum.min(1.0);
-            }
-        }
+    /// Tries each pair in proportion to the square root of its successes per unit of work.
+    pub fn refit(&mut self) {
         self.weights.clear();
-        self.weights.extend(self.record.iter().map(|[accepted, work, _]| (accepted / work).sqrt()));
+        self.weights.extend(self.record.iter().map(|[accepted, work]| (accepted / work).sqrt()));
         self.chooser = None;
     }
 
     /// Attaching, which has learnt from the links between markers, now does most of their work.
     pub fn freeze(&mut self, plate: &Plate) {
-        self.refit(plate);
+        self.refit();
         for (pair, weight) in list(plate).into_iter().zip(&mut self.weights) {
             if pair.kind == Kind::Link && pair.markers[0] != pair.markers[1] {
                 *weight *= 0.3;
@@ -127,26 +109,8 @@ impl Pairs {
         (pairs[index], Some(index))
     }
 
-    /// The marker whose locus `marker` proposes to join, if any.
-    #[inline]
-    pub fn choose_partner(&self, marker: usize, random: &mut Random) -> Option<usize> {
-        let (point, sums) = (random.uniform(), &self.partners[marker]);
-        let slot = sums.partition_point(|&sum| f64::from(sum) <= point);
-        (slot < sums.len()).then(|| marker + slot - WINDOW)
-    }
-
-    pub fn partner_probability(&self, marker: usize, partner: usize) -> f64 {
-        if marker.abs_diff(partner) > WINDOW {
-            return 0.0;
-        }
-        let (slot, sums) = (WINDOW + partner - marker, &self.partners[marker]);
-        f64::from(sums[slot]) - if slot == 0 { 0.0 } else { f64::from(sums[slot - 1]) }
-    }
-
     pub fn learn(&mut self, index: usize, acceptance: f64, work: usize) {
-        for (sum, part) in self.record[index].iter_mut().zip([acceptance as f32, work as f32, 1.0])
-        {
-            *sum += part;
-        }
+        let [accepted, total] = &mut self.record[index];
+        (*accepted, *total) = (*accepted + acceptance as f32, *total + work as f32);
     }
 }

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::pairs::{Kind, Pairs};
+use super::partners::Partners;
 use super::twin::TwinSets;
 use super::{Move, Tally};
 use crate::chain::Plan;
@@ -24,6 +25,7 @@ const ATTACHMENTS_PER_MARKER: usize = 3;
 pub struct PlateSampler {
     random: Random,
     pub pairs: Pairs,
+    partners: Partners,
     #[serde(skip)]
     pub tally: Tally,
     #[serde(skip)]
@@ -54,6 +56,7 @@ impl PlateSampler {
         Self {
             random,
             pairs: Pairs::new(plate),
+            partners: Partners::new(plate),
             tally: Tally::default(),
             scratch: Scratch::default(),
         }
@@ -70,7 +73,8 @@ pub struct PlateMoves<'a> {
     pub(super) random: &'a mut Random,
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
-    pub(super) pairs: &'a mut Pairs,
+    pairs: &'a mut Pairs,
+    pub(super) partners: &'a mut Partners,
     visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
     outcome: (f64, usize),
@@ -85,8 +89,11 @@ impl<'a> PlateMoves<'a> {
         tables: &'a Tables,
         own: &'a mut PlateState,
     ) -> Self {
-        let PlateState { loci, visible, sampler: PlateSampler { random, pairs, tally, scratch } } =
-            own;
+        let PlateState {
+            loci,
+            visible,
+            sampler: PlateSampler { random, pairs, partners, tally, scratch },
+        } = own;
         let (rates, outcome) = (tables.rates(), (0.0, 0));
         Self {
             problem,
@@ -99,6 +106,7 @@ impl<'a> PlateMoves<'a> {
             scratch,
             tally,
             pairs,
+            partners,
             visible,
             outcome,
         }
@@ -122,6 +130,7 @@ impl<'a> PlateMoves<'a> {
             return;
         }
         let markers = self.plate.lengths.len();
+        self.partners.prepare(self.plate, self.rates.r);
         self.scratch.factors.clear();
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
@@ -140,6 +149,9 @@ impl<'a> PlateMoves<'a> {
             }
             if let (true, Some(index)) = (plan.adapting, listed) {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
+                if pair.kind == Kind::Link && a != b {
+                    self.partners.learn(self.plate, [a, b], self.outcome.0);
+                }
             }
         }
         if plan.moves.has(Move::Attach) {
