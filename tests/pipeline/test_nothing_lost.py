@@ -78,18 +78,19 @@ def test_a_signal_gives_partial_results_and_frees_the_lock(cli, launch, tmp_path
 def test_a_disk_that_fills_loses_nothing(cli, launch, tmp_path, reference_folder):
     import resource
 
-    room = (reference_folder / "checkpoint.bin").stat().st_size // 3
+    assert cli(*RUN, "-o", tmp_path, "--max-sweeps", 50).status == 3
+    room = 2 * (tmp_path / "checkpoint.bin").stat().st_size
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    process = launch(*RUN, "-o", tmp_path, *OFTEN, preexec_fn=limit)
+    process = launch("resume", tmp_path, "--no-report", *OFTEN, preexec_fn=limit)
     _, err = process.communicate(timeout=120)
     assert process.returncode == 2
     assert "checkpoint.bin: File too large" in err
     assert "subid resume" in err
     assert not list(tmp_path.glob("*.part"))
-    assert subid.load(tmp_path).seconds > 0
+    assert subid.load(tmp_path).summary()["runs"][0]["draws"] > 30
     assert cli("resume", tmp_path, "--no-report").status == 0
     assert results(tmp_path) == results(reference_folder)
 

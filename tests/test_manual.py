@@ -1,0 +1,109 @@
+"""The examples of the tutorial and the reference pages run, and every link leads somewhere.
+
+The pages on settings, the API, clusters and outputs are run beside the tests of their modules.
+"""
+
+import functools
+import random
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import subid
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.fixture
+def follow(cli, tmp_path, monkeypatch):
+    """Run a page's blocks in order, in a folder that has the examples."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+    def run_page(name, *, briefly=True):
+        names, ran = {"subid": subid}, 0
+        if briefly:
+            monkeypatch.setattr(subid, "run", functools.partial(subid.run, max_sweeps=20))
+        page = (ROOT / f"docs/{name}.md").read_text("utf-8")
+        for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+            if language == "toml":
+                Path("protocol.toml").write_text(block)
+            elif language == "python":
+                exec(block, names)
+            for line in block.splitlines() if language == "sh" else []:
+                words = shlex.split(line, comments=True)[1:]
+                words = [path for word in words for path in expand(word)]
+                short = briefly and words[0] == "run"
+                done = cli(*words, *(["--max-sweeps", "20"] if short else []))
+                assert done.status == (3 if short else 0), (line, done.err)
+                ran += 1
+        assert ran
+        return names
+
+    return run_page
+
+
+def expand(word):
+    return sorted(map(str, Path().glob(word))) if "/*" in word else [word]
+
+
+def test_the_tutorial_ends_with_a_rooted_figure(follow):
+    posterior = follow("tutorial", briefly=False)["posterior"]
+    assert posterior.converged
+    assert len(posterior.markers.taxa) == 8
+    assert "Plant 1" in Path("results/lab/figures/tree.svg").read_text("utf-8")
+    assert Path("results/lab/figures/tree.pdf").exists()
+    assert subid.load("results/lab").markers.labels[0] == "ACT-CAG_49,8"
+
+
+def test_the_input_page(follow):
+    rows = [
+        ["size", "Carex a", "Carex b", "Carex c", "blank 1"],
+        [61, 1, 0, 1, 0],
+        [88, 1, 1, 0, 0],
+    ]
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save("bands.xlsx")
+    for name, size in {"bands": 88, "act": 95, "aag": 140}.items():
+        rows[1][0], rows[2][0] = size - 27, size
+        Path(f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    Path("settings.toml").write_text(subid.Settings().to_toml())
+    assert follow("input")["three"].taxa == ("A", "B", "C")
+
+
+def test_the_histories_page(follow):
+    subid.run("examples/table5.csv", seed=1, output="results", report=False)
+    assert follow("histories")["history"].locus == 5
+
+
+def test_the_simulation_page(follow):
+    assert follow("simulate")["posterior"].partial
+
+
+def test_the_digest_page(follow):
+    rng = random.Random(1)
+    ancestor = rng.choices("ACGT", k=300_000)
+    Path("strains").mkdir()
+    for name in "abc":
+        genome = "".join(rng.choice("ACGT") if rng.random() < 0.005 else base for base in ancestor)
+        for path in (f"{name}.fa", f"strains/{name}.fasta", "genome.fa.gz"):
+            Path(path).write_text(f">{name}\n{genome}\n")
+    assert follow("digest")["found"].markers.taxa == ("a", "b", "c")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert anchor in slugs, (path, anchor)
