@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from subid._errors import DataError
@@ -12,6 +12,7 @@ from subid._readers import limits
 from subid._readers.cells import BLANK, NUMBER, TEXT, Kinds
 from subid._readers.grid import Grid, make_grid
 from subid._readers.options import Options
+from subid._readers.titles import Role, role_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _NAMED = {"tab": "\t", r"\t": "\t", "space": " "}
 _ANNOUNCED = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2000
+_Record = tuple[int, Sequence[str | None]]
 
 
 def text_grid(text: str, options: Options, source: str, name: str) -> Grid:
@@ -29,7 +31,10 @@ def text_grid(text: str, options: Options, source: str, name: str) -> Grid:
     if separator != " ":
         limits.within(text.count(separator), limits.CELLS, "cells", source)
     plain = separator == "," and _is_plain(text)
+    records: Iterable[_Record]
     records = _plain_records(text) if plain else _records(text, separator, source)
+    if separator == " ":
+        records = _join_title(records, options)
     return make_grid(records, options, source=source, form="delimited text", name=name)
 
 
@@ -86,6 +91,20 @@ def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list
             f"{source}, line {line}: a cell runs on and on. Close or remove its quotation mark,"
             " or name the separator with --separator."
         ) from error
+
+
+def _join_title(records: Iterable[_Record], options: Options) -> Iterator[_Record]:
+    """Where spaces separate, a first title such as 'Size (bp)' makes the header too long."""
+    rest = iter(records)
+    head = list(islice(rest, options.skip_rows + 30))
+    kinds = Kinds(options)
+    widths = [len(row) for _, row in head if len(row) > 3 and kinds[row[-1] or ""] < BLANK]
+    usual = max(widths, default=0)
+    for line, row in chain(head, rest):
+        words = len(row) - usual + 1
+        title = " ".join(filter(None, row[:words])) if usual and 1 < words <= 4 else ""
+        named = role_of(title, options) in (Role.SIZE, Role.SAMPLE, Role.MARKER)
+        yield line, [title, *row[words:]] if named else row
 
 
 def _guess_separator(text: str, options: Options) -> str:

@@ -1,33 +1,25 @@
-"""The habits of GenAlEx, R and STRUCTURE, undone so that one reader of tables serves."""
-
-import re
-from dataclasses import dataclass, field
+"""The habits of R and STRUCTURE, undone so that one reader of tables serves."""
 
 import numpy as np
 
 from subid._errors import DataError
 from subid._markers import counted
 from subid._readers.body import Head, find_head, shape
-from subid._readers.cells import ABSENT, BLANK, NUMBER, PRESENT, TEXT, UNKNOWN
+from subid._readers.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
+from subid._readers.counts import Dialect, aflp_surv, genalex
 from subid._readers.grid import Grid
 from subid._readers.options import Options
 from subid._readers.titles import Role, role_of
 
 
-@dataclass
-class Dialect:
-    """A grid with one header row over its columns, and the program that it came from."""
-
-    grid: Grid
-    program: str = ""
-    notes: list[str] = field(default_factory=list)
-
-
 def undo_dialect(grid: Grid, options: Options) -> Dialect:
-    if options.layout in (None, "genalex") and (genalex := _genalex(grid, options)):
-        return genalex
-    head = find_head(grid, options)
+    if options.layout in (None, "genalex") and (found := genalex(grid, options)):
+        return found
+    if options.layout in (None, "taxa-in-rows") and (found := aflp_surv(grid)):
+        return found
     dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
+    _sizes_as_bands(dialect)
+    head = find_head(grid, options)
     if head.header is not None:
         _align_header(dialect, head, head.header, options)
         _recessive_row(dialect, head.header)
@@ -37,46 +29,23 @@ def undo_dialect(grid: Grid, options: Options) -> Dialect:
     return dialect
 
 
-def _genalex(grid: Grid, options: Options) -> Dialect | None:
-    """GenAlEx opens with counts of loci, samples and populations, then a row of titles."""
-    height, width = grid.cells.shape
-    for row in range(min(height - 2, 5) if width >= 3 else 0):
-        if not all(re.fullmatch(r"[0-9]{1,6}([.,]0+)?", cell) for cell in grid.cells[row, :3]):
-            continue
-        loci, samples, populations = (int(re.split("[.,]", c)[0]) for c in grid.cells[row, :3])
-        header = row + 2 if grid.lines[row + 2] == grid.lines[row] + 2 else row + 1
-        if (grid.kinds[header, 2:] <= UNKNOWN).sum() > 2 or grid.kinds[header, 0] != TEXT:
-            header = 2 * row + 3 - header
-        titles = grid.kinds[row + 1 : header + 1, 2:]
-        headed = (titles <= UNKNOWN).sum() <= max(1, (titles > BLANK).sum() / 4)
-        headed &= (grid.kinds[header, 2:] > BLANK).any() and grid.kinds[header, 1] >= BLANK
-        if not (headed and loci and 1 <= populations <= samples):
-            break
-        labelled = int((grid.kinds[header, 2:] != BLANK).sum())
-        found = int((grid.kinds[header + 1 :, 2:] != BLANK).any(axis=1).sum())
-        notes = []
-        if found != samples or not loci <= labelled <= loci + 3:
-            notes.append(
-                f"Warning: the GenAlEx header counts {loci} loci and {samples} samples, but the"
-                f" table has {labelled} and {found}. Check that the file is whole."
-            )
-        grid = grid.take_rows(range(header, height))
-        grid.cells[0, :2], grid.kinds[0, :2] = ("Sample", "Pop"), TEXT
-        names = grid.cells[1:, 0]
-        qualified = [f"{pop}_{name}" for name, pop in grid.cells[1:, :2]]
-        if all(names) and len(set(names)) < len(set(qualified)) == len(names):
-            names[:] = qualified
-            notes.append(
-                "Sample names repeat between populations, so each has its population put before"
-                f" it, as in '{qualified[0]}'."
-            )
-        return Dialect(grid, "GenAlEx", notes)
-    if options.layout == "genalex":
-        raise DataError(
-            f"{grid.source} does not start with GenAlEx's counts of loci, samples and populations"
-            " above a row of titles and a header. Leave out --layout."
-        )
-    return None
+def _sizes_as_bands(dialect: Dialect) -> None:
+    """Some tables mark a band by repeating its marker's size, from the first row or column."""
+    grid = dialect.grid
+    if (grid.kinds[1:, 1:] == PRESENT).any():
+        return
+    for cells, kinds in ((grid.cells, grid.kinds), (grid.cells.T, grid.kinds.T)):
+        called = (kinds == NUMBER) & (kinds[0] == NUMBER)
+        called[0] = called[:, 0] = False
+        markers = np.flatnonzero(called.any(axis=0)).tolist()
+        if len(markers) >= 5 and all(
+            abs(number(cell) - number(cells[0, marker])) <= 1
+            for marker in markers
+            for cell in set(cells[called[:, marker], marker])
+        ):
+            kinds[called] = PRESENT
+            dialect.notes.append("A cell that repeats its marker's size was read as a band.")
+            return
 
 
 def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -> None:
@@ -115,14 +84,17 @@ def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -
     ]
     kinds = grid.kinds[header, :count].copy()
     grid = grid.take_rows([row for row in range(len(extents)) if row not in extra])
-    grid.cells[header], grid.kinds[header] = "", BLANK
+    # The header may be repeated above each plate.
+    headers = np.flatnonzero((grid.cells[:, :count] == labels).all(axis=1))
+    headers = headers[(grid.kinds[headers, count:] == BLANK).all(axis=1)]
+    grid.cells[headers], grid.kinds[headers] = "", BLANK
     if doubled:
         start = extent - 2 * count
         grid = grid.take_columns([*range(start), *range(start, extent, 2)])
         extent = start + count
         dialect.notes.append("Each marker's two equal columns were read as one.")
-    grid.cells[header, extent - count : extent] = labels
-    grid.kinds[header, extent - count : extent] = kinds
+    grid.cells[headers, extent - count : extent] = labels
+    grid.kinds[headers, extent - count : extent] = kinds
     if extra:
         dialect.notes.append("Skipped STRUCTURE's rows of recessive alleles or map distances.")
     dialect.grid = grid

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from subid._errors import DataError
 from subid._readers.assemble import check_taxa
+from subid._readers.blocks import split_blocks
 from subid._readers.delimited import text_grid
+from subid._readers.genemapper import read_genotypes
 from subid._readers.grid import Grid
 from subid._readers.long import read_long
 from subid._readers.marker_table import MarkerTable, read_marker_table
@@ -15,6 +17,7 @@ from subid._readers.matrix import Matrix, NoBandsError, NoSizesError, UnusableEr
 from subid._readers.nexml import nexml_matrices
 from subid._readers.nexus import nexus_matrices
 from subid._readers.options import Options
+from subid._readers.preview import refuse_oversized
 from subid._readers.sizing import settle
 from subid._readers.text import decode, read_bytes
 from subid._readers.wide import read_wide
@@ -32,7 +35,7 @@ def read_file(
     readers: Sequence[Callable[[], Matrix]]
     if is_workbook(data):
         grids, notes = sheet_grids(data, options, source)
-        filled = [grid for grid in grids if grid.cells.size]
+        filled = [part for grid in grids if grid.cells.size for part in split_blocks(grid, options)]
         readers = [partial(read_grid, grid, options, table) for grid in filled]
     else:
         text, notes = decode(data, options.encoding, source)
@@ -41,8 +44,9 @@ def read_file(
         elif options.layout == "nexus" or (options.layout is None and _NEXUS.search(text, 0, 9999)):
             readers = nexus_matrices(text, options, source)
         else:
-            grid = text_grid(text, options, source, path.stem)
-            readers = [partial(read_grid, grid, options, table)]
+            refuse_oversized(text, options, source)
+            parts = split_blocks(text_grid(text, options, source, path.stem), options)
+            readers = [partial(read_grid, part, options, table) for part in parts]
 
     matrices, skipped = [], []
     for reader in readers:
@@ -73,7 +77,8 @@ def read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
             raise NoBandsError(
                 f"{grid.source} has no column or row titled '{title}'", f"Correct {flag}."
             )
-    return read_long(grid, options) or read_wide(grid, options, table)
+    listed = read_genotypes(grid, options) or read_long(grid, options)
+    return listed or read_wide(grid, options, table)
 
 
 def finish(matrix: Matrix, options: Options, table: MarkerTable | None) -> Matrix:

@@ -65,6 +65,12 @@ class Grid:
             columns=self.columns[index],
         )
 
+    def trimmed(self) -> "Grid":
+        """Without the rows and columns that are empty."""
+        filled = self.kinds != BLANK
+        grid = self.take_rows(np.flatnonzero(filled.any(axis=1)).tolist())
+        return grid.take_columns(np.flatnonzero(filled.any(axis=0)).tolist())
+
 
 class _Cleaned(dict[str | None, str]):
     def __missing__(self, raw: str | None) -> str:

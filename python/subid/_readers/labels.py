@@ -21,6 +21,9 @@ _NUMBERS = re.compile(rf"({_DECIMAL})(?:\.[0-9]+)?")
 _WITH_UNIT = re.compile(rf"(?<![0-9])({_DECIMAL})[ _.]?(?:bp|nt)(?![a-z])", re.IGNORECASE)
 _WITH_WORD = re.compile(rf"(?:size|length)[\W_]{{0,3}}({_DECIMAL})", re.IGNORECASE)
 _AFTER_CODE = re.compile(r"[0-9][.,]([0-9]+(?:\.[0-9]+)?)[^0-9]*$")
+_KILOBASES = re.compile(rf"(?<![0-9])({_DECIMAL})[ _]?kbp?(?![a-z])", re.IGNORECASE)
+_BOUNDS = re.compile(r"(?<![0-9.])([0-9]+\.[0-9]+) ?[-_–] ?([0-9]+\.[0-9]+)")
+_UNDERSCORED = re.compile(r"(?<![0-9.])([0-9]{2,4})_([0-9]{1,2})$")
 _FILLER = re.compile(
     r"(?<![a-z0-9])(?:x|loc|locus|marker|band|bin|fragment|allele|size|length|bp|nt)(?![a-z0-9])",
     re.IGNORECASE,
@@ -46,7 +49,7 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
     """Find the one way of reading the labels that gives believable sizes."""
     if not any(labels):
         raise no_sizes(source, "its markers have no labels")
-    texts = _without_copy_numbers([_tidy(label) for label in labels])
+    texts = _with_points(_without_copy_numbers([_tidy(label) for label in labels]))
     if options.size_pattern is not None:
         found = _apply(re.compile(options.size_pattern).search, labels)
         reason = _too_few(found.sizes, labels)
@@ -61,7 +64,10 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
     reason = _fault(last, labels, options.trust_sizes)
     # In E32M48.123, the point ends a primer's code and is not a decimal point.
     coded = _apply(_AFTER_CODE.search, texts)
-    if any(last.stems) and _distinct(coded) >= 2 * _distinct(last) and not _fault(coded, labels):
+    # So does that of X807.450, which R makes of 807-450, but narrow bins look much the same.
+    bare = _distinct(coded) >= 4 * _distinct(last) and (coded.sizes >= 100).mean() > 0.5
+    varied = _distinct(coded) >= 2 * _distinct(last) if any(last.stems) else bare
+    if varied and not _fault(coded, labels) and (any(last.stems) or _few_codes(last)):
         return coded
     if not reason:
         return last
@@ -103,7 +109,36 @@ def _tidy(label: str) -> str:
     value = number(label)
     if value > 0 and not re.fullmatch(_DECIMAL, label):
         return f"{value:f}".rstrip("0").rstrip(".")
+    label = _KILOBASES.sub(lambda match: f"{1000 * number(match[1]):g} bp", label)
+    bounds = _BOUNDS.search(label)
+    if bounds and 0 < float(bounds[2]) - float(bounds[1]) <= 3:
+        middle = (float(bounds[1]) + float(bounds[2])) / 2
+        label = f"{label[: bounds.start()]}{middle:g}{label[bounds.end() :]}"
     return re.sub(r"\.\.\.[0-9]+$", "", label)
+
+
+def _few_codes(found: LabelSizes) -> bool:
+    """Whether each whole number has more markers than any binning puts in one base pair."""
+    return len(found.sizes) >= 6 * _distinct(found)
+
+
+def _with_points(labels: list[str]) -> list[str]:
+    """adegenet writes 61.25 as 61_25. Serial numbers and plates in that place follow a pattern."""
+    matches = [match for label in labels if (match := _UNDERSCORED.search(label))]
+    wholes, parts = (np.array([float(match[i]) for match in matches]) for i in (1, 2))
+    kinds = set(parts.tolist())
+    if len(matches) < 0.7 * len(labels) or len(kinds) < 5 or len(set(wholes)) < len(wholes) / 3:
+        return labels
+    if kinds == set(range(1, len(kinds) + 1)) or is_ordered(parts) or serial(wholes):
+        return labels
+    return [_UNDERSCORED.sub(r"\1.\2", label) for label in labels]
+
+
+def is_ordered(sizes: NDArray[np.float64]) -> bool:
+    """Whether sizes mostly rise or mostly fall."""
+    steps = np.diff(sizes[~np.isnan(sizes)])
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    return min(rises, falls) <= (rises + falls) / 4
 
 
 def _without_copy_numbers(labels: list[str]) -> list[str]:

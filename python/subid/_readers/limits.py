@@ -14,10 +14,14 @@ MARKERS = 50_000
 SIZE = 5_000
 
 
+class LimitError(DataError):
+    """An input beyond a limit."""
+
+
 def within(count: int, limit: int, what: str, source: str) -> None:
     """Refuse a count beyond its limit."""
     if count > limit:
-        raise DataError(
+        raise LimitError(
             f"{source} has more than {limit:,} {what}, which is the limit."
             " Check that it is a table of scored bands, and keep only the part to analyse."
         )

@@ -9,11 +9,10 @@ from subid._errors import DataError
 from subid._readers.body import Body
 from subid._readers.cells import number
 from subid._readers.grid import Grid
-from subid._readers.labels import PRIMER, read_labels
+from subid._readers.labels import PRIMER, is_ordered, read_labels
 from subid._readers.marker_table import MarkerTable
 from subid._readers.matrix import NoSizesError
 from subid._readers.options import Options
-from subid._readers.plates import is_ordered
 from subid._readers.sizing import size_value
 from subid._readers.titles import Role, role_of
 

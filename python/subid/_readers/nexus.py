@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from subid._errors import DataError
+from subid._markers import counted
 from subid._readers import limits
 from subid._readers.characters import character_matrix, check_dimensions, not_binary, split_states
 from subid._readers.join import select
@@ -90,6 +91,16 @@ def _matrix(block: Block, taxa: list[str], options: Options, source: str, name: 
         )
 
     notes = []
+    if turned := _reversed_states(block, form):
+        swap = {"0": "1", "1": "0"}
+        rows = [
+            (taxon, [swap.get(s, s) if i in turned else s for i, s in enumerate(states)])
+            for taxon, states in rows
+        ]
+        notes.append(
+            f"Warning: 0 was read as present in {counted(len(turned), 'character')}, as the state"
+            " labels say. Correct the labels if 1 means a band."
+        )
     if datatype.startswith("mixed") and all(len(states) == count for _, states in rows):
         kept = _binary_part(block.commands["format"], count)
         if not kept:
@@ -127,6 +138,19 @@ def _labels(block: Block, count: int, source: str) -> list[str]:
         name = words[: words.index("/")] if "/" in words else words
         labels[int(index) - 1] = " ".join(map(unquote, name))
     return labels
+
+
+def _reversed_states(block: Block, form: dict[str, str]) -> set[int]:
+    """The characters whose state 0 is labelled present and whose state 1 is labelled absent."""
+    if not form.get("symbols", "01").replace(" ", "").startswith("01"):
+        return set()
+    turned = set()
+    for command in ("charstatelabels", "statelabels"):
+        for _, group in groupby(block.words(command), lambda word: word == ","):
+            index, *words = (unquote(word).casefold() for word in group)
+            if words[-2:] == ["present", "absent"] and re.fullmatch("[0-9]{1,9}", index):
+                turned.add(int(index) - 1)
+    return turned
 
 
 def _rows(lines: list[str], length: int, interleaved: bool, source: str) -> _Rows:

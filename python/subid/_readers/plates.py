@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._markers import counted, listing
-from subid._readers.labels import PRIMER
+from subid._readers.labels import PRIMER, is_ordered
 from subid._readers.matrix import Matrix
 
 _OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 56,41,50)"
@@ -20,6 +20,12 @@ def plates_in_stems(stems: Sequence[str]) -> list[str] | None:
     """The plates that the text beside the sizes names, once serial numbers are taken out."""
     if stems.count("") > len(stems) / 2 and len(set(stems)) > len(stems) - stems.count(""):
         return None
+    # After a primer pair and a size, a and b tell close bands apart, and P1 and P2 name parents.
+    bare = [re.sub(r" ([a-d]|P[12])$", "", stem) for stem in stems]
+    scattered = sum(1 for _ in groupby(stems)) > len(set(stems))
+    lettered = any(stem.endswith((" a", " P1")) for stem in stems)
+    if scattered and lettered and all(map(PRIMER.search, bare)):
+        stems = bare
     for serial in (None, r"[0-9]+(?=[^0-9]*$)", r"^[^0-9]*[0-9]+", r"[0-9]+"):
         names = [re.sub(serial, "", stem).strip(" _.-") if serial else stem for stem in stems]
         spelling = {name.casefold(): name for name in reversed(names)}
@@ -65,13 +71,6 @@ def find_plates(
                 f" Override with {_OVERRIDE}."
             )
     return plates
-
-
-def is_ordered(sizes: NDArray[np.float64]) -> bool:
-    """Whether sizes mostly rise or mostly fall."""
-    steps = np.diff(sizes[~np.isnan(sizes)])
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    return min(rises, falls) <= (rises + falls) / 4
 
 
 def _by_count(matrix: Matrix, counts: list[int]) -> list[str]:

@@ -42,6 +42,7 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
     matrix = replace(matrix, notes=list(matrix.notes))
     names = None
     if matrix.sizes is None:
+        matrix = _without_null_alleles(matrix)
         found = read_labels(matrix.labels, options, matrix.source)
         sizes = found.sizes
         sized = np.flatnonzero(~np.isnan(sizes))
@@ -59,12 +60,39 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
             f" {sizes[marker]:g}. Sizes must be above the size offset and within the limit of"
             f" {limits.SIZE:,} bp. Correct the size or remove the marker."
         )
+    if len(sizes) >= 10 and not (sizes <= 1000).any():
+        matrix.notes.append(
+            f"Warning: every size is over 1,000 bp (the least is {np.nanmin(sizes):g}), which is"
+            " unusual for AFLP. If labels hold more than the size, use --size-pattern."
+        )
     matrix.sizes = sizes
     if matrix.plates is None or options.plates is not None:
         matrix.plates = find_plates(matrix, sizes, names, options.plates)
     if matrix.listed is not None:
         _unlisted_plates(matrix, matrix.plates, matrix.listed)
     return matrix
+
+
+def _without_null_alleles(matrix: Matrix) -> Matrix:
+    """adegenet's table of alleles gives a variable marker opposite columns, X61.0 and X61.1."""
+    labels, bands = matrix.labels, matrix.bands
+    if matrix.listed is not None or not all(label.endswith((".0", ".1")) for label in labels):
+        return matrix
+    pairs = [i for i in range(len(labels) - 1) if labels[i][:-1] == labels[i + 1][:-1]]
+    if len(pairs) < 3 or any(
+        not np.isin(bands[i] + bands[i + 1], (1, 2 * MISSING)).all() for i in pairs
+    ):
+        return matrix
+    kept = [i for i, label in enumerate(labels) if label.endswith(".1")]
+    nulls = listing((label for label in labels if label.endswith(".0")), 3)
+    return replace(
+        matrix,
+        labels=[labels[i][:-2] for i in kept],
+        places=[matrix.places[i] for i in kept],
+        bands=bands[kept],
+        plates=None if matrix.plates is None else [matrix.plates[i] for i in kept],
+        notes=[*matrix.notes, f"Skipped the alleles that mean no band: {nulls}."],
+    )
 
 
 def _check_stated(matrix: Matrix, sizes: NDArray[np.float64], options: Options) -> None:

@@ -28,7 +28,8 @@ def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
     longer = max(len(body.rows), len(body.columns))
     limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
     top, side = margins(grid, body, options)
-    in_rows = dialect.program == "GenAlEx" or taxa_in_rows(top, side, options, table, grid.source)
+    known = dialect.program in ("GenAlEx", "AFLP-SURV")
+    in_rows = known or taxa_in_rows(top, side, options, table, grid.source)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
     row_places = [grid.row_place(row) for row in body.rows]
     column_places = [grid.column_place(column) for column in body.columns]
@@ -145,6 +146,9 @@ def _names(lines: list[Margin], in_rows: bool, source: str) -> Margin:
             # R and pandas write row numbers before the names.
             numbered = usable[0].row_numbers and not usable[0].title
             after = [line for line in usable[1:2] if numbered and line.unique and not line.numeric]
+            # Populations may stand before the names too.
+            if untitled and 2 * len(set(untitled[0].values)) <= len(untitled[0].values):
+                after = after or [line for line in untitled if line.unique and not line.numeric][:1]
             choices = after or untitled[:1] or usable[:1]
         else:
             choices = untitled[::-1] or usable
