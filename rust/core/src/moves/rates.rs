@@ -116,8 +116,8 @@ impl Block<'_> {
     }
 
     /// Roughly the coordinate that the prior and the indels favour. It does not depend on the
-    /// parameter's value, so the reflection is its own inverse. Going to the far side, where the
-    /// loci then follow, crosses the ridge in fewer sweeps than even an exact conditional draw.
+    /// parameter's value, so the reflection is its own inverse. The loci then follow it to the
+    /// far side, which keeps the chain from doubling back along the ridge.
     fn conditional_mode(&self, parameter: Parameter, counts: IndelCounts, exposure: f64) -> f64 {
         let (model, mut parameters) = (&self.problem.model, self.state.parameters);
         let prior = model.prior(parameter);
