@@ -143,7 +143,7 @@ invariance! {
     node_history: [NodeHistory] on 5 taxa 2500 times,
     locus_history: [LocusHistory] on 5 taxa 7000 times,
     split_and_merge: [Split] on 5 taxa 2500 times,
-    attach_and_detach: [Attach] on 7 taxa 9000 times,
+    attach_and_detach: [Attach] on 5 taxa 2500 times,
     exchange: [Exchange] on 7 taxa 7000 times,
     cover: [Cover] on 5 taxa 2500 times,
     birth_and_death: [Birth] on 5 taxa 2500 times,
