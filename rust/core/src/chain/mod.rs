@@ -72,7 +72,7 @@ impl Chain {
     pub fn advance(&mut self, problem: &Problem, sweep: u64, heat: f64, threads: Threads) {
         let (settling, adapting) = (sweep <= SETTLING, sweep <= WARMUP);
         let moves = if settling {
-            Moves::only(&[Move::EdgeLength, Move::Regraft, Move::Reroot])
+            Moves::only(&[Move::EdgeLength, Move::Regraft, Move::Reroot, Move::EdgeMean])
         } else {
             Moves::ALL
         };
@@ -95,7 +95,7 @@ impl Chain {
     }
 
     pub fn sweep(&mut self, problem: &Problem, plan: Plan) {
-        if plan.settling || plan.moves.has(Move::EdgeMean) {
+        if plan.moves.has(Move::EdgeMean) {
             moves::update_edge_mean(problem, &mut self.state, &mut self.tally, &mut self.random);
         }
         let Self { state, tally, tuning, random, caches } = self;

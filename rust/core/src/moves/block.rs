@@ -4,7 +4,7 @@
 //! caches as the last left them. The focus is an auxiliary variable with a uniform distribution.
 
 use super::tuning::{self, Point};
-use super::{Move, Moves, Tally, Tuning};
+use super::{Move, Tally, Tuning};
 use crate::chain::Plan;
 use crate::locus::{Bridges, Indel, Skeleton};
 use crate::model::Rates;
@@ -140,7 +140,7 @@ impl Block<'_> {
                     .for_each(|indel| self.scratch.on_edge[indel.node].push((plate, index)));
             }
         }
-        let (nodes, moves): (_, Moves) = (self.state.tree.nodes.len(), self.plan.moves);
+        let (nodes, moves) = (self.state.tree.nodes.len(), self.plan.moves);
         let mut focus = self.random.below(nodes);
         for _ in 0..visits {
             focus = self.wander(focus);
