@@ -6,11 +6,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::chain::{Chain, WARMUP};
-use crate::moves::{Move, Tally};
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::state::State;
+use crate::sub_id::chain::{Chain, WARMUP};
+use crate::sub_id::moves::{Move, Tally};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 use crate::threads::Threads;
 
 /// Past this the data hardly hold the tree at all.

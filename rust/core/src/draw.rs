@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits;
-use crate::locus::{Indel, Skeleton};
 use crate::model::{Parameter, Root};
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::state::State;
+use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 use crate::tree::NONE;
 
 /// A draw from the posterior. Nodes below the number of taxa are the tips, a parent's number

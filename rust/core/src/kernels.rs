@@ -4,14 +4,14 @@ use std::hint::black_box;
 
 use fearless_simd::Level;
 
-use crate::chain::Chain;
-use crate::exact::{Pruning, Tables};
-use crate::locus::{Bridges, Skeleton};
-use crate::problem::Problem;
 use crate::random::Random;
 use crate::simd::{FORCED, FlushSubnormals};
-use crate::standin::StandIn;
-use crate::state::State;
+use crate::sub_id::chain::Chain;
+use crate::sub_id::exact::{Pruning, Tables};
+use crate::sub_id::locus::{Bridges, Skeleton};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::standin::StandIn;
+use crate::sub_id::state::State;
 use crate::threads::Threads;
 use crate::tree::Parsimony;
 use crate::{Marker, Model};

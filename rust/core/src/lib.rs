@@ -22,32 +22,26 @@
 #![deny(unsafe_code)]
 
 mod bits;
-mod chain;
 mod coupling;
 mod draw;
 mod error;
-mod exact;
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
 pub mod kernels;
-mod locus;
 mod model;
-mod moves;
-mod problem;
 mod random;
 mod run;
 mod simd;
-mod standin;
-mod state;
+mod sub_id;
 mod threads;
 mod tree;
 
 pub use crate::draw::{Draw, Links, VisibleLocus};
 pub use crate::error::Error;
-pub use crate::locus::Indel;
 pub use crate::model::{
     Coding, Insertion, Kind, LengthPrior, LengthShape, LociPrior, Model, Prior, Priors, Protocol,
     Root,
 };
-pub use crate::problem::Marker;
 pub use crate::run::{Options, Run};
+pub use crate::sub_id::locus::Indel;
+pub use crate::sub_id::problem::Marker;

@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::chain::WARMUP;
 use crate::coupling::Ladder;
 use crate::draw::{self, Draw, VisibleLocus};
 use crate::error::{Error, require};
 use crate::model::Model;
-use crate::problem::{Marker, Problem};
 use crate::random::Random;
 use crate::simd::FlushSubnormals;
+use crate::sub_id::chain::WARMUP;
+use crate::sub_id::problem::{Marker, Problem};
 use crate::threads::Threads;
 
 /// A stored run is this, a version and a CRC-32 (both little-endian), and then the model, the

@@ -5,8 +5,8 @@ use fearless_simd::{dispatch, prelude::*, u64x4};
 
 use super::{NONE, Tree};
 use crate::bits;
-use crate::problem::Problem;
 use crate::simd::level;
+use crate::sub_id::problem::Problem;
 
 /// The states allowed at 256 markers: absent, then present.
 type States = [[u64; 4]; 2];

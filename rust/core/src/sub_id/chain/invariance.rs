@@ -3,11 +3,11 @@
 
 use super::{Chain, Plan, forward};
 use crate::bits;
-use crate::locus::Locus;
 use crate::model::{Parameter, Parameters};
-use crate::moves::{Move, Moves, Tuning};
-use crate::problem::Problem;
 use crate::random::Random;
+use crate::sub_id::locus::Locus;
+use crate::sub_id::moves::{Move, Moves, Tuning};
+use crate::sub_id::problem::Problem;
 use crate::threads::Threads;
 use crate::tree::Tree;
 

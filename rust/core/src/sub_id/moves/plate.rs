@@ -7,13 +7,13 @@ use super::pairs::{Kind, Pairs};
 use super::partners::Partners;
 use super::twin::TwinSets;
 use super::{Move, Tally};
-use crate::chain::Plan;
-use crate::exact::{Pruning, Tables};
-use crate::locus::{Bridges, Locus, Skeleton};
 use crate::model::Rates;
-use crate::problem::{Plate, Problem};
 use crate::random::Random;
-use crate::state::PlateState;
+use crate::sub_id::chain::Plan;
+use crate::sub_id::exact::{Pruning, Tables};
+use crate::sub_id::locus::{Bridges, Locus, Skeleton};
+use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::state::PlateState;
 use crate::tree::{Region, Tree};
 
 /// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.

@@ -2,11 +2,11 @@
 
 use super::kernels::{CONSTANT, stride};
 use crate::bits;
-use crate::locus::Locus;
 use crate::model::{Coding, Cutters, Parameter, Parameters, Root, mismatch};
-use crate::problem::Problem;
 use crate::simd::{LANES, Lanes};
-use crate::state::State;
+use crate::sub_id::locus::Locus;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 
 /// The constants of sixteen lanes.
 #[derive(Clone, Copy, Default)]

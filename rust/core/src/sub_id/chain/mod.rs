@@ -3,13 +3,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::exact::Tables;
-use crate::locus::Indel;
 use crate::model::Parameters;
-use crate::moves::{self, Block, BlockScratch, Move, Moves, PlateMoves, Tally, Tuning};
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::state::State;
+use crate::sub_id::exact::Tables;
+use crate::sub_id::locus::Indel;
+use crate::sub_id::moves::{self, Block, BlockScratch, Move, Moves, PlateMoves, Tally, Tuning};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 use crate::threads::Threads;
 use crate::tree::Tree;
 

@@ -16,9 +16,9 @@ use fearless_simd::dispatch;
 use self::kernels::{Edge, stride};
 use self::lanes::{Layout, MAX_STATES};
 use crate::model::{Parameters, mismatch};
-use crate::problem::Problem;
 use crate::simd::{Lanes, level};
-use crate::state::State;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 use crate::tree::Tree;
 
 /// The numbers of states of M on offer.

@@ -12,7 +12,7 @@ pub use self::cells::Cells;
 pub use self::detour::Sizes;
 pub use self::skeleton::Skeleton;
 use crate::bits;
-use crate::problem::Plate;
+use crate::sub_id::problem::Plate;
 use crate::tree::Tree;
 
 /// An indel that changes the length of the intermediate region.

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Move, NAMES};
 use crate::model::{Parameter, Parameters, mismatch};
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::standin::STATES;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::standin::STATES;
 use crate::tree::Tree;
 
 /// The coordinates of the parameters, in the order of `Parameter`, then the log tree length.

@@ -2,7 +2,7 @@
 
 use super::plate::Scratch;
 use super::{Move, Moves, PlateMoves};
-use crate::locus::{Indel, Skeleton};
+use crate::sub_id::locus::{Indel, Skeleton};
 use crate::tree::Tree;
 
 /// The share of node moves that go to a uniform node; the others go next to an indel.

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::pairs::WINDOW;
 use crate::bits;
-use crate::locus::Sizes;
-use crate::problem::Plate;
 use crate::random::Random;
+use crate::sub_id::locus::Sizes;
+use crate::sub_id::problem::Plate;
 
 const SLOTS: usize = 2 * WINDOW + 1;
 

@@ -4,8 +4,8 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
 use crate::model::{Ends, Parameter, Parameters, Root, mismatch};
-use crate::problem::Problem;
 use crate::simd::{LANES, Lanes, level, splat_pair};
+use crate::sub_id::problem::Problem;
 use crate::tree::Tree;
 
 #[derive(Default)]

@@ -1,11 +1,11 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::locus::Cells;
 use crate::model::{Kind, Model, Parameter};
-use crate::problem::Marker;
 use crate::random::Random;
 use crate::simd::FORCED;
+use crate::sub_id::locus::Cells;
+use crate::sub_id::problem::Marker;
 
 const TAXA: usize = 4;
 

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits;
-use crate::locus::{Bridges, Locus, Skeleton};
 use crate::model::{LociPrior, Parameter, Parameters, Rates};
-use crate::moves::PlateSampler;
-use crate::problem::{Plate, Problem};
 use crate::random::Random;
+use crate::sub_id::locus::{Bridges, Locus, Skeleton};
+use crate::sub_id::moves::PlateSampler;
+use crate::sub_id::problem::{Plate, Problem};
 use crate::tree::Tree;
 
 #[derive(Serialize, Deserialize)]

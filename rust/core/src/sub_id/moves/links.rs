@@ -6,7 +6,7 @@
 use super::plate::Scratch;
 use super::{Move, PlateMoves};
 use crate::bits;
-use crate::locus::Cells;
+use crate::sub_id::locus::Cells;
 use crate::tree::Tree;
 
 /// The chances that a split goes by marker, and cell by cell. Otherwise it cuts an edge.

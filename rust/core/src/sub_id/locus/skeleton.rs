@@ -3,7 +3,7 @@
 use super::{Cells, Indel, Locus};
 use crate::bits;
 use crate::model::Rates;
-use crate::problem::Plate;
+use crate::sub_id::problem::Plate;
 use crate::tree::{NONE, Region, Tree};
 
 /// A node of the skeleton with the edge above it. The first has no edge.

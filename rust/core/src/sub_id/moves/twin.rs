@@ -7,8 +7,8 @@
 use super::plate::Scratch;
 use super::{Move, PlateMoves};
 use crate::bits;
-use crate::locus::{Cells, Skeleton};
 use crate::random::Random;
+use crate::sub_id::locus::{Cells, Skeleton};
 use crate::tree::Tree;
 
 /// Loses whole clades from a set of taxa, as substitutions would, but only clades whose members

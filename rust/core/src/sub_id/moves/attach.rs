@@ -6,7 +6,7 @@
 
 use super::{Move, PlateMoves};
 use crate::bits;
-use crate::locus::Cells;
+use crate::sub_id::locus::Cells;
 
 impl PlateMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {

@@ -17,10 +17,10 @@ use self::generator::Generator;
 use self::passes::EndTables;
 pub use self::weight::Pruning;
 use crate::bits;
-use crate::locus::Skeleton;
 use crate::model::{Coding, Parameters, Rates, mismatch};
-use crate::problem::{Mask, Plate, Problem};
 use crate::simd::{LANES, Lanes, level, splat_pair};
+use crate::sub_id::locus::Skeleton;
+use crate::sub_id::problem::{Mask, Plate, Problem};
 use crate::threads::Threads;
 use crate::tree::Tree;
 

@@ -2,14 +2,14 @@
 
 use rand_distr::{Beta, Gamma};
 
-use crate::locus::{Indel, Locus};
 use crate::model::{
     LengthPrior, LengthShape, LociPrior, Model, Parameter, Parameters, Prior, Root,
 };
-use crate::moves::PlateSampler;
-use crate::problem::{Marker, Problem};
 use crate::random::Random;
-use crate::state::{PlateState, State};
+use crate::sub_id::locus::{Indel, Locus};
+use crate::sub_id::moves::PlateSampler;
+use crate::sub_id::problem::{Marker, Problem};
+use crate::sub_id::state::{PlateState, State};
 use crate::tree::Tree;
 use crate::{Insertion, bits};
 

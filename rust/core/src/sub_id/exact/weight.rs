@@ -3,10 +3,10 @@
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{Tables, transform, with_chunks};
-use crate::locus::{Indel, Skeleton};
 use crate::model::Cutters;
-use crate::problem::Problem;
 use crate::simd::{LANES, Lanes, level, splat_pair, swap_pairs};
+use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::problem::Problem;
 
 #[derive(Default)]
 pub struct Pruning {

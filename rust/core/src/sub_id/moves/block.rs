@@ -5,13 +5,13 @@
 
 use super::tuning::{self, Point};
 use super::{Move, Tally, Tuning};
-use crate::chain::Plan;
-use crate::locus::{Bridges, Indel, Skeleton};
 use crate::model::Rates;
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::standin::StandIn;
-use crate::state::State;
+use crate::sub_id::chain::Plan;
+use crate::sub_id::locus::{Bridges, Indel, Skeleton};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::standin::StandIn;
+use crate::sub_id::state::State;
 use crate::tree::{NONE, Parsimony, Place, Region};
 
 /// Steps of the focus for each node in a full block.

@@ -3,8 +3,8 @@
 use rand_distr::weighted::WeightedAliasIndex;
 use serde::{Deserialize, Serialize};
 
-use crate::problem::Plate;
 use crate::random::Random;
+use crate::sub_id::problem::Plate;
 
 /// How many markers to either side are listed. The rest are tried now and then, uniformly.
 pub const WINDOW: usize = 24;

@@ -1,7 +1,7 @@
 use super::*;
 use crate::model::Model;
-use crate::problem::Marker;
 use crate::simd::FlushSubnormals;
+use crate::sub_id::problem::Marker;
 
 #[test]
 fn a_thousand_taxa_do_not_underflow() {

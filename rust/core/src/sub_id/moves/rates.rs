@@ -3,9 +3,9 @@
 use super::tuning::Point;
 use super::{Block, Move, Tally};
 use crate::model::{Parameter, Rates};
-use crate::problem::Problem;
 use crate::random::Random;
-use crate::state::State;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 
 #[derive(Clone, Copy)]
 enum Step {

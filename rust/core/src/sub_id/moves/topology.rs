@@ -5,8 +5,8 @@
 
 use super::block::Affected;
 use super::{Block, Move};
-use crate::locus::Skeleton;
-use crate::state::State;
+use crate::sub_id::locus::Skeleton;
+use crate::sub_id::state::State;
 use crate::tree::Cut;
 
 /// How strongly a parsimony step counts against a place. The likelihood's own figure is nearer 3.
