@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from subid._markers import Markers
     from subid._posterior import Posterior
     from subid._readers import read_markers
-    from subid._sampler import Progress, Sampler
+    from subid._sampler.driver import Sampler
+    from subid._sampler.progress import Progress
     from subid._settings import Settings
     from subid._simulate import Simulation, simulate
 
@@ -50,8 +51,8 @@ _HOMES = {
     "History": "_histories",
     "Markers": "_markers",
     "Posterior": "_posterior",
-    "Progress": "_sampler",
-    "Sampler": "_sampler",
+    "Progress": "_sampler.progress",
+    "Sampler": "_sampler.driver",
     "Settings": "_settings",
     "Simulation": "_simulate",
     "digest": "_digest",

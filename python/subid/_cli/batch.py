@@ -19,7 +19,8 @@ from subid._errors import OutputError, SettingsError, SubidError
 
 if TYPE_CHECKING:
     from subid._folder.job import Options
-    from subid._sampler import Progress, Sampler
+    from subid._sampler.driver import Sampler
+    from subid._sampler.progress import Progress
 
 
 @grouped

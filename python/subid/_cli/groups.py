@@ -12,7 +12,7 @@ from subid._cli import flags
 if TYPE_CHECKING:
     from subid._folder.job import Options
     from subid._markers import Markers
-    from subid._sampler import Sampler
+    from subid._sampler.driver import Sampler
     from subid._settings import Settings
 
 
@@ -38,7 +38,7 @@ class Analysis:
         )
 
     def sampler(self, markers: "Markers") -> "Sampler":
-        from subid._sampler import Sampler
+        from subid._sampler.driver import Sampler
 
         return Sampler(
             markers,

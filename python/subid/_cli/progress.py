@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
-    from subid._sampler import Progress
+    from subid._sampler.progress import Progress
 
 FIRST_LINE = 2.0
 LONGEST_SILENCE = 60.0

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from subid._cli.groups import Execution
     from subid._folder.job import Job
     from subid._posterior import Posterior
-    from subid._sampler import Progress
+    from subid._sampler.progress import Progress
 
 
 def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> None:

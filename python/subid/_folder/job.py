@@ -14,7 +14,7 @@ from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoi
 from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
 from subid._posterior import Posterior
-from subid._sampler import Sampler
+from subid._sampler.driver import Sampler
 from subid._sampler.plan import duration, sweep_limit
 from subid._sampler.progress import Callback, Progress
 from subid._sampler.workers import check_workers
