@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from subid._errors import CheckpointError, DataError, OutputError, SettingsError, SubidError
 
 if TYPE_CHECKING:
+    from subid._analysis import Sampler
     from subid._api import load, replay, resume, run, run_batch
     from subid._digest import Digest, digest
     from subid._histories import DrawHistory, History
     from subid._markers import Markers
     from subid._posterior import Posterior
     from subid._readers import read_markers
-    from subid._sampler.driver import Sampler
     from subid._sampler.progress import Progress
     from subid._settings import Settings
     from subid._simulate import Simulation, simulate
@@ -52,7 +52,7 @@ _HOMES = {
     "Markers": "_markers",
     "Posterior": "_posterior",
     "Progress": "_sampler.progress",
-    "Sampler": "_sampler.driver",
+    "Sampler": "_analysis",
     "Settings": "_settings",
     "Simulation": "_simulate",
     "digest": "_digest",

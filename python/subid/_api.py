@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
+from subid._analysis import Sampler
 from subid._batch import JOBS, deferred, map_jobs
 from subid._errors import SettingsError
 from subid._folder.job import Options, new_job, replaying_sampler, stored_job, stored_sampler
 from subid._folder.provenance import read_provenance
 from subid._posterior import Posterior
-from subid._sampler.driver import Sampler
 from subid._sampler.inputs import Data, PathLike, SettingsLike, as_settings
 from subid._sampler.plan import BURNIN
 from subid._sampler.progress import Callback

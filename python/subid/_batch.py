@@ -6,7 +6,7 @@ from functools import partial
 from threading import Event
 from typing import TypeVar
 
-from subid._sampler.driver import Sampler
+from subid._analysis import Sampler
 from subid._sampler.plan import whole
 
 JOBS = 32

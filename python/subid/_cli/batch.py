@@ -18,8 +18,8 @@ from subid._cli.signals import stop_on_signals
 from subid._errors import OutputError, SettingsError, SubidError
 
 if TYPE_CHECKING:
+    from subid._analysis import Sampler
     from subid._folder.job import Options
-    from subid._sampler.driver import Sampler
     from subid._sampler.progress import Progress
 
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from subid._cli import flags
 
 if TYPE_CHECKING:
+    from subid._analysis import Sampler
     from subid._folder.job import Options
     from subid._markers import Markers
-    from subid._sampler.driver import Sampler
     from subid._settings import Settings
 
 
@@ -38,7 +38,7 @@ class Analysis:
         )
 
     def sampler(self, markers: "Markers") -> "Sampler":
-        from subid._sampler.driver import Sampler
+        from subid._analysis import Sampler
 
         return Sampler(
             markers,

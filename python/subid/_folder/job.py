@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from subid._analysis import Sampler
 from subid._errors import OutputError
 from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoint
 from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
 from subid._posterior import Posterior
-from subid._sampler.driver import Sampler
 from subid._sampler.plan import duration, sweep_limit
 from subid._sampler.progress import Callback, Progress
 from subid._sampler.workers import check_workers

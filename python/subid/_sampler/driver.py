@@ -1,29 +1,23 @@
-"""Independent runs, sampled until they agree."""
+"""The loop that sweeps the runs, and judges them whenever a check falls due."""
 
 from __future__ import annotations
 
 import math
-import secrets
 import time
-from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 from subid._core import Run
 from subid._diagnostics import diagnose
 from subid._errors import SubidError
 from subid._markers import Markers
-from subid._posterior import Posterior
 from subid._sampler import plan as limits
-from subid._sampler.inputs import Data, SettingsLike, as_markers, as_settings, fresh_runs
-from subid._sampler.plan import BURNIN, FIRST_CHECK, Check, Plan, duration, ess_goal, whole
+from subid._sampler.inputs import fresh_runs
+from subid._sampler.plan import BURNIN, FIRST_CHECK, Check, Plan, ess_goal, whole
 from subid._sampler.progress import Callback, Progress, measure
 from subid._sampler.workers import Workers, start_workers, sweeps_done
 from subid._settings import Settings
-from subid._trees import outgroup_taxa
-
-__all__ = ["Progress", "Sampler"]
 
 
 @dataclass
@@ -37,36 +31,8 @@ class State:
     seconds: float = 0.0
 
 
-class Sampler:
-    """An analysis in progress. It can be stepped, run, stopped, pickled and continued.
-
-    The draws depend on the data, settings, seed, `runs`, `chains` and `ess` alone: not on the
-    threads or executor, nor on how the sampling is interrupted.
-    """
-
-    def __init__(
-        self,
-        data: Data,
-        settings: SettingsLike = None,
-        *,
-        seed: int | None = None,
-        runs: int = 2,
-        chains: int = 1,
-        ess: float = 200,
-        outgroup: str | Sequence[str] | None = None,
-    ) -> None:
-        settings = as_settings(settings)
-        plan = Plan(
-            seed=secrets.randbits(31) if seed is None else whole("seed", seed, 0, 2**64 - 1),
-            runs=whole("runs", runs, 2, limits.MAX_RUNS, ", as convergence compares runs"),
-            chains=whole("chains", chains, 1, limits.MAX_CHAINS),
-            outgroup=(),
-            goals=((0, ess_goal(ess)),),
-        )
-        markers = as_markers(data, settings)
-        self._adopt(
-            markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers.taxa))
-        )
+class Driver:
+    """Sweeps the runs and judges them. `subid.Sampler` adds the inputs and the results."""
 
     @classmethod
     def _restore(
@@ -142,48 +108,9 @@ class Sampler:
         self._sample(goal, math.inf, threads, executor, callback, past_convergence=True)
         return self
 
-    def run(
-        self,
-        *,
-        ess: float | None = None,
-        max_time: float | None = None,
-        max_sweeps: int | None = None,
-        threads: int | None = None,
-        executor: Executor | None = None,
-        callback: Callback | None = None,
-    ) -> Posterior:
-        """Sample until converged, stopped, or at a limit: `max_time` more seconds, or `max_sweeps`.
-
-        A new `ess` replaces the old, and so extends a converged analysis. `callback` gets a
-        Progress a few times a second, on the calling thread, and stops the sampling by returning
-        True. After any exception, KeyboardInterrupt included, the sampler can go on.
-        """
-        goal, seconds = limits.sweep_limit(max_sweeps), duration("max_time", max_time)
-        self._aim(ess)
-        self._sample(goal, seconds, threads, executor, callback)
-        return self.posterior()
-
     def stop(self) -> None:
         """Make the `run` or `step` under way return soon. Safe from any thread."""
         self._stopping = True
-
-    def posterior(self) -> Posterior:
-        """A snapshot of the draws so far, marked as partial unless they have converged."""
-        return self._posterior(BURNIN, None)
-
-    def _posterior(self, burnin: float, outgroup: str | Sequence[str] | None) -> Posterior:
-        state = self._settled()
-        return Posterior(
-            self._markers,
-            self._settings,
-            state.runs,
-            seed=self.seed,
-            ess=self._plan.ess,
-            burnin=burnin,
-            outgroup=self._plan.outgroup if outgroup is None else outgroup,
-            partial=not self.converged,
-            seconds=state.seconds,
-        )
 
     def _aim(self, ess: float | None) -> None:
         if ess is not None:

@@ -1,0 +1,5 @@
+"""Independent runs, sampled until they agree."""
+
+from subid._moved import moved
+
+__getattr__ = moved(__name__, Sampler="_analysis", State="_sampler.driver")
