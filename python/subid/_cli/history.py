@@ -30,7 +30,7 @@ def history(
 ) -> None:
     """Draw every event in the history of each locus, given one draw, and print them as JSON."""
     from subid import load
-    from subid._folder.atomic import write_atomically
+    from subid._atomic import write_atomically
     from subid._histories import complete_histories
 
     if output is not None and os.path.lexists(output):

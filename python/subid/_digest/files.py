@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from subid._atomic import write_atomically
 from subid._errors import OutputError
-from subid._folder.atomic import write_atomically
 from subid._markers import Markers
 from subid._settings import Settings
 

@@ -8,9 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 import subid
+from subid._atomic import write_atomically
 from subid._core import Run
 from subid._errors import CheckpointError
-from subid._folder.atomic import write_atomically
 from subid._folder.provenance import newer_format
 from subid._sampler.driver import State
 from subid._sampler.plan import Check

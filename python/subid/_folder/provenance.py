@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import subid
+from subid._atomic import write_atomically
 from subid._errors import CheckpointError, SubidError
-from subid._folder.atomic import write_atomically
 from subid._markers import Markers
 from subid._sampler.plan import Plan
 from subid._settings import Settings

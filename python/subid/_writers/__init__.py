@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from subid._atomic import write_atomically
 from subid._errors import OutputError
-from subid._folder.atomic import write_atomically
 
 if TYPE_CHECKING:
     from subid._posterior import Posterior
