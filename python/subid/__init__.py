@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from subid._histories import DrawHistory, History
     from subid._markers import Markers
     from subid._posterior import Posterior
-    from subid._readers import read_markers
+    from subid._reading import read_markers
     from subid._sampler.progress import Progress
     from subid._settings import Settings
     from subid._simulate import Simulation, simulate
@@ -57,7 +57,7 @@ _HOMES = {
     "Simulation": "_simulate",
     "digest": "_digest",
     "load": "_api",
-    "read_markers": "_readers",
+    "read_markers": "_reading",
     "replay": "_api",
     "resume": "_api",
     "run": "_api",

@@ -1,7 +1,7 @@
 import pytest
 
 from readers.support import text
-from subid._readers import read_markers
+from subid._reading import read_markers
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from readers.test_matrices import FILES
 from readers.test_tables import LAYOUTS
 from subid._errors import DataError
 from subid._markers import Markers
-from subid._readers import read_markers
+from subid._reading import read_markers
 
 seeded = settings(max_examples=250, derandomize=True, deadline=None, database=None)
 

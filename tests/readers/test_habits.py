@@ -16,7 +16,8 @@ from readers.support import (
     workbook,
 )
 from subid._errors import DataError
-from subid._readers import files, read_markers
+from subid._readers import files
+from subid._reading import read_markers
 
 WORDS = ["Aa", "Ab", "B", "C", "D"]
 POPULATIONS = ["north", "north", "north", "south", "south"]

@@ -5,7 +5,7 @@ import pytest
 
 from readers.support import PLAIN, TAXA, assert_table, in_rows, notes, workbook
 from subid._errors import DataError, SettingsError
-from subid._readers import read_markers
+from subid._reading import read_markers
 
 WHOLE = in_rows("Sample")
 FIRST = [row[:6] for row in WHOLE]

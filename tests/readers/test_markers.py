@@ -7,7 +7,7 @@ import pytest
 from readers.support import BANDS, PLAIN, PLATES, SIZES, TAXA, assert_table, notes
 from subid._errors import DataError, SettingsError
 from subid._markers import Markers
-from subid._readers import read_markers
+from subid._reading import read_markers
 
 DEFAULTS = {"size_offset": 39, "size_range": None, "coding": "all"}
 
@@ -73,7 +73,7 @@ def test_json_loses_nothing(read):
     for name in ("plates", "labels", "notes", "layout", "source"):
         assert getattr(again, name) == getattr(markers, name)
     stored = markers.to_json()
-    for damaged in ("[]", stored[:-9], stored.replace('"version": 1', '"version": 2')):
+    for damaged in ("[]", stored[:-9], stored.replace('"version": 1', '"version": 3')):
         with pytest.raises(DataError, match="cannot be read"):
             Markers.from_json(damaged)
 

@@ -6,7 +6,7 @@ import pytest
 
 from readers.support import notes
 from subid._errors import DataError
-from subid._readers import read_markers
+from subid._reading import read_markers
 
 
 @pytest.fixture

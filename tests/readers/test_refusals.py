@@ -8,7 +8,8 @@ import pytest
 
 from readers.support import PLAIN, PLATES, SIZES, in_columns, in_rows, text, with_column, workbook
 from subid._errors import DataError, SettingsError
-from subid._readers import limits, read_markers
+from subid._readers import limits
+from subid._reading import read_markers
 
 HEAD = "plate,size,A,B,C\n"
 NUMBERED = ["2153", "101", "340", "412", "977"]

@@ -61,7 +61,7 @@ def _facts(markers: "Markers") -> dict[str, Any]:
     unknown = markers.bands < 0
     return {
         "taxa": len(markers.taxa),
-        "markers": len(markers.sizes),
+        "markers": len(markers.labels),
         "plates": len(set(markers.plates)),
         "missing": int(unknown.sum()),
         "notes": list(markers.notes),
@@ -75,7 +75,7 @@ def _facts(markers: "Markers") -> dict[str, Any]:
 
 
 def _show(markers: "Markers") -> None:
-    from subid._markers import counted, listing
+    from subid._wording import counted, listing
 
     facts = _facts(markers)
     low, high = facts["size_range"]

@@ -21,7 +21,7 @@ class Reading:
     options: dict[str, Any]
 
     def read(self) -> "Markers":
-        from subid._readers import read_markers
+        from subid._reading import read_markers
 
         return read_markers(self.paths, **self.options)
 

@@ -70,7 +70,7 @@ def warn_of_version(version: str) -> None:
 
 
 def _introduce(job: Job) -> None:
-    from subid._markers import counted
+    from subid._wording import counted
 
     sampler, plan = job.sampler, job.provenance.plan
     markers, model = sampler.markers, sampler.settings.model

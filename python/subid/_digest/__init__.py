@@ -14,7 +14,8 @@ from subid._digest.files import write_folder
 from subid._digest.genome import DigestedGenome, digest_genome
 from subid._digest.table import named, score
 from subid._errors import DataError
-from subid._markers import Markers, guard_formula
+from subid._formulas import guard_formula
+from subid._markers import Markers
 from subid._settings import Settings
 
 File = str | os.PathLike[str]

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from subid._diagnostics import MAX_SHORTFALL, Criterion
-from subid._markers import counted
+from subid._wording import counted
 
 if TYPE_CHECKING:
     from subid._posterior import Posterior

@@ -7,12 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._markers import MISSING, Markers, counted, listing
 from subid._readers import limits
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.rounding import whole_sizes
 from subid._readers.samples import check_patterns, choose, sample_warnings
+from subid._table import MISSING, Table
+from subid._wording import counted, listing
+
+_NO_SIZES = (
+    "Warning: the table has no fragment sizes, so it gets the two-state model. With sizes, the"
+    " Sub-ID model could tell which bands are one locus at different lengths, and estimate the"
+    " rates of indels. Put each size in bp in its marker's label (as in EcoACT_MseCAG_123) or in a"
+    " column titled 'size', or give --marker-table FILE with the columns marker and size."
+)
 
 
 def check_taxa(matrix: Matrix, options: Options) -> None:
@@ -35,9 +43,8 @@ def check_taxa(matrix: Matrix, options: Options) -> None:
         seen[taxon] = place
 
 
-def assemble(matrix: Matrix, options: Options) -> Markers:
-    """Tidy a matrix whose sizes and plates are known."""
-    assert matrix.sizes is not None
+def assemble(matrix: Matrix, options: Options) -> Table:
+    """Tidy a matrix whose sizes, if it has any, and plates are settled."""
     assert matrix.plates is not None
     notes = list(matrix.notes)
     check_patterns(matrix.taxa, options, matrix.source)
@@ -54,7 +61,7 @@ def assemble(matrix: Matrix, options: Options) -> Markers:
         notes.append(f"Left out {counted(int((~chosen).sum()), 'sample')} as asked: {names}.")
     bands = matrix.bands[:, chosen]
 
-    sizeless = np.isnan(matrix.sizes)
+    sizeless = np.zeros(len(bands), bool) if matrix.sizes is None else np.isnan(matrix.sizes)
     empty = ~sizeless & ~(bands == 1).any(axis=1)
     for dropped, reason in ((sizeless, "with no size"), (empty, "with no band in any sample")):
         if dropped.any():
@@ -74,12 +81,25 @@ def assemble(matrix: Matrix, options: Options) -> Markers:
         lone = listing(plate for plate, markers in by_plate.items() if len(markers) == 1)
         notes.append(f"Warning: there is only one marker on plate {lone}. Check its name.")
 
+    if matrix.sizes is None:
+        kept = np.flatnonzero(~empty).tolist()
+        table = Table(
+            taxa=taxa,
+            plates=tuple(matrix.plates[marker] for marker in kept),
+            sizes=None,
+            bands=np.ascontiguousarray(bands[kept]),
+            labels=tuple(map(matrix.marker_name, kept)),
+            layout=matrix.layout,
+            source=matrix.source,
+        )
+        return replace(table, notes=(_NO_SIZES, *notes, *sample_warnings(table)))
+
     bins = [
         (plate, size, members)
         for plate, markers in by_plate.items()
         for size, members in _bins(markers, matrix.sizes, bands)
     ]
-    table = Markers(
+    table = Table(
         taxa=taxa,
         plates=tuple(plate for plate, _, _ in bins),
         sizes=np.array([size for _, size, _ in bins], dtype=np.int64),
@@ -113,7 +133,8 @@ def _bins(
     ]
 
 
-def _rounding_notes(table: Markers, measured: list[NDArray[np.float64]]) -> list[str]:
+def _rounding_notes(table: Table, measured: list[NDArray[np.float64]]) -> list[str]:
+    assert table.sizes is not None
     notes, moved, merged = [], [], []
     for plate, size, label, was in zip(
         table.plates, table.sizes, table.labels, measured, strict=True

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._markers import MISSING, counted, listing
 from subid._readers.options import Options
+from subid._table import MISSING
+from subid._wording import counted, listing
 
 # Kinds of cell. Those up to PRESENT are scores, and those up to BLANK may stand among scores.
 ABSENT, PRESENT, UNKNOWN, BLANK, NUMBER, TEXT = range(6)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from subid._errors import DataError
-from subid._markers import counted
 from subid._readers.body import Head, find_head, shape
 from subid._readers.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
 from subid._readers.counts import Dialect, aflp_surv, genalex
 from subid._readers.grid import Grid
 from subid._readers.options import Options
 from subid._readers.titles import Role, role_of
+from subid._wording import counted
 
 
 def undo_dialect(grid: Grid, options: Options) -> Dialect:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._markers import unguard_formula
+from subid._formulas import unguard_formula
 from subid._readers import limits
 from subid._readers.cells import BLANK, Kinds
 from subid._readers.options import Options

@@ -7,11 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from subid._errors import DataError, SettingsError
-from subid._markers import MISSING, counted, listing
 from subid._readers import limits
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.samples import name_key
+from subid._table import MISSING
+from subid._wording import counted, listing
 
 _CHOOSE = "Choose among the files, or among sheets and matrices with --sheet."
 

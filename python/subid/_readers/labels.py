@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._markers import listing
 from subid._readers import limits
 from subid._readers.cells import number
 from subid._readers.matrix import no_sizes
 from subid._readers.options import Options
+from subid._wording import listing
 
 _LONGEST = 200
 _DECIMAL = r"[0-9]+(?:[.,][0-9]+)?"

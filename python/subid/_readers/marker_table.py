@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._markers import listing
 from subid._readers.cells import NUMBER
 from subid._readers.grid import Grid
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.sizing import stated_sizes
 from subid._readers.titles import Role, role_of
+from subid._wording import listing
 
 
 def _key(label: str) -> str:

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import groupby
 
 from subid._errors import DataError
-from subid._markers import counted
 from subid._readers import limits
 from subid._readers.characters import character_matrix, check_dimensions, not_binary, split_states
 from subid._readers.join import select
@@ -14,6 +13,7 @@ from subid._readers.matrix import Matrix
 from subid._readers.nexus_blocks import Block, read_blocks, split_name, unquote
 from subid._readers.options import Options
 from subid._readers.text import clean
+from subid._wording import counted
 
 _BINARY = ("standard", "restriction", "binary", "integerdata")
 _Rows = list[tuple[str, list[str]]]

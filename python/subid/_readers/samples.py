@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import SettingsError
-from subid._markers import MISSING, Markers, counted, listing
 from subid._readers.options import Options
+from subid._table import MISSING, Table
+from subid._wording import counted, listing
 
 # A band survives with a chance of about exp(-16 d) at d substitutions a site, so this share of
 # bands in common is about 0.1 substitutions a site.
@@ -56,7 +57,7 @@ def _matches(taxa: Sequence[str], pattern: str) -> NDArray[np.bool_]:
     return np.array(found, dtype=bool)
 
 
-def sample_warnings(markers: Markers) -> list[str]:
+def sample_warnings(markers: Table) -> list[str]:
     """Notes on samples that are empty, identical or too unlike the rest."""
     notes = []
     taxa = np.array(markers.taxa, dtype=object)
@@ -93,7 +94,7 @@ def sample_warnings(markers: Markers) -> list[str]:
             f" {listing(sorted(alike, key=name_key), 30)}. If they are one, spell it one way."
         )
     repeats = len(taxa) - len({column.tobytes() for column in markers.bands.T})
-    if repeats and len(markers.sizes) >= 20:
+    if repeats and len(markers.labels) >= 20:
         notes.append(
             f"The bands of an earlier sample are repeated exactly in {counted(repeats, 'sample')}."
             " All are kept, but the tree cannot resolve identical samples."
@@ -101,9 +102,9 @@ def sample_warnings(markers: Markers) -> list[str]:
     return notes + _divergence(markers, np.flatnonzero(~empty))
 
 
-def _divergence(markers: Markers, taxa: NDArray[np.intp]) -> list[str]:
+def _divergence(markers: Table, taxa: NDArray[np.intp]) -> list[str]:
     """Compare the bands that pairs of samples share (Dice) with what chance alone would give."""
-    if len(markers.sizes) < 15 or len(taxa) < 3:
+    if markers.sizes is None or len(markers.sizes) < 15 or len(taxa) < 3:
         return []
     compared = taxa[:: -(-len(taxa) // _MOST_COMPARED)]
     present = (markers.bands[:, compared] == 1).astype(np.float32)

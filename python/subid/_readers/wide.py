@@ -3,7 +3,6 @@
 import numpy as np
 
 from subid._errors import DataError
-from subid._markers import counted
 from subid._readers import limits
 from subid._readers.body import Body, find_body, refuse_peaks
 from subid._readers.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
@@ -16,6 +15,7 @@ from subid._readers.matrix import Matrix, NoSizesError
 from subid._readers.options import Options
 from subid._readers.sizing import stated_sizes
 from subid._readers.titles import Role
+from subid._wording import counted
 
 
 def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:

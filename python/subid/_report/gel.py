@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._markers import MISSING, Markers
+from subid._markers import Markers
 from subid._posterior.words import with_error
 from subid._report.canvas import (
     BLUE,
@@ -22,6 +22,7 @@ from subid._report.canvas import (
     text_width,
 )
 from subid._report.trees import PAGE, draw_names, edges, place
+from subid._table import MISSING
 from subid._trees.tree import Node
 
 LINKED = 0.1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from subid._markers import counted
 from subid._posterior.words import PARAMETERS, measured
 from subid._report.priors import describe, own_priors
+from subid._wording import counted
 
 if TYPE_CHECKING:
     from subid._posterior import Posterior

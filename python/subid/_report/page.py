@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, StrictUndefined
 
 from subid._diagnostics.draws import RARE
-from subid._markers import counted
 from subid._posterior import words
 from subid._report import charts, gel, trees
 from subid._report.canvas import Canvas
 from subid._report.methods import methods
+from subid._wording import counted
 
 if TYPE_CHECKING:
     from subid._posterior import Posterior

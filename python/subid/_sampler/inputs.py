@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from subid._core import Run
 from subid._errors import SettingsError
 from subid._markers import Markers
-from subid._readers import read_markers
+from subid._reading import read_markers
 from subid._sampler.plan import Plan, max_draws
 from subid._settings import Settings
 

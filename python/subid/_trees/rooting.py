@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from subid._errors import SettingsError
-from subid._markers import listing
 from subid._trees.tree import Node
+from subid._wording import listing
 
 
 def outgroup_taxa(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...]:

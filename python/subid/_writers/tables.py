@@ -4,7 +4,7 @@ import csv
 import io
 from typing import Any
 
-from subid._markers import guard_formula
+from subid._formulas import guard_formula
 from subid._posterior.export import COLUMNS
 
 

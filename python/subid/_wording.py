@@ -1,0 +1,16 @@
+"""Counts and lists of names, as messages give them."""
+
+from collections.abc import Iterable
+
+
+def listing(names: Iterable[object], limit: int = 500) -> str:
+    """Names for a message, each in quotes, cut short after `limit` of them."""
+    quoted = [f"'{name!s:.200}'" for name in names]
+    more = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""
+    return ", ".join(quoted[:limit]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 marker, 2 markers."""
+    plural = "taxa" if noun == "taxon" else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
