@@ -10,7 +10,7 @@ from dataclasses import replace
 from subid._posterior import Posterior
 from subid._sampler import plan as limits
 from subid._sampler.driver import Driver
-from subid._sampler.inputs import Data, SettingsLike, as_markers, as_settings
+from subid._sampler.inputs import Data, SettingsLike, as_inputs, as_settings
 from subid._sampler.plan import BURNIN, Plan, duration, ess_goal, whole
 from subid._sampler.progress import Callback
 from subid._trees import outgroup_taxa
@@ -42,7 +42,7 @@ class Sampler(Driver):
             outgroup=(),
             goals=((0, ess_goal(ess)),),
         )
-        markers = as_markers(data, settings)
+        markers, settings = as_inputs(data, settings)
         self._adopt(
             markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers.taxa))
         )

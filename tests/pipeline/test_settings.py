@@ -36,7 +36,7 @@ def test_choices_reach_the_core():
     assert model["protocol"] == {
         "site_bases": [8, 4],
         "selective_bases": [1, 2],
-        "size_offset": 39,
+        "size_offset": 36,
         "size_range": [60, 90],
     }
     assert model["priors"]["insertion"] == {"rate": {"fixed": 0.02}}

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Kind(StrEnum):
     SUB_ID = "sub-id"
     SUBSTITUTION = "substitution"
+    TWO_STATE = "two-state"
 
 
 class Root(StrEnum):
@@ -51,7 +52,8 @@ Quiet = Annotated[bool, _option(_FILES, "--quiet -q", None, "Print only errors."
 
 Config = Annotated[Path | None, _option(_MODEL, "--config", "FILE", "Settings, as TOML.")]
 KindFlag = Annotated[
-    Kind | None, _option(_MODEL, "--model", None, "With indels (the default), or without.")
+    Kind | None,
+    _option(_MODEL, "--model", None, "Default: sub-id, or two-state for a table without sizes."),
 ]
 RootFlag = Annotated[
     Root | None,

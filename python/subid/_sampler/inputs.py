@@ -28,25 +28,24 @@ def as_settings(settings: SettingsLike) -> Settings:
     return Settings.model_validate({} if settings is None else settings)
 
 
-def as_markers(data: Data, settings: Settings) -> Markers:
-    return read_markers(data).for_analysis(
-        size_offset=settings.protocol.size_offset,
-        size_range=settings.protocol.size_range,
-        coding=settings.model.coding,
-    )
+def as_inputs(data: Data, settings: Settings) -> tuple[Markers, Settings]:
+    """The markers that are analysed, and the settings with their model resolved."""
+    return settings._prepare(read_markers(data))
 
 
 def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
     model = json.dumps(settings.core_model(markers))
-    numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
-    plates = [numbers[plate] for plate in markers.plates]
+    plates = sizes = [0] * len(markers.labels)
+    if settings.model.kind != "two-state" and markers.sizes is not None:
+        numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
+        plates, sizes = [numbers[plate] for plate in markers.plates], markers.sizes.tolist()
     try:
         return [
             Run(
                 model,
                 markers.bands.copy(order="C"),
                 plates,
-                markers.sizes.tolist(),
+                sizes,
                 seed=plan.seed,
                 index=index,
                 chains=plan.chains,

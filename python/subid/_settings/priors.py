@@ -3,18 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from subid._settings.table import Table
 
 MAX_LOCI = 100_000
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
-
-
-class Table(BaseModel):
-    """A TOML table with a closed set of keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 class Exponential(Table):
@@ -118,9 +114,14 @@ LociPrior = Annotated[
 ]
 
 
+def default_edge_mean(kind: str) -> Exponential:
+    """The default prior of γ. A marker changes far more often than one of its bases."""
+    return Exponential(mean=0.1 if kind == "two-state" else 0.01)
+
+
 class Priors(Table):
-    edge_mean: Prior = Exponential(mean=0.01)
-    """γ, the mean length of an edge in substitutions per site."""
+    edge_mean: Prior = default_edge_mean("sub-id")
+    """γ, the mean edge: in substitutions per site, or under "two-state" in changes per marker."""
     ancestor_edge_mean: Prior = Exponential(mean=0.05)
     """ν, the mean length of the edge above the root. Used by the ancestor root only."""
     deletion_rate: Prior = Gamma(shape=4, rate=100)
@@ -133,6 +134,10 @@ class Priors(Table):
     """r: indel lengths are geometric with mean 1/r."""
     loci: LociPrior = NegativeBinomialLoci()
     fragment_length: FragmentLength = FragmentLength()
+    rate_shape: Prior = Exponential(mean=1)
+    """The two-state model's shape of the Gamma rates among markers."""
+    band_frequency: FractionPrior = Beta(a=1, b=1)
+    """The two-state model's equilibrium frequency of a band."""
 
     @model_validator(mode="before")
     @classmethod
@@ -148,10 +153,11 @@ class Priors(Table):
                 "give one of insertion_ratio and insertion_rate: "
                 "with deletion_rate, each determines the other."
             )
-        if isinstance(self.indel_r, Uniform) and self.indel_r.max > 1:
-            raise ValueError(
-                f"indel_r lies between 0 and 1, so lower its max from {self.indel_r.max:g} to 1."
-            )
+        for name, prior in (("indel_r", self.indel_r), ("band_frequency", self.band_frequency)):
+            if isinstance(prior, Uniform) and prior.max > 1:
+                raise ValueError(
+                    f"{name} lies between 0 and 1, so lower its max from {prior.max:g} to 1."
+                )
         return self
 
     def for_core(self) -> dict[str, Any]:
@@ -166,6 +172,8 @@ class Priors(Table):
             "ancestor_edge_mean": _for_core(self.ancestor_edge_mean),
             "deletion_rate": _for_core(self.deletion_rate),
             "indel_r": _for_core(self.indel_r),
+            "rate_shape": _for_core(self.rate_shape),
+            "band_frequency": _for_core(self.band_frequency),
             "insertion": insertion,
             "loci": _for_core(self.loci),
             "fragment_length": {

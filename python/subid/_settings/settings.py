@@ -1,4 +1,4 @@
-"""What defines an analysis apart from its data: the model, the AFLP protocol and the priors."""
+"""The three tables together: reading, changing and writing them, and fitting them to the data."""
 
 from __future__ import annotations
 
@@ -6,79 +6,22 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import tomli_w
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import ValidationError, model_validator
 
-from subid._errors import SettingsError
+from subid._errors import DataError, SettingsError
 from subid._settings import priors as distributions
+from subid._settings.loci import check_loci
 from subid._settings.messages import explain
-from subid._settings.priors import NegativeBinomialLoci, Priors, Table, UniformLoci
+from subid._settings.model import Model
+from subid._settings.priors import NegativeBinomialLoci, Priors, UniformLoci
+from subid._settings.protocol import Protocol
+from subid._settings.table import Table
 
 if TYPE_CHECKING:
     from subid._markers import Markers
-
-MAX_END_BASES = 31
-MAX_SIZE = 10_000
-
-Bases = Annotated[int, Field(strict=True, ge=0, le=MAX_SIZE)]
-
-
-class Model(Table):
-    kind: Literal["sub-id", "substitution"] = "sub-id"
-    root: Literal["stationary", "ancestor"] = "stationary"
-    coding: Literal["all", "variable"] = "all"
-    """"variable" when bands present in every taxon were left out of the table."""
-
-    @model_validator(mode="after")
-    def _root_fits_kind(self) -> Self:
-        if self.kind == "substitution" and self.root == "ancestor":
-            raise ValueError(
-                'the substitution model has no ancestor. Use root = "stationary" '
-                'or kind = "sub-id".'
-            )
-        return self
-
-
-class Protocol(Table):
-    enzymes: tuple[str, str] = ("EcoRI", "MseI")
-    """Names or recognition sites, the labelled enzyme first."""
-    selective_bases: tuple[Bases, Bases] = (3, 3)
-    size_offset: Bases = 39
-    """The bases of a band outside its intermediate region: primers and selective bases."""
-    size_range: tuple[Bases, Bases] | None = None
-    """The sizes that were scored. None takes the smallest and largest in the data."""
-
-    @property
-    def site_bases(self) -> tuple[int, int]:
-        """The informative bases in each enzyme's site."""
-        from subid._enzymes import enzyme
-
-        return enzyme(self.enzymes[0]).site_bases, enzyme(self.enzymes[1]).site_bases
-
-    @field_validator("size_range")
-    @classmethod
-    def _ascending(cls, sizes: tuple[int, int] | None) -> tuple[int, int] | None:
-        if sizes and sizes[0] > sizes[1]:
-            raise ValueError(f"give the smaller size first: [{sizes[1]}, {sizes[0]}].")
-        return sizes
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if self.size_range and self.size_range[0] <= self.size_offset:
-            raise ValueError(
-                f"size_range starts at {self.size_range[0]}, but a band must be longer than "
-                f"size_offset ({self.size_offset}). Raise the one or lower the other."
-            )
-        labelled, other = map(sum, zip(self.site_bases, self.selective_bases, strict=True))
-        end_bases = labelled + max(labelled, other)
-        if end_bases > MAX_END_BASES:
-            raise ValueError(
-                f"a fragment's two sites and selective bases come to {end_bases} bases, and the "
-                f"limit is {MAX_END_BASES}. Check enzymes and selective_bases."
-            )
-        return self
 
 
 class Settings(Table):
@@ -132,28 +75,95 @@ class Settings(Table):
             raise SettingsError(f"{source}: {error}") from None
 
     def replace(self, /, **changes: Mapping[str, Any]) -> Self:
-        """A copy with some keys changed: `settings.replace(model={"root": "ancestor"})`."""
-        return type(self)(**_merge(self.model_dump(exclude_none=True), changes))
+        """A copy with some keys changed: `settings.replace(model={"root": "ancestor"})`.
+
+        Defaults that depend on other keys follow the change. What was given stays.
+        """
+        given = {name: table._given() for name, table in self}
+        return type(self)(**_merge(given, changes))
 
     def to_toml(self) -> str:
         """Every setting, defaults included, as `load` reads it."""
-        return tomli_w.dumps(self.model_dump(exclude_none=True))
+        return tomli_w.dumps(self._tables())
 
     def core_model(self, markers: Markers) -> dict[str, Any]:
         """The model as the Rust sampler takes it. Its form is private and may change."""
-        self._check_loci(markers)
-        protocol = self.protocol
-        size_range = protocol.size_range or (int(markers.sizes.min()), int(markers.sizes.max()))
+        settings = self._for(markers)
+        model, protocol = settings.model, settings.protocol
+        if model.kind == "sub-id":
+            check_loci(settings.priors.loci, markers)
+        size_range = None
+        if model.kind != "two-state" and markers.sizes is not None:
+            size_range = list(
+                protocol.size_range or (int(markers.sizes.min()), int(markers.sizes.max()))
+            )
+        priors = settings.priors.for_core()
+        tables = {"model": model.model_dump(), "priors": priors}
+        if model.kind != "two-state":
+            for table, key in _TWO_STATE:
+                del tables[table][key]
         return {
-            **self.model.model_dump(),
+            **tables["model"],
             "protocol": {
                 "site_bases": list(protocol.site_bases),
                 "selective_bases": list(protocol.selective_bases),
                 "size_offset": protocol.size_offset,
-                "size_range": list(size_range),
+                "size_range": size_range,
             },
-            "priors": self.priors.for_core(),
+            "priors": priors,
         }
+
+    def _for(self, markers: Markers) -> Self:
+        """These settings, with the model that the table calls for unless one was given."""
+        if markers.sizes is not None or self.model.kind == "two-state":
+            return self
+        if "kind" in self.model.model_fields_set:
+            asked, instead = f"the {self.model.kind} model", "use --model two-state"
+            instead += ' (kind = "two-state" under [model])'
+        elif self.model.root == "ancestor":
+            asked, instead = "the ancestor root", "leave the root out to use the two-state model"
+        else:
+            return self.replace(model={"kind": "two-state"})
+        raise DataError(
+            f"{markers.source} gives no fragment sizes, which {asked} needs. Give them with "
+            f"--marker-table, --sizes-from or --size-pattern, or {instead}."
+        )
+
+    def _prepare(self, markers: Markers) -> tuple[Markers, Self]:
+        """The markers that an analysis of this table uses, and its settings."""
+        settings = self._for(markers)
+        model, protocol = settings.model, settings.protocol
+        return markers.for_analysis(
+            size_offset=None if model.kind == "two-state" else protocol.size_offset,
+            size_range=protocol.size_range,
+            coding=model.coding,
+        ), settings
+
+    def _tables(self) -> dict[str, Any]:
+        """Every setting as plain data, but for the two-state model's defaults under another."""
+        tables = self.model_dump(mode="json", exclude_none=True)
+        if self.model.kind != "two-state":
+            for table, key in _TWO_STATE:
+                if key not in getattr(self, table).model_fields_set:
+                    del tables[table][key]
+        return tables
+
+    @model_validator(mode="after")
+    def _edges_fit_kind(self) -> Self:
+        # The caller may hold this table too, or it may be the shared default.
+        priors = vars(self)["priors"] = self.priors.model_copy()
+        priors._default("edge_mean", distributions.default_edge_mean(self.model.kind))
+        return self
+
+    @model_validator(mode="after")
+    def _sizes_fit_offset(self) -> Self:
+        sizes, offset = self.protocol.size_range, self.protocol.size_offset
+        if sizes and sizes[0] <= offset and self.model.kind != "two-state":
+            raise ValueError(
+                f"protocol: size_range starts at {sizes[0]}, but a band must be longer than "
+                f"size_offset ({offset}). Raise the one or lower the other."
+            )
+        return self
 
     @model_validator(mode="after")
     def _loci_fit_root(self) -> Self:
@@ -165,34 +175,6 @@ class Settings(Table):
                 '"negative_binomial".'
             )
         return self
-
-    def _check_loci(self, markers: Markers) -> None:
-        """Refuse a prior on the number of loci that some plate of `markers` rules out."""
-        if self.model.kind == "substitution":
-            return
-        rows: dict[str, list[int]] = {}
-        for row, plate in enumerate(markers.plates):
-            rows.setdefault(plate, []).append(row)
-        loci = self.priors.loci
-        if isinstance(loci, NegativeBinomialLoci):
-            plate = max(rows, key=lambda name: len(rows[name]))
-            count = len(rows[plate])
-            if loci.variance <= count:
-                raise SettingsError(
-                    f"priors.loci: the variance ({loci.variance:g}) must exceed the prior's mean, "
-                    f"which is the {count} markers of plate {plate}. Under [priors], set for "
-                    f'example loci = {{ dist = "negative_binomial", variance = {10 * count} }}.'
-                )
-            return
-        shown = {plate: (markers.bands[rows[plate]] == 1).sum(axis=0) for plate in rows}
-        plate = max(shown, key=lambda name: int(shown[name].max()))
-        most = int(shown[plate].max())
-        if loci.max < most:
-            raise SettingsError(
-                f"priors.loci: max is {loci.max}, but {markers.taxa[int(shown[plate].argmax())]} "
-                f"has {most} bands on plate {plate}, each from a locus of its own. "
-                f"Raise max well above {most}."
-            )
 
 
 def _merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -208,6 +190,7 @@ def _merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return merged
 
 
+_TWO_STATE = (("model", "rate_classes"), ("priors", "rate_shape"), ("priors", "band_frequency"))
 _INSERTION = {"insertion_rate", "insertion_ratio"}
 _TABLES: dict[str, type[Table]] = {
     "": Settings,
