@@ -4,7 +4,7 @@ import warnings
 import numpy as np
 import pytest
 
-from subid._diagnostics import MAX_SPLIT_SE, diagnose
+from subid._diagnostics.criteria import MAX_SPLIT_SE, diagnose
 from subid._diagnostics.series import Autocovariance, ess_and_rhat, halve
 
 # The three unrooted trees of four taxa, and the first of them rooted elsewhere.

@@ -51,7 +51,7 @@ def digest(
     as_json: Annotated[bool, typer.Option("--json", help="Print the counts as JSON.")] = False,
 ) -> None:
     """Cut and amplify sequenced genomes, and count their AFLP fragments and markers."""
-    from subid._digest import FILES
+    from subid._digest.digestion import FILES
     from subid._digest.files import check_free
 
     if output:

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.table import Table
 from rich.text import Text
 
-from subid._posterior.words import (
+from subid._estimates.words import (
     LIKELY,
     MARKS,
     PARAMETERS,
@@ -22,7 +22,7 @@ from subid._posterior.words import (
     with_error,
 )
 from subid._trees.tree import Node, one_line
-from subid._writers import REPORT
+from subid._writers.results import REPORT
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -31,7 +31,7 @@ def files(
     if not (report or pdf):
         return
     from subid._report.page import draw_figures, render
-    from subid._writers import REPORT
+    from subid._writers.results import REPORT
 
     figures = draw_figures(posterior)
     if report:

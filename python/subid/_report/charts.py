@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from subid._diagnostics import TRACE_ONLY
+from subid._diagnostics.criteria import TRACE_ONLY
 from subid._diagnostics.draws import RARE, Draws
 from subid._diagnostics.series import Floats
-from subid._posterior.words import PARAMETERS, number
+from subid._estimates.words import PARAMETERS, number
 from subid._report.axes import Panel, grid, padded
 from subid._report.canvas import BLUE, FAINT, GREY, ORANGE, SERIES, SKY, Canvas
 from subid._report.priors import loci_prior, prior_density

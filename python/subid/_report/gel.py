@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subid._estimates.words import with_error
 from subid._markers import Markers
-from subid._posterior.words import with_error
 from subid._report.canvas import (
     BLUE,
     FAINT,

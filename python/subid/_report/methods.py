@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from subid._posterior.words import PARAMETERS, measured
+from subid._estimates.words import PARAMETERS, measured
 from subid._report.priors import describe, own_priors
 from subid._wording import counted
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, StrictUndefined
 
 from subid._diagnostics.draws import RARE
-from subid._posterior import words
+from subid._estimates import words
 from subid._report import charts, gel, trees
 from subid._report.canvas import Canvas
 from subid._report.methods import methods

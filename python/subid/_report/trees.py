@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from subid._diagnostics.draws import Estimate
-from subid._posterior.words import with_error
+from subid._estimates.words import with_error
 from subid._report.axes import round_step
 from subid._report.canvas import FAINT, GREY, INK, ORANGE, Canvas, Points, shorten, text_width
 from subid._trees.tree import Node

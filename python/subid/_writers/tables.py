@@ -4,8 +4,8 @@ import csv
 import io
 from typing import Any
 
+from subid._estimates.export import COLUMNS
 from subid._formulas import guard_formula
-from subid._posterior.export import COLUMNS
 
 
 def csv_table(table: str, rows: list[dict[str, Any]], status: str) -> str:

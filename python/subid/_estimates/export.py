@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subid._diagnostics import TRACE_ONLY
+from subid._diagnostics.criteria import TRACE_ONLY
 from subid._diagnostics.draws import Draws
 from subid._errors import OutputError
 from subid._trees.tree import Node

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import subid
-from subid._diagnostics import Mixing
+from subid._diagnostics.criteria import Mixing
 from subid._diagnostics.draws import Draws, Estimate
 from subid._diagnostics.series import Autocovariance, halve
-from subid._posterior.words import PARAMETERS, verdict
+from subid._estimates.words import PARAMETERS, verdict
 from subid._trees.groups import positions
 from subid._trees.tally import Tally
 from subid._trees.tree import Node, quote

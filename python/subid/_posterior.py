@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._diagnostics import Diagnostics, judge
+from subid._diagnostics.criteria import Diagnostics, judge
 from subid._diagnostics.draws import Draws, Estimate
 from subid._errors import OutputError, SettingsError
-from subid._posterior import export
-from subid._posterior.summary import summarize
-from subid._posterior.trees import Consensus, consensus, likeliest_trees
+from subid._estimates import export
+from subid._estimates.summary import summarize
+from subid._estimates.trees import Consensus, consensus, likeliest_trees
 from subid._trees import outgroup_taxa
 from subid._trees.groups import Groups
 from subid._trees.tree import Node, from_parents

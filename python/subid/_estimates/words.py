@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from subid._diagnostics import MAX_SHORTFALL, Criterion
+from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
 from subid._wording import counted
 
 if TYPE_CHECKING:

@@ -1,0 +1,163 @@
+"""Whether the runs have converged, and how far they are from it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from subid._diagnostics.draws import RARE, Draws
+from subid._diagnostics.series import Floats, ess_and_rhat
+from subid._trees.groups import Groups
+
+if TYPE_CHECKING:
+    from subid._core import Trace
+
+MAX_ASDSF = 0.01
+ASDSF_FLOOR = 0.1
+"""A split counts towards the ASDSF when it has this frequency in some run."""
+MAX_RHAT = 1.05
+MAX_SPLIT_SE = 0.025
+"""The ASDSF is an average, so one split on which the runs disagree can hide among many."""
+ONE_TREE = 0.02
+"""Below this summed variance of the splits, 99% or so of the draws are one tree."""
+MAX_SHORTFALL = 100.0
+TRACE_ONLY = "log_density"
+"""Its dimension changes with the number of loci and indels, so it is not judged."""
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """How well one parameter is sampled. NaN stands for too few draws to tell."""
+
+    ess: float = math.nan
+    rhat: float = math.nan
+    constant: bool = False
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One condition of convergence."""
+
+    name: str
+    value: float
+    limit: float
+    at_least: bool
+    growth: float
+    """The factor by which the sampling must grow to meet it, if errors fall as 1/√draws."""
+
+    @property
+    def met(self) -> bool:
+        return self.value >= self.limit if self.at_least else self.value <= self.limit
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The measures of convergence; NaN where there are too few draws or runs."""
+
+    runs: int
+    target_ess: float
+    parameters: dict[str, Mixing]
+    asdsf: float = math.nan
+    max_split_se: float = math.nan
+    tree_ess: float = math.nan
+
+    @property
+    def max_rhat(self) -> float:
+        return float(np.max([mixing.rhat for mixing in self._judged().values()]))
+
+    @property
+    def min_ess(self) -> float:
+        return float(np.min([mixing.ess for mixing in self._judged().values()]))
+
+    def _judged(self) -> dict[str, Mixing]:
+        varying = {name: each for name, each in self.parameters.items() if not each.constant}
+        return varying or self.parameters
+
+    @property
+    def criteria(self) -> list[Criterion]:
+        judged, ess = self._judged(), self.target_ess
+        slowest = min(judged, key=lambda name: judged[name].ess)
+        worst = max(judged, key=lambda name: judged[name].rhat)
+        asdsf, error, rhat = self.asdsf, self.max_split_se, self.max_rhat
+        return [
+            Criterion("independent runs", self.runs, 2, True, 2 / self.runs),
+            Criterion("ASDSF", asdsf, MAX_ASDSF, False, (asdsf / MAX_ASDSF) ** 2),
+            Criterion(
+                "largest error of a split", error, MAX_SPLIT_SE, False, (error / MAX_SPLIT_SE) ** 2
+            ),
+            Criterion("ESS of the tree", self.tree_ess, ess, True, ess / self.tree_ess),
+            Criterion(f"lowest ESS ({slowest})", self.min_ess, ess, True, ess / self.min_ess),
+            Criterion(
+                f"highest R-hat ({worst})", rhat, MAX_RHAT, False, (rhat**2 - 1) / (MAX_RHAT**2 - 1)
+            ),
+        ]
+
+    @property
+    def converged(self) -> bool:
+        return all(criterion.met for criterion in self.criteria)
+
+    @property
+    def shortfall(self) -> float:
+        """The factor by which the sampling probably must grow; at most 1 when converged."""
+        if math.isnan(self.tree_ess):
+            return MAX_SHORTFALL
+        known = [each.growth for each in self.criteria[1:] if not math.isnan(each.growth)]
+        if self.runs < 2:
+            known.append(self.criteria[0].growth)
+        return min(max(known), MAX_SHORTFALL)
+
+
+def diagnose(traces: Sequence["Trace"], *, burnin: float, ess: float) -> Diagnostics:
+    """Judge the runs, leaving out the first `burnin` share of each."""
+    draws = Draws(traces, burnin)
+    return judge(draws, Groups(draws.parents, rooted=False), ess)
+
+
+def judge(draws: Draws, splits: Groups, ess: float) -> Diagnostics:
+    """`diagnose`, for a caller that has already pooled the draws and counted their splits."""
+    runs = len(draws.counts)
+    parameters = {
+        name: _mixing(values, draws) for name, values in draws.columns.items() if name != TRACE_ONLY
+    }
+    if not draws.measurable:
+        return Diagnostics(runs, ess, parameters)
+    # Three taxa have one unrooted tree, so only the root is left to judge.
+    groups = splits if splits.taxa > 3 else Groups(draws.parents, rooted=True)
+    return Diagnostics(runs, ess, parameters, _asdsf(groups, draws), *_tree_mixing(groups, draws))
+
+
+def _mixing(values: Floats, draws: Draws) -> Mixing:
+    if not draws.measurable:
+        return Mixing()
+    if np.ptp(values) <= 1e-12 * abs(values[0]):
+        return Mixing(draws.aligned.size, 1.0, constant=True)
+    return Mixing(*ess_and_rhat(values[draws.aligned]))
+
+
+def _asdsf(groups: Groups, draws: Draws) -> float:
+    if len(draws.counts) < 2:
+        return math.nan
+    possible = np.flatnonzero(groups.counts >= int(ASDSF_FLOOR * min(draws.counts)))
+    frequencies = draws.frequencies(groups, possible)
+    highest = frequencies.max(axis=1, initial=0)
+    if not (highest >= ASDSF_FLOOR).any():
+        return 0.0
+    return float(frequencies[highest >= ASDSF_FLOOR].std(axis=1, ddof=1).mean())
+
+
+def _tree_mixing(groups: Groups, draws: Draws) -> tuple[float, float]:
+    """The largest standard error of a split, and the ESS of the vector of split indicators."""
+    probabilities = groups.counts / draws.total
+    variances = probabilities * (1 - probabilities)
+    # In a very diffuse posterior every split is rare, and the commonest must stand for the tree.
+    measured = max(np.count_nonzero(variances >= RARE * (1 - RARE)), groups.taxa)
+    chosen = np.argsort(-variances, kind="stable")[:measured]
+    largest, sums = 0.0, None
+    for chunk in draws.autocovariances(groups, chosen):
+        largest = max(largest, float(chunk.standard_error().max()))
+        sums = chunk.summed() if sums is None else sums + chunk.summed()
+    if sums is None or variances.sum() < ONE_TREE:
+        return largest, float(draws.aligned.size)
+    return largest, float(sums.ess()[0])

@@ -1,0 +1,128 @@
+"""A simulation from its arguments to its table, at either level."""
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+
+from subid._digest.cutting import DEFAULT_SIZE_RANGE
+from subid._digest.table import named, score
+from subid._errors import SettingsError
+from subid._settings import Settings
+from subid._simulate.levels import from_model, from_sequences, whole
+from subid._simulate.parameters import draw_parameters
+from subid._simulate.tree import MOST_TAXA, random_tree, read_tree
+from subid._simulate.truth import Simulation
+
+DEFAULT_TAXA = 14
+_INDEL_PARAMETERS = ("insertion_rate", "deletion_rate", "insertion_ratio", "indel_r")
+
+
+def simulate(
+    settings: Settings | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    *,
+    level: Literal["model", "sequence"] = "model",
+    tree: str | os.PathLike[str] | None = None,
+    taxa: int | None = None,
+    plates: int | None = None,
+    parameters: Mapping[str, float] | None = None,
+    seed: int | None = None,
+    loci: int | None = None,
+    genome_size: int | None = None,
+    primers: str | Iterable[str] | None = None,
+    base_frequencies: Sequence[float] | None = None,
+    transition_ratios: Sequence[float] | None = None,
+    gamma_shape: float | None = None,
+) -> Simulation:
+    """Simulate a table of bands on `tree` (Newick, or a file of it) or on a random tree of `taxa`.
+
+    `parameters` sets true values by the names of their priors, such as `{"indel_r": 0.15}`.
+    The others are drawn from the priors in `settings`.
+
+    The model level draws `loci` per plate: visible ones, or under a uniform prior on loci,
+    ancestral ones. The sequence level evolves `genome_size` bases and amplifies them with
+    `primers` (`"ACT/CAG"`) or `plates` random pairs. Its substitutions are Jukes–Cantor, unless
+    `base_frequencies` (A, C, G, T), `transition_ratios` (A↔G, C↔T) or `gamma_shape` are given.
+    """
+    settings = _with_size_range(settings)
+    seed = whole("seed", seed, secrets.randbelow(2**31), 0, 2**64 - 1)
+    sequence_options: dict[str, Any] = {
+        "genome_size": genome_size,
+        "primers": primers,
+        "base_frequencies": base_frequencies,
+        "transition_ratios": transition_ratios,
+        "gamma_shape": gamma_shape,
+    }
+    _check_level(level, {"model": {"loci": loci}, "sequence": sequence_options})
+    if tree is not None and (taxa is not None or "edge_mean" in (parameters or {})):
+        raise SettingsError("taxa and edge_mean describe a random tree. Leave them or tree out.")
+
+    for_values, for_tree, rng = np.random.default_rng(seed).spawn(3)
+    values = draw_parameters(settings, parameters or {}, for_values)
+    names = [*_INDEL_PARAMETERS] if settings.model.kind == "sub-id" else []
+    if tree is None:
+        taxa = whole("taxa", taxa, DEFAULT_TAXA, 3, MOST_TAXA)
+        truth = random_tree(taxa, values["edge_mean"], for_tree)
+        names.append("edge_mean")
+    else:
+        truth = read_tree(tree)
+    if level == "model":
+        outcome = from_model(settings, truth, values, rng, plates=plates, loci=loci)
+    else:
+        outcome = from_sequences(settings, truth, values, rng, plates=plates, **sequence_options)
+
+    cells = pl.DataFrame(outcome.cells, schema=["plate", "locus", "taxon", "size"], orient="row")
+    if settings.model.coding == "variable":
+        cells = cells.filter(pl.col("taxon").n_unique().over("plate", "size") < len(truth.taxa))
+    if cells.is_empty():
+        raise SettingsError(
+            f"The simulation with seed {seed} gave no markers. Use more loci or a larger genome, "
+            "fewer selective bases, a wider size_range or another seed."
+        )
+    cells = _number_loci(cells)
+    plate_names = [str(plate + 1) for plate in range(outcome.plates)]
+    return Simulation(
+        markers=score(cells, truth.taxa, plate_names, "the simulation"),
+        settings=outcome.settings,
+        newick=truth.newick(),
+        parameters={"tree_length": sum(truth.lengths)}
+        | {name: values[name] for name in names}
+        | {"visible_loci": cells["locus"].n_unique()}
+        | outcome.parameters,
+        loci=cells.with_columns(named("plate", plate_names), named("taxon", truth.taxa)),
+        seed=seed,
+        _options={"level": level} | outcome.options,
+    )
+
+
+def _with_size_range(
+    given: Settings | Mapping[str, Any] | str | os.PathLike[str] | None,
+) -> Settings:
+    if isinstance(given, str | os.PathLike):
+        settings = Settings.load(given)
+    else:
+        settings = Settings.model_validate({} if given is None else given)
+    if settings.protocol.size_range:
+        return settings
+    return settings.replace(protocol={"size_range": DEFAULT_SIZE_RANGE})
+
+
+def _check_level(level: str, options: Mapping[str, Mapping[str, object]]) -> None:
+    if level not in options:
+        raise SettingsError(f'level cannot be {level!r}. Give "model" or "sequence".')
+    for other, given in options.items():
+        for name, value in given.items():
+            if other != level and value is not None:
+                raise SettingsError(
+                    f"{name} belongs to the {other} level. Leave it out, or set level to {other}."
+                )
+
+
+def _number_loci(cells: pl.DataFrame) -> pl.DataFrame:
+    """Number the loci from 1, by plate and then by their smallest band."""
+    smallest = pl.col("size").min().over("locus")
+    cells = cells.sort("plate", smallest, "locus", "taxon")
+    return cells.with_columns(pl.col("locus").rle_id().cast(pl.Int64) + 1)
