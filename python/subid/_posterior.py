@@ -1,4 +1,4 @@
-"""The result of an analysis: its draws, and everything that is estimated from them."""
+"""The public `Posterior`: a front to the estimates, the histories and the result files."""
 
 from __future__ import annotations
 
@@ -12,15 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._diagnostics.criteria import Diagnostics, judge
-from subid._diagnostics.draws import Draws, Estimate
 from subid._errors import OutputError, SettingsError
 from subid._estimates import export
-from subid._estimates.summary import summarize
-from subid._estimates.trees import Consensus, consensus, likeliest_trees
+from subid._estimates.results import Results
 from subid._trees import outgroup_taxa
-from subid._trees.groups import Groups
-from subid._trees.tree import Node, from_parents
+from subid._trees.tree import from_parents
+from subid._writers import result_files, write_outputs
 
 if TYPE_CHECKING:
     import polars as pl
@@ -71,8 +68,8 @@ class Posterior:
 
     def __repr__(self) -> str:
         return (
-            f"<Posterior of {len(self.markers.taxa)} taxa: {self._draws.total} draws "
-            f"from {len(self._runs)} runs, {self._status}>"
+            f"<Posterior of {len(self.markers.taxa)} taxa: {self._results.draws.total} draws "
+            f"from {len(self._runs)} runs, {self._results.status}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -82,69 +79,81 @@ class Posterior:
     @property
     def converged(self) -> bool:
         """Whether sampling came to its end and the runs meet every criterion."""
-        return not self.partial and self._diagnostics.converged
+        return self._results.converged
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        return deepcopy(self._summary)
+        return deepcopy(self._results.summary)
 
     def parameters(self) -> pl.DataFrame:
         """A row for each parameter: its mean, 95% interval, ESS and R-hat."""
-        rows = [{"parameter": name, **row} for name, row in self._summary["parameters"].items()]
+        rows = [
+            {"parameter": name, **row} for name, row in self._results.summary["parameters"].items()
+        ]
         return export.frame("parameters", rows)
 
     def splits(self) -> pl.DataFrame:
         """The unrooted splits, each named by its smaller side, likeliest first."""
-        return export.frame("splits", self._summary["splits"])
+        return export.frame("splits", self._results.summary["splits"])
 
     def topologies(self, *, rooted: bool = True) -> pl.DataFrame:
-        """The 100 likeliest topologies, rooted as sampled or with the root disregarded."""
-        rows = self._summary["topologies" if rooted else "unrooted_topologies"]
+        """The 100 likeliest topologies, rooted as sampled or with the root disregarded.
+
+        The two-state model samples no root, so it gives the second either way.
+        """
+        rows = self._results.summary["topologies" if rooted else "unrooted_topologies"]
         return export.frame("topologies", rows)
 
     def homology(self) -> pl.DataFrame:
         """Pairs of markers, and the probability that one locus shows both."""
-        return export.frame("homology", export.flat_homology(self._summary["homology"]))
+        self._require_fragments("homologies")
+        return export.frame("homology", export.flat_homology(self._results.summary["homology"]))
 
     def superposition(self) -> pl.DataFrame:
         """Markers, and the probability that several loci show each."""
-        return export.frame("superposition", self._summary["superposition"])
+        self._require_fragments("superpositions")
+        return export.frame("superposition", self._results.summary["superposition"])
 
     def indel_share(self) -> pl.DataFrame:
         """By band size (`length`, in bp), the share of a marker's changes that indels cause."""
-        return export.frame("indel_share", self._summary["indel_share"])
+        self._require_fragments("indels")
+        return export.frame("indel_share", self._results.summary["indel_share"])
 
     def draws(self) -> pl.DataFrame:
         """A row for each draw: its run, its number in that run, its state and the parameters."""
-        return export.draws_frame(self._draws)
+        return export.draws_frame(self._results.draws)
 
     def arrays(self) -> dict[str, NDArray[np.float64]]:
         """Each parameter as runs by draws. Longer runs are thinned evenly to the shortest."""
-        return {name: values[self._draws.aligned] for name, values in self._draws.columns.items()}
+        return export.arrays(self._results.draws)
 
     def consensus(self) -> Tree:
         """The priority consensus tree. A clade's `confidence` is its probability."""
-        return export.phylo(self._consensus.tree, self.markers.taxa)
+        return export.phylo(self._results.consensus.tree, self.markers.taxa)
 
     def trees(self) -> Iterator[Tree]:
         """The sampled trees, in the order of `draws`."""
-        for parents, lengths in zip(self._draws.parents, self._draws.lengths, strict=True):
-            yield export.phylo(from_parents(parents.tolist(), lengths.tolist()), self.markers.taxa)
+        draws, rooted = self._results.draws, self._results.has_root
+        for parents, lengths in zip(draws.parents, draws.lengths, strict=True):
+            tree = from_parents(parents.tolist(), lengths.tolist())
+            yield export.phylo(tree, self.markers.taxa, rooted=rooted)
 
     def to_datatree(self) -> xr.DataTree:
         """`arrays` and the bands as an xarray DataTree for ArviZ. Needs the extra `arviz`."""
-        return export.datatree(self)
+        return export.datatree(self._results)
 
     def history(self, draw: int, locus: int, *, run: int = 1, seed: int = 0) -> History:
         """Every event in the history of one locus, drawn given one draw of one run."""
         from subid._histories import complete_history
 
+        self._require_fragments("histories of loci")
         return complete_history(self, draw, locus, run=run, seed=seed)
 
     def histories(self, draw: int, *, run: int = 1, seed: int = 0) -> DrawHistory:
         """The same for every locus of the draw."""
         from subid._histories import complete_histories
 
+        self._require_fragments("histories of loci")
         return complete_histories(self, draw, run=run, seed=seed)
 
     def write(
@@ -156,43 +165,34 @@ class Posterior:
         overwrite: bool = False,
     ) -> None:
         """Write the result files of `subid run`, without the checkpoint that resuming needs."""
-        from subid._writers import result_files, write_outputs
-
         if not overwrite and (taken := result_files(folder)):
             raise OutputError(
                 f"{Path(folder)} already holds results ({taken[0].name}). "
                 "Choose another folder, or pass overwrite=True."
             )
-        write_outputs(self, folder, report=report, pdf=pdf)
+        self._write(folder, report=report, pdf=pdf)
 
-    @property
-    def _status(self) -> str:
-        return "partial" if self.partial else "converged" if self.converged else "not converged"
+    def _write(self, folder: str | os.PathLike[str], *, report: bool, pdf: bool) -> None:
+        """Write into a folder that the caller has claimed."""
+        write_outputs(self._results, folder, report=report, pdf=pdf)
 
-    @cached_property
-    def _draws(self) -> Draws:
-        return Draws([run.trace() for run in self._runs], self.burnin)
-
-    @cached_property
-    def _splits(self) -> Groups:
-        return Groups(self._draws.parents, rooted=False)
-
-    @cached_property
-    def _diagnostics(self) -> Diagnostics:
-        return judge(self._draws, self._splits, self.ess)
+    def _require_fragments(self, what: str) -> None:
+        if self.settings.model.kind == "two-state":
+            raise SettingsError(
+                f"The two-state model has no {what}: it knows each marker only as present or "
+                'absent. Analyse a table with fragment sizes under the model "sub-id".'
+            )
 
     @cached_property
-    def _consensus(self) -> Consensus:
-        return consensus(self)
-
-    @cached_property
-    def _rooted_trees(self) -> list[tuple[Node, Estimate]]:
-        return likeliest_trees(self, rooted=True)
-
-    @cached_property
-    def _unrooted_trees(self) -> list[tuple[Node, Estimate]]:
-        return likeliest_trees(self, rooted=False)
-
-    @cached_property
-    def _summary(self) -> dict[str, Any]:
-        return summarize(self)
+    def _results(self) -> Results:
+        return Results(
+            markers=self.markers,
+            settings=self.settings,
+            runs=self._runs,
+            seed=self.seed,
+            ess=self.ess,
+            burnin=self.burnin,
+            outgroup=self.outgroup,
+            partial=self.partial,
+            seconds=self.seconds,
+        )

@@ -8,8 +8,9 @@ import pytest
 from rich.console import Console
 from scipy import stats
 
-from subid import Markers, OutputError, Settings, _report
+from subid import Markers, OutputError, Settings
 from subid._cli.terminal import _UNICODE, draw_tree, show
+from subid._report import files
 from subid._report.canvas import Label, shorten
 from subid._report.gel import gel_figure
 from subid._report.priors import loci_prior, prior_density
@@ -65,7 +66,7 @@ def test_figures_are_svg_files(posterior, folder):
 
 
 def test_the_tree_is_drawn_to_the_scale_of_its_bar():
-    canvas = consensus_figure(small_tree(), "ABC")
+    canvas = consensus_figure(small_tree(), "ABC", "changes")
     labels = [item.text for item in canvas.items if isinstance(item, Label)]
     _, edges, [bar] = (item.parts for item in canvas.items if not isinstance(item, Label))
     per_pixel = float(labels[-1].split()[0]) / (bar[-1][0] - bar[0][0])
@@ -144,7 +145,7 @@ def test_pdf_figures_on_request_and_never_out_of_date(sample, redo, tmp_path):
 
 
 def test_pdf_without_matplotlib_is_refused_before_writing(posterior, tmp_path, monkeypatch):
-    monkeypatch.setattr(_report, "can_draw_pdf", lambda: False)
+    monkeypatch.setattr(files, "can_draw_pdf", lambda: False)
     with pytest.raises(OutputError, match="matplotlib"):
         posterior.write(tmp_path, pdf=True)
     assert not list(tmp_path.iterdir())

@@ -38,7 +38,9 @@ def history(
             raise OutputError(f"{output} is not a regular file. Give -o the name of a file.")
         if not force:
             raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
-    histories = complete_histories(load(folder), draw, run=run, seed=seed, locus=locus)
+    posterior = load(folder)
+    posterior._require_fragments("histories of loci")
+    histories = complete_histories(posterior, draw, run=run, seed=seed, locus=locus)
     text = json.dumps(histories.to_dict())
     if output is None:
         typer.echo(text)

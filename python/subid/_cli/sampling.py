@@ -70,13 +70,14 @@ def warn_of_version(version: str) -> None:
 
 
 def _introduce(job: Job) -> None:
+    from subid._estimates.words import model_title
     from subid._wording import counted
 
     sampler, plan = job.sampler, job.provenance.plan
     markers, model = sampler.markers, sampler.settings.model
     say(
         f"{markers.source} ({markers.layout}): {len(markers.taxa)} taxa, "
-        f"{counted(len(markers.sizes), 'marker')} on {counted(len(set(markers.plates)), 'plate')}."
+        f"{counted(len(markers.labels), 'marker')} on {counted(len(set(markers.plates)), 'plate')}."
     )
     for note in markers.notes:
         say(f"  {note}")
@@ -87,6 +88,6 @@ def _introduce(job: Job) -> None:
     chains = f" of {plan.chains} chains" if plan.chains > 1 else ""
     say(
         f"{'Continuing' if sampler.progress.seconds else 'Sampling'} {plan.runs} runs{chains} to "
-        f"ESS {plan.ess:g}: {model.kind} model, {model.root} root, seed {plan.seed}. "
+        f"ESS {plan.ess:g}: {model_title(model)}, seed {plan.seed}. "
         "Ctrl-C stops and keeps the draws."
     )

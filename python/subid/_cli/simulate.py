@@ -124,7 +124,7 @@ def simulate(
     facts = {
         "seed": simulation.seed,
         "taxa": len(markers.taxa),
-        "markers": len(markers.sizes),
+        "markers": len(markers.labels),
         "homologous pairs": len(simulation.homology()),
         "superpositions": len(simulation.superposition()),
     } | simulation.parameters

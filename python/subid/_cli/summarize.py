@@ -37,8 +37,7 @@ def summarize(
     from subid._errors import SettingsError
     from subid._folder.lock import claimed, locked
     from subid._folder.provenance import require_run
-    from subid._report import require_pdf
-    from subid._writers import write_outputs
+    from subid._report.files import require_pdf
 
     if midpoint and outgroup:
         raise SettingsError("Give either --outgroup or --no-outgroup.")
@@ -49,9 +48,9 @@ def summarize(
     if output is None or output.resolve() == folder.resolve():
         with locked(folder):
             posterior = load(folder, burnin=burnin, outgroup=rooting)
-            write_outputs(posterior, folder, report=report, pdf=pdf)
+            posterior._write(folder, report=report, pdf=pdf)
     else:
         posterior = load(folder, burnin=burnin, outgroup=rooting)
         with claimed(output, overwrite=overwrite):
-            write_outputs(posterior, output, report=report, pdf=pdf)
+            posterior._write(output, report=report, pdf=pdf)
     conclude(posterior, output or folder, quiet=quiet, run=folder)

@@ -19,10 +19,11 @@ from subid._estimates.words import (
     floored,
     next_step,
     number,
+    telling_parts,
     with_error,
 )
+from subid._report.files import REPORT
 from subid._trees.tree import Node, one_line
-from subid._writers.results import REPORT
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -43,7 +44,8 @@ def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | No
 
     `run` is the folder to resume, when the results were written to another.
     """
-    summary = posterior._summary
+    results = posterior._results
+    summary = results.summary
 
     def text(words: str, style: str = "") -> Text:
         if console.options.ascii_only:
@@ -71,8 +73,8 @@ def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | No
         say()
 
     say()
-    if posterior._draws.total:
-        taxa, consensus, mark = summary["taxa"], posterior._consensus, MARKS[summary["status"]]
+    if results.draws.total:
+        taxa, consensus, mark = summary["taxa"], results.consensus, MARKS[summary["status"]]
         say(f"Consensus tree, {consensus.describe()}" + (f" ({mark})" if mark else ""), "bold")
         if len(taxa) <= MAX_TAXA:
             pieces = _ASCII if console.options.ascii_only else _UNICODE
@@ -87,17 +89,20 @@ def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | No
         pairs = [row for row in summary["homology"] if row["probability"] >= LIKELY]
         if pairs:
             table(list(_pair_rows(pairs[:MAX_PAIRS])), left=4)
-        elif posterior.settings.model.kind == "sub-id":
+        elif results.has_loci:
             say(f"No two markers are homologous with probability {LIKELY} or more.")
             say()
 
     say(summary["verdict"], "bold green" if posterior.converged else "bold yellow")
+    parts = telling_parts(results)
+    for part in parts:
+        say(f"  {summary['parts'][part.name]['verdict']}", "green" if part.trusted else "yellow")
     if (folder / REPORT).exists():
         say(f"The results are in {folder}. Open {folder / REPORT} in a browser.")
     else:
         say(f"The results are in {folder}.")
-    if not posterior.converged:
-        say(next_step(posterior, shlex.quote(str(run or folder))))
+    if parts or not posterior.converged:
+        say(next_step(results, shlex.quote(str(run or folder))))
 
 
 def _parameter_rows(summary: dict[str, Any]) -> Iterator[list[str]]:

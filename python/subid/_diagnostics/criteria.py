@@ -1,7 +1,7 @@
-"""Whether the runs have converged, and how far they are from it."""
+"""The measures of convergence, and the criteria that they must meet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -47,6 +47,14 @@ class Criterion:
     growth: float
     """The factor by which the sampling must grow to meet it, if errors fall as 1/√draws."""
 
+    @classmethod
+    def of_error(cls, name: str, error: float, limit: float) -> "Criterion":
+        return cls(name, error, limit, False, (error / limit) ** 2)
+
+    @classmethod
+    def of_ess(cls, name: str, ess: float, target: float) -> "Criterion":
+        return cls(name, ess, target, True, target / ess)
+
     @property
     def met(self) -> bool:
         return self.value >= self.limit if self.at_least else self.value <= self.limit
@@ -64,35 +72,43 @@ class Diagnostics:
     tree_ess: float = math.nan
 
     @property
-    def max_rhat(self) -> float:
-        return float(np.max([mixing.rhat for mixing in self._judged().values()]))
-
-    @property
     def min_ess(self) -> float:
-        return float(np.min([mixing.ess for mixing in self._judged().values()]))
-
-    def _judged(self) -> dict[str, Mixing]:
-        varying = {name: each for name, each in self.parameters.items() if not each.constant}
-        return varying or self.parameters
+        return self.mixing_criteria(self.parameters)[0].value
 
     @property
-    def criteria(self) -> list[Criterion]:
-        judged, ess = self._judged(), self.target_ess
-        slowest = min(judged, key=lambda name: judged[name].ess)
-        worst = max(judged, key=lambda name: judged[name].rhat)
-        asdsf, error, rhat = self.asdsf, self.max_split_se, self.max_rhat
+    def max_rhat(self) -> float:
+        return self.mixing_criteria(self.parameters)[1].value
+
+    @property
+    def runs_criterion(self) -> Criterion:
+        return Criterion("independent runs", self.runs, 2, True, 2 / self.runs)
+
+    @property
+    def tree_criteria(self) -> list[Criterion]:
         return [
-            Criterion("independent runs", self.runs, 2, True, 2 / self.runs),
-            Criterion("ASDSF", asdsf, MAX_ASDSF, False, (asdsf / MAX_ASDSF) ** 2),
-            Criterion(
-                "largest error of a split", error, MAX_SPLIT_SE, False, (error / MAX_SPLIT_SE) ** 2
-            ),
-            Criterion("ESS of the tree", self.tree_ess, ess, True, ess / self.tree_ess),
-            Criterion(f"lowest ESS ({slowest})", self.min_ess, ess, True, ess / self.min_ess),
+            Criterion.of_error("ASDSF", self.asdsf, MAX_ASDSF),
+            Criterion.of_error("largest error of a split", self.max_split_se, MAX_SPLIT_SE),
+            Criterion.of_ess("ESS of the tree", self.tree_ess, self.target_ess),
+        ]
+
+    def mixing_criteria(self, names: Iterable[str]) -> list[Criterion]:
+        """The lowest ESS and the highest R-hat of these parameters, or of those that vary."""
+        named = {name: self.parameters[name] for name in names}
+        judged = {name: each for name, each in named.items() if not each.constant} or named
+        # Both choose a NaN if there is one, and it meets no criterion.
+        slowest = list(judged)[np.argmin([each.ess for each in judged.values()])]
+        worst = list(judged)[np.argmax([each.rhat for each in judged.values()])]
+        rhat = judged[worst].rhat
+        return [
+            Criterion.of_ess(f"lowest ESS ({slowest})", judged[slowest].ess, self.target_ess),
             Criterion(
                 f"highest R-hat ({worst})", rhat, MAX_RHAT, False, (rhat**2 - 1) / (MAX_RHAT**2 - 1)
             ),
         ]
+
+    @property
+    def criteria(self) -> list[Criterion]:
+        return [self.runs_criterion, *self.tree_criteria, *self.mixing_criteria(self.parameters)]
 
     @property
     def converged(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subid._diagnostics.criteria import TRACE_ONLY
 from subid._diagnostics.draws import Draws
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from Bio.Phylo.BaseTree import Tree
 
-    from subid._posterior import Posterior
+    from subid._estimates.pooled import Pooled
 
 _ESTIMATE = {"probability": float, "se": float}
 _MOMENTS = dict.fromkeys(["mean", "se", "sd", "median", "lower", "upper", "ess", "rhat"], float)
@@ -53,7 +54,11 @@ def draws_frame(draws: Draws) -> pl.DataFrame:
     return pl.DataFrame({"run": runs, "draw": numbers, "state": draws.states, **draws.columns})
 
 
-def phylo(tree: Node, taxa: Sequence[str]) -> Tree:
+def arrays(draws: Draws) -> dict[str, NDArray[np.float64]]:
+    return {name: values[draws.aligned] for name, values in draws.columns.items()}
+
+
+def phylo(tree: Node, taxa: Sequence[str], *, rooted: bool = True) -> Tree:
     from Bio.Phylo import Newick
 
     # Biopython has no type annotations.
@@ -67,11 +72,11 @@ def phylo(tree: Node, taxa: Sequence[str]) -> Tree:
             clades=[clades[child] for child in node.children],
             confidence=node.probability,
         )
-    result: Tree = tree_type(clades[tree], rooted=True)
+    result: Tree = tree_type(clades[tree], rooted=rooted)
     return result
 
 
-def datatree(posterior: Posterior) -> xr.DataTree:
+def datatree(pooled: Pooled) -> xr.DataTree:
     try:
         import xarray as xr
     except ImportError:
@@ -79,17 +84,17 @@ def datatree(posterior: Posterior) -> xr.DataTree:
             "to_datatree needs xarray. Install subid's extra `arviz`, or: pip install arviz xarray"
         ) from None
 
-    markers, (chains, draws) = posterior.markers, posterior._draws.aligned.shape
-    variables = {name: (("chain", "draw"), values) for name, values in posterior.arrays().items()}
+    markers, (chains, draws) = pooled.markers, pooled.draws.aligned.shape
+    variables = {name: (("chain", "draw"), values) for name, values in arrays(pooled.draws).items()}
     coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
-    attrs = {"inference_library": "subid", "status": posterior._status}
+    attrs = {"inference_library": "subid", "status": pooled.status}
     stats = xr.Dataset({"lp": variables.pop(TRACE_ONLY)}, coords, attrs)
     observed = xr.Dataset(
         {"bands": (("marker", "taxon"), markers.bands.copy())},
         {
             "taxon": list(markers.taxa),
             "plate": ("marker", list(markers.plates)),
-            "size": ("marker", markers.sizes.copy()),
+            **({} if markers.sizes is None else {"size": ("marker", markers.sizes.copy())}),
             "label": ("marker", list(markers.labels)),
         },
     )

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from subid._diagnostics.draws import Estimate
+from subid._diagnostics.draws import Draws, Estimate
 from subid._trees.consensus import priority_consensus
 from subid._trees.groups import Groups, topologies
 from subid._trees.rooting import root_at_midpoint, root_by_outgroup
 from subid._trees.tree import Node, from_parents, quote
-
-if TYPE_CHECKING:
-    from subid._posterior import Posterior
 
 MAX_TOPOLOGIES = 100
 
@@ -38,10 +35,9 @@ class Consensus:
         }[self.rooting]
 
 
-def likeliest_trees(posterior: Posterior, *, rooted: bool) -> list[tuple[Node, Estimate]]:
-    """The commonest topologies. Unrooted ones get the root most like that of the consensus."""
-    draws = posterior._draws
-    tally, reference = topologies(draws.parents, rooted=rooted), posterior._consensus.tree
+def likeliest_trees(draws: Draws, reference: Node, *, rooted: bool) -> list[tuple[Node, Estimate]]:
+    """The commonest topologies. Unrooted ones get the root most like that of `reference`."""
+    tally = topologies(draws.parents, rooted=rooted)
     side = reference.clades()[reference.children[0]]
     found = []
     for item, estimate in draws.estimates(tally, most=MAX_TOPOLOGIES):
@@ -50,20 +46,19 @@ def likeliest_trees(posterior: Posterior, *, rooted: bool) -> list[tuple[Node, E
     return found
 
 
-def consensus(posterior: Posterior) -> Consensus:
-    draws, taxa = posterior._draws, posterior.markers.taxa
-    rooted = posterior.settings.model.root == "ancestor" and not posterior.outgroup
-    groups = Groups(draws.parents, rooted=True) if rooted else posterior._splits
+def consensus(
+    draws: Draws, groups: Groups, taxa: tuple[str, ...], outgroup: tuple[str, ...]
+) -> Consensus:
     tree = priority_consensus(groups, draws.lengths, partial(draws.standard_errors, groups))
     if not draws.total:
         return Consensus(tree, "none")
-    if rooted:
+    if groups.rooted:
         return Consensus(tree.ladderize(), "sampled")
-    if not posterior.outgroup:
+    if not outgroup:
         return Consensus(root_at_midpoint(tree).ladderize(), "midpoint")
-    tree, exact = root_by_outgroup(tree, sum(1 << taxa.index(name) for name in posterior.outgroup))
+    tree, exact = root_by_outgroup(tree, sum(1 << taxa.index(name) for name in outgroup))
     warning = (
-        f"The outgroup ({', '.join(posterior.outgroup)}) is not one group in the consensus tree, "
+        f"The outgroup ({', '.join(outgroup)}) is not one group in the consensus tree, "
         "which is rooted on the edge that comes nearest to parting it from the other taxa."
     )
     return Consensus(tree.ladderize(), "outgroup", () if exact else (warning,))

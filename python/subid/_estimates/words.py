@@ -3,13 +3,29 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
 from subid._wording import counted
 
 if TYPE_CHECKING:
-    from subid._posterior import Posterior
+    from subid._diagnostics.draws import Draws
+    from subid._diagnostics.parts import Part
+    from subid._estimates.pooled import Pooled
+    from subid._settings import Model
+
+
+class ModelWords(NamedTuple):
+    name: str
+    unit: str
+    """That of an edge's length."""
+
+
+MODELS = {
+    "sub-id": ModelWords("Sub-ID", "substitutions per site"),
+    "substitution": ModelWords("substitution-only", "substitutions per site"),
+    "two-state": ModelWords("two-state", "changes per marker"),
+}
 
 PARAMETERS = {
     "tree_length": "Tree length",
@@ -19,6 +35,8 @@ PARAMETERS = {
     "indel_r": "Indel length parameter r",
     "visible_loci": "Visible loci",
     "ancestral_loci": "Ancestral loci",
+    "band_frequency": "Band frequency",
+    "rate_shape": "Rate shape",
     "edge_mean": "Mean edge γ",
     "ancestor_edge_mean": "Mean ancestor edge ν",
 }
@@ -76,16 +94,33 @@ def needed(criterion: Criterion) -> str:
     return f"at {'least' if criterion.at_least else 'most'} {criterion.limit:g}"
 
 
-def verdict(posterior: Posterior) -> str:
+def model_title(model: Model) -> str:
+    """The model with its main choice, as a heading gives it."""
+    if model.kind != "two-state":
+        choice = f"{model.root} root"
+    else:
+        choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
+    return f"{MODELS[model.kind].name} model, {choice}"
+
+
+def _unmet(criteria: list[Criterion]) -> str:
+    return "; ".join(
+        f"the {each.name} is {measured(each)} (needs {needed(each)})"
+        for each in criteria
+        if not each.met
+    )
+
+
+def verdict(pooled: Pooled) -> str:
     """Whether the results can be relied on, and why."""
-    diagnostics, draws = posterior._diagnostics, posterior._draws
-    if posterior.converged:
+    diagnostics, draws = pooled.diagnostics, pooled.draws
+    if pooled.converged:
         lowest = floored(min(diagnostics.min_ess, diagnostics.tree_ess))
         return (
             f"Converged: {diagnostics.runs} independent runs agree on the tree and the "
             f"parameters, each of which rests on at least {lowest} effective draws."
         )
-    opening = "Partial run, not converged" if posterior.partial else "Not converged"
+    opening = "Partial run, not converged" if pooled.partial else "Not converged"
     if not draws.total:
         return f"{opening}: sampling stopped during warm-up, so there are no estimates yet."
     if not draws.measurable:
@@ -97,25 +132,47 @@ def verdict(posterior: Posterior) -> str:
         return f"{opening}: sampling was stopped early, though the draws so far meet the criteria."
     if diagnostics.runs < 2:
         return f"{opening}: a single run has no other to agree with. Treat it as a first look."
-    unmet = "; ".join(
-        f"the {each.name} is {measured(each)} (needs {needed(each)})"
-        for each in diagnostics.criteria
-        if not each.met
+    trusted = any(part.trusted for part in pooled.parts)
+    advice = (
+        "Only some of these results can be trusted" if trusted else "Do not rely on these results"
     )
-    return f"{opening}: {unmet}. Do not rely on these results yet."
+    return f"{opening}: {_unmet(diagnostics.criteria)}. {advice} yet."
 
 
-def next_step(posterior: Posterior, folder: str) -> str:
-    """What to do about an analysis that has not converged."""
-    diagnostics = posterior._diagnostics
+def part_verdict(part: Part, draws: Draws) -> str:
+    """Whether the tree, the rates or the homologies can be relied on, and if not, why."""
+    if part.trusted:
+        return f"The {part.name} can be trusted."
+    if not draws.measurable:
+        reason = "there are too few draws to judge"
+    elif len(draws.counts) < 2:
+        reason = "a single run has no other to agree with"
+    else:
+        reason = _unmet(part.criteria)
+    return f"The {part.name} cannot be trusted yet: {reason}."
+
+
+def telling_parts(pooled: Pooled) -> list[Part]:
+    """The parts, when they say more than the verdict on the whole does."""
+    agreed = pooled.converged and all(part.trusted for part in pooled.parts)
+    return [] if agreed or not pooled.draws.total else pooled.parts
+
+
+def next_step(pooled: Pooled, folder: str) -> str:
+    """What to do about an analysis that has not converged, or not in every part."""
+    diagnostics = pooled.diagnostics
     if diagnostics.runs < 2:
         return "Start again with --runs 2."
     step = f"Continue with: subid resume {folder}"
-    if not posterior.partial:
+    if pooled.converged:
+        growth = max(each.growth for part in pooled.parts for each in part.criteria)
+        higher = math.ceil(min(diagnostics.min_ess, diagnostics.tree_ess) * max(growth, 2))
+        return f"That takes a longer run. {step} --ess {higher}"
+    if not pooled.partial:
         # The sampler was content with its own burn-in, and goes on only for a higher ESS.
-        higher = math.ceil(posterior.ess * max(diagnostics.shortfall, 2))
+        higher = math.ceil(pooled.ess * max(diagnostics.shortfall, 2))
         return f"Try another burn-in, or sample for longer. {step} --ess {higher}"
     if not 1 < diagnostics.shortfall < MAX_SHORTFALL:
         return step
-    growth = f"{max(diagnostics.shortfall, 1.1):.2g}"
-    return f"It probably needs about {float(growth):g} times the sampling done so far. {step}"
+    growth = float(f"{max(diagnostics.shortfall, 1.1):.2g}")
+    return f"It probably needs about {growth:g} times the sampling done so far. {step}"

@@ -15,10 +15,11 @@ from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoi
 from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
 from subid._posterior import Posterior
+from subid._report.files import require_pdf
 from subid._sampler.plan import duration, sweep_limit
 from subid._sampler.progress import Callback, Progress
 from subid._sampler.workers import check_workers
-from subid._writers import result_files, write_outputs
+from subid._writers import result_files
 
 LEAST_INTERVAL = 5.0
 CHECKPOINT_SHARE = 0.02
@@ -46,8 +47,6 @@ class Options:
         sweep_limit(self.max_sweeps)
         duration("checkpoint_every", self.checkpoint_every)
         if self.pdf:
-            from subid._report import require_pdf
-
             require_pdf()
 
 
@@ -73,7 +72,7 @@ class Job:
         posterior = self.sampler.posterior()
         try:
             with _WRITING_RESULTS:
-                write_outputs(posterior, self.folder, report=options.report, pdf=options.pdf)
+                posterior._write(self.folder, report=options.report, pdf=options.pdf)
         except OutputError as error:
             raise OutputError(f"{error} The draws are safe. {self._advice}") from None
         return posterior

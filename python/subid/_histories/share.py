@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,12 +11,10 @@ from subid._histories.model import Protocol, indel_rate
 if TYPE_CHECKING:
     import polars as pl
 
-    from subid._posterior import Posterior
-
 _ROWS = 25
 
 
-def indel_share(posterior: Posterior) -> pl.DataFrame:
+def indel_share(model: dict[str, Any], columns: dict[str, Any]) -> pl.DataFrame:
     """By band size in bp: the posterior mean and 95% interval of the indels' share of changes.
 
     Indels lose or move a band at the rate of equation 7. Substitutions lose it at rate R, for
@@ -24,13 +22,12 @@ def indel_share(posterior: Posterior) -> pl.DataFrame:
     """
     import polars as pl
 
-    protocol = Protocol.from_core(posterior.settings.core_model(posterior.markers))
+    protocol = Protocol.from_core(model)
     labelled, other = protocol.end_bases
     both_labelled = 1 / (1 + 2 * 4.0 ** (labelled - other))
     end_bases = labelled + other + both_labelled * (labelled - other)
     lengths = np.unique(np.linspace(protocol.min_length, protocol.max_length, _ROWS).round())
 
-    columns = posterior._draws.columns
     indels = np.zeros((len(lengths), 1))
     if "indel_r" in columns:
         indels = indel_rate(

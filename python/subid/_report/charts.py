@@ -32,7 +32,9 @@ def parameters_figure(
         spread = edges[-1] - edges[0]
         # Room on both sides shows how much the data have narrowed the prior.
         panel.x = (max(edges[0] - 0.3 * spread, 0), edges[-1] + 0.3 * spread)
-        if name == "indel_r" or (name == "insertion_ratio" and values.max() <= 1):
+        if name in ("indel_r", "band_frequency") or (
+            name == "insertion_ratio" and values.max() <= 1
+        ):
             panel.x = (0, 1)
         x = panel.x[0] + (np.arange(160) + 0.5) / 160 * (panel.x[1] - panel.x[0])
         prior = loci_prior(priors, name, x, markers) if whole else prior_density(priors, name, x)

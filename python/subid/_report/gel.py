@@ -35,17 +35,20 @@ _LANE, _UNKNOWN = "#eef1f5", "#c3c9d2"
 
 def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]) -> Canvas:
     members = [marker for marker, name in enumerate(markers.plates) if name == plate]
-    sizes = markers.sizes[members].tolist()
+    sizes = [] if markers.sizes is None else markers.sizes[members].tolist()
+    ticks = list(map(str, sizes)) or shorten([markers.labels[marker] for marker in members], 20)
     bands = markers.bands[members][:, tree.tips()]
     names = shorten(markers.taxa, 36)
     row, size = (18, 11) if len(names) <= 30 else (10, 8.5)
     left = max(_TREE + 22 + max(text_width(name, size) for name in names), 130)
-    column = min(max((PAGE - left - 8) / len(sizes), 4), 22)
+    column = min(max((PAGE - left - 8) / len(members), 4), 22)
     linked = summary["parameters"].get("visible_loci", {}).get("mean") is not None
     top = 24 + (_ARCS if linked else 0)
-    bottom, width = top + row * len(names), column * len(sizes)
-    centres = {bp: left + (number + 0.5) * column for number, bp in enumerate(sizes)}
-    canvas = Canvas(f"Bands of plate {plate}", left + width + 8, bottom + 60 + linked * (_BARS + 6))
+    bottom, width = top + row * len(names), column * len(members)
+    middles = [left + (number + 0.5) * column for number in range(len(members))]
+    centres = dict(zip(sizes, middles, strict=False))
+    below = 35 + max(25, *(text_width(tick, 9) for tick in ticks)) + linked * (_BARS + 6)
+    canvas = Canvas(f"Bands of plate {plate}", left + width + 8, bottom + below)
     canvas.text(6, 12, f"Plate {shorten([plate], 60)[0]}", 13, bold=True)
 
     places = place(tree, 6, top + row / 2, _TREE, row, to_scale=True)
@@ -60,7 +63,7 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
 
     pairs = [pair for pair in summary["homology"] if pair["plate"] == plate]
     probable = [bp for pair in pairs if pair["probability"] >= PROBABLE for bp in pair["sizes"]]
-    coloured = np.isin(sizes, probable)[:, None]
+    coloured = np.isin(sizes or [0], probable)[:, None]
     canvas.fill([box(left, top, width, bottom - top)], _LANE)
     canvas.lines(strokes(bands == MISSING), _UNKNOWN, column)
     canvas.lines(strokes((bands == 1) & ~coloured), INK, min(0.6 * column, 7))
@@ -82,9 +85,9 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
                 canvas.fill([bar], BLUE, tip=tip)
         legend += [(ORANGE, f"homologous with probability {PROBABLE} or more")]
 
-    canvas.text(left - 8, bottom + 14, "size (bp)", 10, "end", GREY)
-    for bp in sizes[:: math.ceil(9 / column)]:
-        canvas.text(centres[bp], bottom + 5, str(bp), 9, "end", GREY, upright=True)
+    canvas.text(left - 8, bottom + 14, "size (bp)" if sizes else "marker", 10, "end", GREY)
+    for x, tick in list(zip(middles, ticks, strict=True))[:: math.ceil(9 / column)]:
+        canvas.text(x, bottom + 5, tick, 9, "end", GREY, upright=True)
     canvas.legend(left, canvas.height - 12, legend)
     return canvas
 

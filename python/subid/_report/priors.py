@@ -1,4 +1,4 @@
-"""The priors, as curves and as words. Each is in the form that `Settings.core_model` gives."""
+"""The priors, as curves and as words. Each is in the form that `Priors.for_core` gives."""
 
 import math
 from typing import Any
@@ -51,7 +51,8 @@ def loci_prior(priors: dict[str, Any], name: str, x: Floats, markers: list[int])
 def own_priors(priors: dict[str, Any]) -> dict[str, Prior]:
     """The priors of the continuous parameters, by the parameters' names."""
     [(kind, insertion)] = priors["insertion"].items()
-    names = ("edge_mean", "ancestor_edge_mean", "deletion_rate", "indel_r")
+    names: tuple[str, ...] = ("edge_mean", "ancestor_edge_mean", "deletion_rate", "indel_r")
+    names += ("rate_shape", "band_frequency")
     return {name: priors[name] for name in names} | {f"insertion_{kind}": insertion}
 
 

@@ -57,7 +57,7 @@ def draw_names(canvas: Canvas, places: Places, names: Sequence[str], x: float, s
         canvas.text(x, y, name, size)
 
 
-def consensus_figure(tree: Node, taxa: Sequence[str]) -> Canvas:
+def consensus_figure(tree: Node, taxa: Sequence[str], unit: str) -> Canvas:
     row, size = (26, 13) if len(taxa) <= 20 else (19, 12) if len(taxa) <= 50 else (15, 11)
     names = max(text_width(name, size) for name in taxa)
     width = min(max(PAGE - 100 - names, 400), 680)
@@ -73,7 +73,7 @@ def consensus_figure(tree: Node, taxa: Sequence[str]) -> Canvas:
         bar, y = round_step(depth / 8), canvas.height - 18
         end = 12 + bar * width / depth
         canvas.lines([[(12, y - 4), (12, y), (end, y), (end, y - 4)]], INK, 1.2)
-        canvas.text(end + 8, y - 1, f"{bar:g} substitutions per site", colour=GREY)
+        canvas.text(end + 8, y - 1, f"{bar:g} {unit}", colour=GREY)
     return canvas
 
 

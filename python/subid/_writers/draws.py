@@ -24,8 +24,10 @@ def log(trace: Trace, comments: tuple[str, str]) -> str:
     return "\n".join([*(f"# {line}" for line in comments), *map("\t".join, rows), ""])
 
 
-def sampled_trees(trace: Trace, taxa: Sequence[str], comments: Sequence[str]) -> list[bytes]:
-    return _nexus(taxa, comments, _sampled(trace, len(taxa)))
+def sampled_trees(
+    trace: Trace, taxa: Sequence[str], comments: Sequence[str], *, rooted: bool
+) -> list[bytes]:
+    return _nexus(taxa, comments, _sampled(trace, len(taxa), "[&R]" if rooted else "[&U]"))
 
 
 def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> list[bytes]:
@@ -35,7 +37,7 @@ def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> 
     return _nexus(taxa, comments, iter([f"tree consensus = [&R] {newick}"]))
 
 
-def _sampled(trace: Trace, taxa: int) -> Iterator[str]:
+def _sampled(trace: Trace, taxa: int, rooting: str) -> Iterator[str]:
     # The lines are many, so this fills in one template per tree and builds no nodes.
     tips = [f"{taxon + 1}:{{{taxon}:.6g}}" for taxon in range(taxa)]
     edges = [f"):{{{node}:.6g}}" for node in range(2 * taxa - 1)]
@@ -46,7 +48,7 @@ def _sampled(trace: Trace, taxa: int) -> Iterator[str]:
         for node, parent in enumerate(parents[:-1].tolist()):
             text = texts[node] if node < taxa else texts[node] + edges[node]
             texts[parent] = f"{texts[parent]},{text}" if texts[parent] else "(" + text
-        yield f"tree STATE_{state} = [&R] {texts[-1].format(*lengths.tolist())});"
+        yield f"tree STATE_{state} = {rooting} {texts[-1].format(*lengths.tolist())});"
 
 
 def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -> list[bytes]:
