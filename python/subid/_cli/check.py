@@ -32,11 +32,7 @@ def check(
     from subid._settings import Settings
 
     settings = Settings() if config is None else Settings.load(config)
-    markers = reading.read().for_analysis(
-        size_offset=settings.protocol.size_offset,
-        size_range=settings.protocol.size_range,
-        coding=settings.model.coding,
-    )
+    markers, _ = settings._prepare(reading.read())
     if output is not None:
         inputs = [*reading.paths, reading.options.get("marker_table"), config]
         _write(markers, output, [path for path in inputs if path is not None], force)
