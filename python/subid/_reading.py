@@ -63,10 +63,10 @@ def read_markers(
         absent: Further cells that mean no band; "blank" is the empty cell.
         missing: Further cells that mean unknown.
     """
-    from subid._readers.assemble import assemble
-    from subid._readers.delimited import frame_grid
+    from subid._readers.assembly.assemble import assemble
+    from subid._readers.assembly.join import join
     from subid._readers.files import finish, load_marker_table, read_file, read_grid
-    from subid._readers.join import join
+    from subid._readers.grids.delimited import frame_grid
     from subid._readers.options import Options
 
     options = Options(

@@ -17,7 +17,7 @@ from readers.support import (
     workbook,
 )
 from subid._errors import DataError
-from subid._readers.rounding import whole_sizes
+from subid._readers.assembly.rounding import whole_sizes
 
 SERIAL = [f"L-{number}" for number in range(1, 10)]
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subid._errors import DataError
-from subid._readers.assemble import assemble, check_taxa
+from subid._readers.assembly.assemble import assemble, check_taxa
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.sizing import settle
+from subid._readers.sizes.settle import settle
 from subid._table import MISSING, Table
 
 

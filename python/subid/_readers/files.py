@@ -6,22 +6,22 @@ from functools import partial
 from pathlib import Path
 
 from subid._errors import DataError
-from subid._readers.assemble import check_taxa
-from subid._readers.blocks import split_blocks
-from subid._readers.delimited import text_grid
-from subid._readers.genemapper import read_genotypes
-from subid._readers.grid import Grid
-from subid._readers.long import read_long
-from subid._readers.marker_table import MarkerTable, read_marker_table
+from subid._readers.assembly.assemble import check_taxa
+from subid._readers.formats.genemapper import read_genotypes
+from subid._readers.formats.long import read_long
+from subid._readers.formats.nexml import nexml_matrices
+from subid._readers.formats.nexus.blocks import nexus_matrices
+from subid._readers.grids.blocks import split_blocks
+from subid._readers.grids.delimited import text_grid
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.text import decode, read_bytes
+from subid._readers.grids.workbook import is_workbook, sheet_grids
 from subid._readers.matrix import Matrix, NoBandsError, NoSizesError, UnusableError
-from subid._readers.nexml import nexml_matrices
-from subid._readers.nexus import nexus_matrices
 from subid._readers.options import Options
 from subid._readers.preview import refuse_oversized
-from subid._readers.sizing import settle
-from subid._readers.text import decode, read_bytes
-from subid._readers.wide import read_wide
-from subid._readers.workbook import is_workbook, sheet_grids
+from subid._readers.shapes.wide import read_wide
+from subid._readers.sizes.marker_table import MarkerTable, read_marker_table
+from subid._readers.sizes.settle import settle
 
 _NEXUS = re.compile(r"(?im)^[ \t]*(#nexus|begin[ \t]+(data|taxa|characters)[ \t]*;)")
 _XML = re.compile(r"(?i)\s*<(\?xml|!doctype|!--|html|(\w+:)?nexml)")

@@ -4,10 +4,10 @@ import re
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.delimited import text_grid
-from subid._readers.long import read_long
+from subid._readers.formats.long import read_long
+from subid._readers.grids.delimited import text_grid
 from subid._readers.options import Options
-from subid._readers.wide import read_wide
+from subid._readers.shapes.wide import read_wide
 
 _SMALL, _LINES, _NARROW = 2**21, 12, 10
 _FIRST_CELL = re.compile(r"[^\t,;|]*")

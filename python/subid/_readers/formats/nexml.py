@@ -8,11 +8,16 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.characters import character_matrix, check_dimensions, not_binary, split_states
-from subid._readers.join import select
+from subid._readers.assembly.join import select
+from subid._readers.grids.text import clean
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.text import clean
+from subid._readers.shapes.characters import (
+    character_matrix,
+    check_dimensions,
+    not_binary,
+    split_states,
+)
 
 _TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 

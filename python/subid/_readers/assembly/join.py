@@ -8,9 +8,9 @@ import numpy as np
 
 from subid._errors import DataError, SettingsError
 from subid._readers import limits
+from subid._readers.assembly.samples import name_key
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.samples import name_key
 from subid._table import MISSING
 from subid._wording import counted, listing
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from subid._readers import limits
-from subid._readers.cells import BLANK, NUMBER, PRESENT
-from subid._readers.grid import Grid
+from subid._readers.grids.cells import BLANK, NUMBER, PRESENT
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of
 
 
 def split_blocks(grid: Grid, options: Options) -> list[Grid]:

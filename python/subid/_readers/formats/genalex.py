@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from subid._errors import DataError
-from subid._readers.cells import BLANK, TEXT, UNKNOWN
-from subid._readers.grid import Grid
+from subid._readers.grids.cells import BLANK, TEXT, UNKNOWN
+from subid._readers.grids.grid import Grid
 from subid._readers.options import Options
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._readers import limits
-from subid._readers.cells import number
+from subid._readers.grids.cells import number
 from subid._readers.matrix import no_sizes
 from subid._readers.options import Options
 from subid._wording import listing

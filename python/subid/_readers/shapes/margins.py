@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from subid._errors import DataError
-from subid._readers.body import Body
-from subid._readers.cells import number
-from subid._readers.grid import Grid
-from subid._readers.labels import PRIMER, is_ordered, read_labels
-from subid._readers.marker_table import MarkerTable
+from subid._readers.grids.cells import number
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import NoSizesError
 from subid._readers.options import Options
-from subid._readers.sizing import size_value
-from subid._readers.titles import Role, role_of
+from subid._readers.shapes.body import Body
+from subid._readers.sizes.labels import PRIMER, is_ordered, read_labels
+from subid._readers.sizes.marker_table import MarkerTable
+from subid._readers.sizes.settle import size_value
 
 _MOST_MARGINS = 40
 _MARKER_WORD = re.compile(r"(marker|locus|loc|band|frag(ment)?|bin|aflp|char|var)[\W_]*[0-9]+")

@@ -7,12 +7,17 @@ from itertools import groupby
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.characters import character_matrix, check_dimensions, not_binary, split_states
-from subid._readers.join import select
+from subid._readers.assembly.join import select
+from subid._readers.formats.nexus.tokens import Block, read_blocks, split_name, unquote
+from subid._readers.grids.text import clean
 from subid._readers.matrix import Matrix
-from subid._readers.nexus_blocks import Block, read_blocks, split_name, unquote
 from subid._readers.options import Options
-from subid._readers.text import clean
+from subid._readers.shapes.characters import (
+    character_matrix,
+    check_dimensions,
+    not_binary,
+    split_states,
+)
 from subid._wording import counted
 
 _BINARY = ("standard", "restriction", "binary", "integerdata")

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers.cells import NUMBER
-from subid._readers.grid import Grid
+from subid._readers.grids.cells import NUMBER
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.sizing import stated_sizes
-from subid._readers.titles import Role, role_of
+from subid._readers.sizes.settle import stated_sizes
 from subid._wording import listing
 
 

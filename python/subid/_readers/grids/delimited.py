@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.cells import BLANK, NUMBER, TEXT, Kinds
-from subid._readers.grid import Grid, make_grid
+from subid._readers.grids.cells import BLANK, NUMBER, TEXT, Kinds
+from subid._readers.grids.grid import Grid, make_grid
+from subid._readers.grids.titles import Role, role_of
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of
 
 if TYPE_CHECKING:
     import polars as pl

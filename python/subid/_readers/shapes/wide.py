@@ -4,17 +4,17 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.body import Body, find_body, refuse_peaks
-from subid._readers.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
-from subid._readers.dialects import undo_dialect
-from subid._readers.grid import Grid
-from subid._readers.labels import PRIMER, read_labels
-from subid._readers.margins import STATED, Margin, margins, size_margin, taxa_in_rows
-from subid._readers.marker_table import MarkerTable
+from subid._readers.formats.table import undo_dialect
+from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role
 from subid._readers.matrix import Matrix, NoSizesError
 from subid._readers.options import Options
-from subid._readers.sizing import stated_sizes
-from subid._readers.titles import Role
+from subid._readers.shapes.body import Body, find_body, refuse_peaks
+from subid._readers.shapes.margins import STATED, Margin, margins, size_margin, taxa_in_rows
+from subid._readers.sizes.labels import PRIMER, read_labels
+from subid._readers.sizes.marker_table import MarkerTable
+from subid._readers.sizes.settle import stated_sizes
 from subid._wording import counted
 
 

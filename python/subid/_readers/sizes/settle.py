@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.cells import BLANK, UNKNOWN, Kinds, number
-from subid._readers.labels import read_labels, serial, serial_reason
+from subid._readers.grids.cells import BLANK, UNKNOWN, Kinds, number
 from subid._readers.matrix import Matrix, no_sizes
 from subid._readers.options import Options
-from subid._readers.plates import find_plates, plates_in_stems
+from subid._readers.sizes.labels import read_labels, serial, serial_reason
+from subid._readers.sizes.plates import find_plates, plates_in_stems
 from subid._table import MISSING
 from subid._wording import listing
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._readers import limits
+from subid._readers.assembly.rounding import whole_sizes
+from subid._readers.assembly.samples import check_patterns, choose, sample_warnings
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.rounding import whole_sizes
-from subid._readers.samples import check_patterns, choose, sample_warnings
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
 

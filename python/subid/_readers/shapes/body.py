@@ -7,11 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers.cells import ABSENT, BLANK, HOW_TO_SCORE, NUMBER, PRESENT, TEXT, UNKNOWN, Kinds
-from subid._readers.grid import Grid
+from subid._readers.grids.cells import (
+    ABSENT,
+    BLANK,
+    HOW_TO_SCORE,
+    NUMBER,
+    PRESENT,
+    TEXT,
+    UNKNOWN,
+    Kinds,
+)
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import NoBandsError
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of, with_numbers
 
 _MOST_TOP_ROWS = 200
 # Titles that can stand among the taxa of a table with a size column without being taxa.

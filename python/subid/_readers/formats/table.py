@@ -3,12 +3,12 @@
 import numpy as np
 
 from subid._errors import DataError
-from subid._readers.body import Head, find_head, shape
-from subid._readers.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
-from subid._readers.counts import Dialect, aflp_surv, genalex
-from subid._readers.grid import Grid
+from subid._readers.formats.genalex import Dialect, aflp_surv, genalex
+from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of
+from subid._readers.shapes.body import Head, find_head, shape
 from subid._wording import counted
 
 

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from subid._errors import DataError
-from subid._readers.cells import NUMBER, PRESENT, UNKNOWN
-from subid._readers.grid import Grid, make_grid
-from subid._readers.long import read_long
+from subid._readers.formats.long import read_long
+from subid._readers.grids.cells import NUMBER, PRESENT, UNKNOWN
+from subid._readers.grids.grid import Grid, make_grid
+from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.titles import Role, role_of, with_numbers
 from subid._wording import counted
 
 _ALLELE = re.compile(r"(?i)allele[ _.]?[0-9]+")

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers.labels import PRIMER, is_ordered
 from subid._readers.matrix import Matrix
+from subid._readers.sizes.labels import PRIMER, is_ordered
 from subid._wording import counted, listing
 
 _OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 56,41,50)"

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.body import raw_peaks
-from subid._readers.cells import BLANK, HOW_TO_SCORE, NUMBER, PRESENT, TEXT, UNKNOWN, to_bands
-from subid._readers.grid import Grid
+from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, NUMBER, PRESENT, TEXT, UNKNOWN, to_bands
+from subid._readers.grids.grid import Grid
+from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.sizing import size_value, stated_sizes
-from subid._readers.titles import Role, role_of, with_numbers
+from subid._readers.shapes.body import raw_peaks
+from subid._readers.sizes.settle import size_value, stated_sizes
 from subid._table import MISSING
 from subid._wording import counted, listing
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.cells import ABSENT, BLANK, HOW_TO_SCORE, Kinds, to_bands
-from subid._readers.labels import read_labels
+from subid._readers.grids.cells import ABSENT, BLANK, HOW_TO_SCORE, Kinds, to_bands
+from subid._readers.grids.text import clean
 from subid._readers.matrix import Matrix, NoBandsError, NoSizesError
 from subid._readers.options import Options
-from subid._readers.text import clean
+from subid._readers.sizes.labels import read_labels
 
 _STATE = re.compile(r"[({][^(){}]{0,100}[)}]|[^\s,]")
 

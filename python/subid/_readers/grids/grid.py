@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from subid._formulas import unguard_formula
 from subid._readers import limits
-from subid._readers.cells import BLANK, Kinds
+from subid._readers.grids.cells import BLANK, Kinds
+from subid._readers.grids.text import clean
 from subid._readers.options import Options
-from subid._readers.text import clean
 
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 

@@ -1,0 +1,1 @@
+"""From matrices to one table: choose, join, drop, round and merge."""

@@ -1,0 +1,1 @@
+"""The three shapes that the formats share: a wide table, a list of bands, rows of states."""

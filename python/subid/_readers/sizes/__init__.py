@@ -1,0 +1,1 @@
+"""From labels, size columns and marker tables to sizes and plates."""
