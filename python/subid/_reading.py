@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 
 from subid._errors import DataError, SettingsError
 from subid._markers import Markers
+from subid._readers.files import read_files, read_frame
+from subid._readers.formats import check_layout
+from subid._readers.options import Options
 
 if TYPE_CHECKING:
     import polars as pl
@@ -63,12 +66,6 @@ def read_markers(
         absent: Further cells that mean no band; "blank" is the empty cell.
         missing: Further cells that mean unknown.
     """
-    from subid._readers.assembly.assemble import assemble
-    from subid._readers.assembly.join import join
-    from subid._readers.files import finish, load_marker_table, read_file, read_grid
-    from subid._readers.grids.delimited import frame_grid
-    from subid._readers.options import Options
-
     options = Options(
         include=_words(include),
         exclude=_words(exclude),
@@ -89,23 +86,19 @@ def read_markers(
         absent=_words(absent),
         missing=_words(missing),
     )
+    check_layout(options)
     if isinstance(source, Markers):
         if options != Options():
             raise SettingsError(
                 "Reading options do not apply to Markers. Pass the file, or markers.to_frame()."
             )
         return source
-    table = load_marker_table(options)
     if isinstance(source, str | os.PathLike):
         source = [source]
     if isinstance(source, Sequence) and all(isinstance(p, str | os.PathLike) for p in source):
         if not source:
             raise DataError("No file was given. Name a table of bands.")
-        files = [read_file(Path(path), options, table) for path in source]
-        matrices = [matrix for found, _ in files for matrix in found]
-        notes = [note for _, remarks in files for note in remarks]
-        joined = join(matrices, ", ".join(map(str, source)), notes)
-        return Markers(**vars(assemble(joined, options)))
+        return Markers(**vars(read_files(list(map(Path, source)), options)))
 
     import polars as pl
 
@@ -114,8 +107,7 @@ def read_markers(
             f"Cannot read bands from a {type(source).__name__}. Give a path, a list of paths or a"
             " Polars DataFrame (see polars.from_pandas), or use Markers.from_arrays."
         )
-    matrix = read_grid(frame_grid(source, options), options, table)
-    return Markers(**vars(assemble(finish(matrix, options, table), options)))
+    return Markers(**vars(read_frame(source, options)))
 
 
 def _words(given: str | int | Sequence[str] | Sequence[int]) -> tuple[str, ...]:

@@ -1,57 +1,68 @@
-"""Recognising a file's format, and reading the tables of bands in it."""
+"""Taking files and frames through the stages."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from subid._errors import DataError
-from subid._readers.assembly.assemble import check_taxa
-from subid._readers.formats.genemapper import read_genotypes
-from subid._readers.formats.long import read_long
-from subid._readers.formats.nexml import nexml_matrices
-from subid._readers.formats.nexus.blocks import nexus_matrices
+from subid._readers.assembly.assemble import assemble, check_taxa
+from subid._readers.assembly.join import join
+from subid._readers.formats import grid_format, text_format
 from subid._readers.grids.blocks import split_blocks
-from subid._readers.grids.delimited import text_grid
+from subid._readers.grids.delimited import frame_grid, text_grid
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.text import decode, read_bytes
 from subid._readers.grids.workbook import is_workbook, sheet_grids
-from subid._readers.matrix import Matrix, NoBandsError, NoSizesError, UnusableError
+from subid._readers.matrix import Matrix, NoBandsError, NoSizesError, Reader, UnusableError
 from subid._readers.options import Options
 from subid._readers.preview import refuse_oversized
-from subid._readers.shapes.wide import read_wide
 from subid._readers.sizes.marker_table import MarkerTable, read_marker_table
 from subid._readers.sizes.settle import settle
+from subid._table import Table
 
-_NEXUS = re.compile(r"(?im)^[ \t]*(#nexus|begin[ \t]+(data|taxa|characters)[ \t]*;)")
-_XML = re.compile(r"(?i)\s*<(\?xml|!doctype|!--|html|(\w+:)?nexml)")
+if TYPE_CHECKING:
+    import polars as pl
 
 
-def read_file(
+def read_files(paths: Sequence[Path], options: Options) -> Table:
+    table = _marker_table(options)
+    files = [_read_file(path, options, table) for path in paths]
+    matrices = [matrix for found, _ in files for matrix in found]
+    notes = [note for _, remarks in files for note in remarks]
+    return assemble(join(matrices, ", ".join(map(str, paths)), notes), options)
+
+
+def read_frame(frame: "pl.DataFrame", options: Options) -> Table:
+    table = _marker_table(options)
+    matrix = _read_grid(frame_grid(frame, options), options, table)
+    return assemble(_finish(matrix, options, table), options)
+
+
+def _read_file(
     path: Path, options: Options, table: MarkerTable | None
 ) -> tuple[list[Matrix], list[str]]:
     """The file's tables with their sizes and plates settled, and notes on the file as a whole."""
     source, data = str(path), read_bytes(path)
-    readers: Sequence[Callable[[], Matrix]]
+    readers: Sequence[Reader]
     if is_workbook(data):
         grids, notes = sheet_grids(data, options, source)
         filled = [part for grid in grids if grid.cells.size for part in split_blocks(grid, options)]
-        readers = [partial(read_grid, grid, options, table) for grid in filled]
+        readers = [partial(_read_grid, grid, options, table) for grid in filled]
     else:
         text, notes = decode(data, options.encoding, source)
-        if options.layout == "nexml" or (options.layout is None and _XML.match(text)):
-            readers = nexml_matrices(text, options, source)
-        elif options.layout == "nexus" or (options.layout is None and _NEXUS.search(text, 0, 9999)):
-            readers = nexus_matrices(text, options, source)
+        if form := text_format(text, options):
+            readers = form.read(text, options, table, source)
         else:
             refuse_oversized(text, options, source)
             parts = split_blocks(text_grid(text, options, source, path.stem), options)
-            readers = [partial(read_grid, part, options, table) for part in parts]
+            readers = [partial(_read_grid, part, options, table) for part in parts]
 
     matrices, skipped = [], []
     for reader in readers:
         try:
-            matrices.append(finish(reader(), options, table))
+            matrices.append(_finish(reader(), options, table))
         except UnusableError as error:
             skipped.append(error)
     if not matrices:
@@ -63,7 +74,7 @@ def read_file(
     return matrices, notes
 
 
-def read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
+def _read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     if not grid.cells.size:
         raise NoBandsError(f"{grid.source} is empty", "Give a table of scored bands.")
     for flag, title in (
@@ -77,18 +88,17 @@ def read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix
             raise NoBandsError(
                 f"{grid.source} has no column or row titled '{title}'", f"Correct {flag}."
             )
-    listed = read_genotypes(grid, options) or read_long(grid, options)
-    return listed or read_wide(grid, options, table)
+    return grid_format(grid, options).read(grid, options, table)
 
 
-def finish(matrix: Matrix, options: Options, table: MarkerTable | None) -> Matrix:
+def _finish(matrix: Matrix, options: Options, table: MarkerTable | None) -> Matrix:
     """Settle a matrix's sizes and plates, and check its taxa."""
     settled = settle(matrix if table is None else table.apply(matrix), options)
     check_taxa(settled, options)
     return settled
 
 
-def load_marker_table(options: Options) -> MarkerTable | None:
+def _marker_table(options: Options) -> MarkerTable | None:
     if options.marker_table is None:
         return None
     path, plain = options.marker_table, Options()

@@ -1,5 +1,6 @@
 """What every format's reader gives: scores as the file has them, before any tidying."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -62,3 +63,7 @@ class Matrix:
 
     def marker_name(self, marker: int) -> str:
         return self.labels[marker] or self.places[marker]
+
+
+Reader = Callable[[], Matrix]
+"""Reads one of a file's tables, so that one that is unusable can be skipped."""

@@ -6,8 +6,6 @@ from pathlib import Path
 
 from subid._errors import SettingsError
 
-LAYOUTS = ("taxa-in-rows", "taxa-in-columns", "long", "genalex", "structure", "nexus", "nexml")
-
 
 @dataclass(frozen=True)
 class Options:
@@ -33,8 +31,6 @@ class Options:
     missing: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.layout not in (None, *LAYOUTS):
-            raise SettingsError(f"--layout is '{self.layout}'. Choose from {', '.join(LAYOUTS)}.")
         if self.separator not in (None, "tab", "space", r"\t") and (
             len(self.separator or "") != 1 or self.separator in ('"', "\n", "\r")
         ):

@@ -4,10 +4,9 @@ import re
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.formats.long import read_long
+from subid._readers.formats import grid_format
 from subid._readers.grids.delimited import text_grid
 from subid._readers.options import Options
-from subid._readers.shapes.wide import read_wide
 
 _SMALL, _LINES, _NARROW = 2**21, 12, 10
 _FIRST_CELL = re.compile(r"[^\t,;|]*")
@@ -23,12 +22,14 @@ def refuse_oversized(text: str, options: Options, source: str) -> None:
         return
     try:
         grid = text_grid("\n".join(lines[:cut]), options, source, "")
-        if not grid.cells.size or read_long(grid, options):
+        if not grid.cells.size:
             return
-        matrix = read_wide(grid, options, None)
+        matrix = grid_format(grid, options).read(grid, options, None)
     except limits.LimitError:
         raise
     except DataError:
+        return
+    if matrix.listed is not None:
         return
     rest = [line for line in lines[cut:] if line.endswith(("0", "1"))]
     taxa, markers = len(matrix.taxa), len(matrix.labels)

@@ -1,34 +1,18 @@
 """Several files, sheets or matrices as the plates of one table."""
 
 from collections import Counter
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from subid._errors import DataError, SettingsError
+from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.assembly.samples import name_key
 from subid._readers.matrix import Matrix
-from subid._readers.options import Options
+from subid._readers.names import name_key
 from subid._table import MISSING
 from subid._wording import counted, listing
 
 _CHOOSE = "Choose among the files, or among sheets and matrices with --sheet."
-
-
-def select(names: Sequence[str], options: Options, source: str) -> list[int]:
-    """The sheets or matrices that `options.sheets` asks for, by name or by number from 1."""
-    chosen = []
-    for wanted in options.sheets:
-        found = [i for i, name in enumerate(names) if name_key(name) == name_key(wanted)]
-        found = found or [i for i in range(len(names)) if str(i + 1) == wanted]
-        if not found:
-            raise SettingsError(
-                f"{source} has no sheet or matrix '{wanted}'. Choose from {listing(names)}."
-            )
-        chosen += found
-    return list(dict.fromkeys(chosen or range(len(names))))
 
 
 def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import SettingsError
+from subid._readers.names import name_key
 from subid._readers.options import Options
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
@@ -18,13 +19,7 @@ from subid._wording import counted, listing
 # bands in common is about 0.1 substitutions a site.
 _LEAST_SHARED = 0.2
 _MOST_COMPARED = 300
-_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _CONTROL = re.compile(r"(?i)(?<![a-z])(blan[ck]o?|h2o|water|ntc|neg|negative|ladder)(?![a-z])")
-
-
-def name_key(name: str) -> str:
-    """A name without the differences of case and spacing that files introduce."""
-    return re.sub(r"[\s_]+", " ", name).translate(_TYPOGRAPHY).casefold()
 
 
 def choose(taxa: Sequence[str], options: Options) -> NDArray[np.bool_]:

@@ -3,31 +3,29 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers import limits
-from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, NUMBER, PRESENT, TEXT, UNKNOWN, to_bands
+from subid._readers.grids.cells import BLANK, NUMBER, PRESENT, TEXT, UNKNOWN
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
+from subid._readers.shapes.band_list import Columns, read_band_list
 from subid._readers.shapes.body import raw_peaks
-from subid._readers.sizes.settle import size_value, stated_sizes
-from subid._table import MISSING
-from subid._wording import counted, listing
+from subid._readers.sizes.marker_table import MarkerTable
+from subid._readers.sizes.stated import size_value
+from subid._wording import listing
 
-_Columns = dict[Role, int]
+LAYOUTS = ("long",)
 
 
-def read_long(grid: Grid, options: Options) -> Matrix | None:
-    """The bands of a long list, or None if the grid is not one."""
-    if options.layout not in (None, "long"):
-        return None
+def recognises(grid: Grid, options: Options) -> bool:
+    return bool(_titled_columns(grid, options) or _guessed_columns(grid, options))
+
+
+def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     found = _titled_columns(grid, options) or _guessed_columns(grid, options)
     if found is None:
-        if options.layout is None:
-            return None
         raise DataError(
             f"{grid.source} has no columns titled sample and size. Name them with --taxa-from and"
             " --sizes-from."
@@ -53,15 +51,15 @@ def read_long(grid: Grid, options: Options) -> Matrix | None:
                     f"{grid.source}, {grid.row_place(row)} has more cells than the header. Quote"
                     " any name or size that holds the separator."
                 )
-    return _matrix(grid.take_rows(kept), columns, options, notes)
+    return read_band_list(grid.take_rows(kept), columns, options, notes)
 
 
-def _titled_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | None:
+def _titled_columns(grid: Grid, options: Options) -> tuple[int, Columns] | None:
     for row in range(min(len(grid.cells) - 1, 30)):
         titles = with_numbers(grid.cells[row, :200].tolist(), grid.columns, options)
         roles = [role_of(title, options) for title in titles]
         _refuse_peak_table(grid, row, titles)
-        columns: _Columns = {
+        columns: Columns = {
             role: roles.index(role)
             for role in (Role.SAMPLE, Role.SIZE, Role.MARKER, Role.PLATE, Role.SCORE)
             if role in roles
@@ -106,7 +104,7 @@ def _refuse_peak_table(grid: Grid, row: int, titles: list[str]) -> None:
         raise raw_peaks(grid.source, f"it has columns such as {listing(numbered)}")
 
 
-def _split_plates(grid: Grid, row: int, roles: list[Role | None], columns: _Columns) -> None:
+def _split_plates(grid: Grid, row: int, roles: list[Role | None], columns: Columns) -> None:
     """Without a column called plate, take the one of primer, dye and panel that says most."""
     plates = [column for column, role in enumerate(roles) if role is Role.PLATE]
     if len(plates) > 1:
@@ -116,7 +114,7 @@ def _split_plates(grid: Grid, row: int, roles: list[Role | None], columns: _Colu
         )
 
 
-def _guessed_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | None:
+def _guessed_columns(grid: Grid, options: Options) -> tuple[int, Columns] | None:
     """Two or three columns with no telling titles: sizes vary most, then samples, then plates."""
     height, width = grid.cells.shape
     if width not in (2, 3) or height < 4:
@@ -141,106 +139,3 @@ def _guessed_columns(grid: Grid, options: Options) -> tuple[int, _Columns] | Non
         scores = (last <= UNKNOWN).all() and (last != PRESENT).any()
         columns[Role.SCORE if scores else Role.PLATE] = others[1]
     return start, columns
-
-
-def _matrix(grid: Grid, columns: _Columns, options: Options, notes: list[str]) -> Matrix:
-    def column(role: Role) -> list[str]:
-        return grid.cells[:, columns[role]].tolist() if role in columns else [""] * len(places)
-
-    places = [grid.row_place(row) for row in range(len(grid.cells))]
-    samples, plates = column(Role.SAMPLE), column(Role.PLATE)
-    sizes, labels = None, column(Role.MARKER)
-    keys: list[str | float] = list(labels)
-    if Role.SIZE in columns:
-        sizes = stated_sizes(column(Role.SIZE), places, grid.source)
-        keys = ["" if np.isnan(size) else size for size in sizes.tolist()]
-        # GeneMapper's 'marker' is the primer pair, and a bin has one size.
-        if len(set(labels)) < len(set(keys)) / 3 and not any(plates) and all(labels):
-            plates, labels = labels, [""] * len(labels)
-        labels = [label or size for label, size in zip(labels, column(Role.SIZE), strict=True)]
-    for row, plate in enumerate(plates if any(plates) else []):
-        if not plate and keys[row] != "":
-            raise DataError(f"{grid.source}, {places[row]}: the band has no plate. Name it.")
-    scores = _scores(grid, columns, options, notes)
-
-    taxa: dict[str, int] = {}
-    markers: dict[tuple[str, str | float], int] = {}
-    for row, (sample, plate, key) in enumerate(zip(samples, plates, keys, strict=True)):
-        taxa.setdefault(sample, row)
-        if key != "":
-            markers.setdefault((plate, key), row)
-    limits.within(len(taxa), limits.TAXA, "taxa", grid.source)
-    first = list(markers.values())
-    if sizes is not None and options.layout is None:
-        _refuse_unbinned(sizes[first], len(places), grid.source)
-    limits.within(len(markers), limits.MARKERS, "markers", grid.source)
-    limits.within(len(taxa) * len(markers), limits.CELLS, "cells", grid.source)
-
-    # A list that spells out absences says nothing of the cells that it leaves out.
-    bands = np.full((len(markers), len(taxa)), MISSING if 0 in scores else 0, dtype=np.int8)
-    listed = np.zeros(bands.shape, dtype=bool)
-    taxon_at = {name: index for index, name in enumerate(taxa)}
-    marker_at = {key: index for index, key in enumerate(markers)}
-    repeats, bandless = 0, set()
-    for row, (sample, plate, key) in enumerate(zip(samples, plates, keys, strict=True)):
-        if key == "":
-            bandless.add((plate, sample))
-            continue
-        cell = marker_at[plate, key], taxon_at[sample]
-        if listed[cell] and bands[cell] != scores[row]:
-            raise DataError(
-                f"{grid.source}, {places[row]}: '{sample}' is scored at '{labels[row]}' for a"
-                " second time, and differently. Remove one of the rows."
-            )
-        repeats += int(listed[cell])
-        bands[cell], listed[cell] = scores[row], True
-    on_plate: dict[str, list[int]] = {}
-    for (plate, _), marker in marker_at.items():
-        on_plate.setdefault(plate, []).append(marker)
-    for plate, sample in bandless:
-        listed[on_plate.get(plate, []), taxon_at[sample]] = True
-    if bandless:
-        names = listing(sorted({sample for _, sample in bandless}), 50)
-        notes.append(f"A row with no size adds no band: {names}.")
-    if repeats:
-        notes.append(f"Counted once: {counted(repeats, 'repeated row')}.")
-    return Matrix(
-        source=grid.source,
-        layout=f"long list of bands ({grid.form})",
-        taxa=list(taxa),
-        taxon_places=[places[row] for row in taxa.values()],
-        labels=[labels[row] for row in first],
-        places=[places[row] for row in first],
-        bands=bands,
-        sizes=None if sizes is None else sizes[first],
-        plates=[plate for plate, _ in markers] if any(plates) else None,
-        name=grid.name,
-        listed=listed,
-        notes=notes,
-    )
-
-
-def _scores(grid: Grid, columns: _Columns, options: Options, notes: list[str]) -> list[int]:
-    if Role.SCORE not in columns:
-        return [1] * len(grid.cells)
-    cells, kinds = grid.cells[:, columns[Role.SCORE]], grid.kinds[:, columns[Role.SCORE]]
-    if (kinds == NUMBER).sum() > max(2, (kinds == PRESENT).sum()):
-        raise raw_peaks(grid.source, f"its scores include {cells[kinds == NUMBER][0]}")
-    for row in np.flatnonzero(kinds > BLANK)[:1].tolist():
-        place = grid.place(row, columns[Role.SCORE])
-        raise DataError(f"{place}: '{cells[row][:80]}' is not a band. {HOW_TO_SCORE}")
-    bands, written = to_bands(cells, kinds, options, grid.source)
-    notes.extend(written)
-    scores: list[int] = bands.tolist()
-    return scores
-
-
-def _refuse_unbinned(sizes: NDArray[np.float64], rows: int, source: str) -> None:
-    """Peaks that were never binned differ a little in size from sample to sample."""
-    crowded = np.diff(np.sort(sizes)) < 0.5
-    if len(sizes) > max(5, 0.6 * rows) and (sizes % 1).any() and crowded.mean() > 0.4:
-        evidence = (
-            "most rows have a size of their own, a fraction of a base from another's (if they are"
-            " bins, pass --layout long)"
-        )
-        raise raw_peaks(source, evidence)

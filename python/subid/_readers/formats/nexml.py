@@ -1,6 +1,6 @@
 """NeXML, as TreeBASE writes it."""
 
-from collections.abc import Callable
+import re
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError
 
@@ -8,9 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.assembly.join import select
 from subid._readers.grids.text import clean
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import Matrix, Reader
+from subid._readers.names import select
 from subid._readers.options import Options
 from subid._readers.shapes.characters import (
     character_matrix,
@@ -18,12 +18,19 @@ from subid._readers.shapes.characters import (
     not_binary,
     split_states,
 )
+from subid._readers.sizes.marker_table import MarkerTable
 
+LAYOUTS = ("nexml",)
+
+_XML = re.compile(r"(?i)\s*<(\?xml|!doctype|!--|html|(\w+:)?nexml)")
 _TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 
 
-def nexml_matrices(text: str, options: Options, source: str) -> list[Callable[[], Matrix]]:
-    """A reader for each of the chosen matrices."""
+def recognises(text: str, options: Options) -> bool:
+    return bool(_XML.match(text))
+
+
+def read(text: str, options: Options, table: MarkerTable | None, source: str) -> list[Reader]:
     limits.within(text.count("<"), limits.XML_TAGS, "XML tags", source)
     try:
         root = ElementTree.fromstring(text.lstrip())

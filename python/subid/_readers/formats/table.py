@@ -1,22 +1,29 @@
-"""The habits of R and STRUCTURE, undone so that one reader of tables serves."""
+"""Any other wide table: plain, made by hand, or with the habits of R, BinMat or STRUCTURE."""
 
 import numpy as np
 
 from subid._errors import DataError
-from subid._readers.formats.genalex import Dialect, aflp_surv, genalex
+from subid._readers import limits
 from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of
+from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.shapes.body import Head, find_head, shape
+from subid._readers.shapes.wide import Dialect, read_wide
+from subid._readers.sizes.marker_table import MarkerTable
 from subid._wording import counted
 
+LAYOUTS = ("taxa-in-rows", "taxa-in-columns", "structure")
 
-def undo_dialect(grid: Grid, options: Options) -> Dialect:
-    if options.layout in (None, "genalex") and (found := genalex(grid, options)):
-        return found
-    if options.layout in (None, "taxa-in-rows") and (found := aflp_surv(grid)):
-        return found
+
+def recognises(grid: Grid, options: Options) -> bool:
+    return True
+
+
+def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
+    if len(grid.cells) > 2 * limits.MARKERS:
+        limits.within(len(grid.cells), limits.MARKERS, "markers or taxa", grid.source)
     dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
     _sizes_as_bands(dialect)
     head = find_head(grid, options)
@@ -26,7 +33,7 @@ def undo_dialect(grid: Grid, options: Options) -> Dialect:
     _pairs_of_rows(dialect, head.header, options)
     if head.header is not None and not dialect.program:
         dialect.program = _program(dialect.grid, head.header, head.first)
-    return dialect
+    return read_wide(dialect, options, table)
 
 
 def _sizes_as_bands(dialect: Dialect) -> None:

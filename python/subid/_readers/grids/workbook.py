@@ -10,8 +10,8 @@ from typing import Any
 
 from subid._errors import DataError, SubidError
 from subid._readers import limits
-from subid._readers.assembly.join import select
 from subid._readers.grids.grid import Grid, make_grid
+from subid._readers.names import select
 from subid._readers.options import Options
 
 _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")

@@ -14,7 +14,7 @@ from subid._readers.options import Options
 from subid._readers.shapes.body import Body
 from subid._readers.sizes.labels import PRIMER, is_ordered, read_labels
 from subid._readers.sizes.marker_table import MarkerTable
-from subid._readers.sizes.settle import size_value
+from subid._readers.sizes.stated import size_value
 
 _MOST_MARGINS = 40
 _MARKER_WORD = re.compile(r"(marker|locus|loc|band|frag(ment)?|bin|aflp|char|var)[\W_]*[0-9]+")

@@ -1,10 +1,11 @@
 """A table with a row or column for each taxon and the other for each marker."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.formats.table import undo_dialect
 from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role
@@ -14,22 +15,27 @@ from subid._readers.shapes.body import Body, find_body, refuse_peaks
 from subid._readers.shapes.margins import STATED, Margin, margins, size_margin, taxa_in_rows
 from subid._readers.sizes.labels import PRIMER, read_labels
 from subid._readers.sizes.marker_table import MarkerTable
-from subid._readers.sizes.settle import stated_sizes
+from subid._readers.sizes.stated import stated_sizes
 from subid._wording import counted
 
 
-def read_wide(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
-    if len(grid.cells) > 2 * limits.MARKERS:
-        limits.within(len(grid.cells), limits.MARKERS, "markers or taxa", grid.source)
-    dialect = undo_dialect(grid, options)
+@dataclass
+class Dialect:
+    """A grid with one header row over its columns, and the program that it came from."""
+
+    grid: Grid
+    program: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> Matrix:
     grid = dialect.grid
     body = find_body(grid, options)
     _check_widths(grid, body)
     longer = max(len(body.rows), len(body.columns))
     limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
     top, side = margins(grid, body, options)
-    known = dialect.program in ("GenAlEx", "AFLP-SURV")
-    in_rows = known or taxa_in_rows(top, side, options, table, grid.source)
+    in_rows = taxa_in_rows(top, side, options, table, grid.source)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
     row_places = [grid.row_place(row) for row in body.rows]
     column_places = [grid.column_place(column) for column in body.columns]

@@ -13,7 +13,7 @@ from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.sizes.settle import stated_sizes
+from subid._readers.sizes.stated import stated_sizes
 from subid._wording import listing
 
 

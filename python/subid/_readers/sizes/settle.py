@@ -1,7 +1,6 @@
 """Settling each marker's size and plate."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,33 +8,13 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.grids.cells import BLANK, UNKNOWN, Kinds, number
+from subid._readers.grids.cells import number
 from subid._readers.matrix import Matrix, no_sizes
 from subid._readers.options import Options
 from subid._readers.sizes.labels import read_labels, serial, serial_reason
 from subid._readers.sizes.plates import find_plates, plates_in_stems
 from subid._table import MISSING
 from subid._wording import listing
-
-
-def size_value(cell: str) -> float:
-    """A size written as a number, with or without its unit, or NaN."""
-    return number(re.sub(r"(?i) ?(bp|nt)$", "", cell[:80].removeprefix("'")))
-
-
-def stated_sizes(cells: Sequence[str], places: Sequence[str], source: str) -> NDArray[np.float64]:
-    """The values of a column of sizes, with NaN for those left blank or unknown."""
-    kinds = Kinds(Options())
-    sizes = np.array([size_value(cell) for cell in cells], dtype=np.float64)
-    for index, cell in enumerate(cells):
-        if kinds[cell] in (BLANK, UNKNOWN):
-            sizes[index] = np.nan
-        elif np.isnan(sizes[index]):
-            raise DataError(
-                f"{source}, {places[index]}: '{cell[:80]}' is not a size. Give the fragment's"
-                " length in bp, or leave the size blank to drop the marker."
-            )
-    return sizes
 
 
 def settle(matrix: Matrix, options: Options) -> Matrix:

@@ -7,10 +7,10 @@ from itertools import groupby
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.assembly.join import select
 from subid._readers.formats.nexus.tokens import Block, read_blocks, split_name, unquote
 from subid._readers.grids.text import clean
 from subid._readers.matrix import Matrix
+from subid._readers.names import select
 from subid._readers.options import Options
 from subid._readers.shapes.characters import (
     character_matrix,
