@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 from subid._errors import DataError, OutputError
 from subid._formulas import guard_formula
 from subid._readers.arrays import read_arrays
+from subid._readers.options import Options
+from subid._readers.sizes.labels import without_sizes
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 # Version 2 lets `sizes` be null. A table with sizes is still written as version 1.
 _JSON_VERSIONS = (1, 2)
+_Margins = dict[str, Sequence[str | int | None]]
 _SYMBOLS = np.array(["0", "1", "?"])
 
 
@@ -77,7 +80,7 @@ class Markers(Table):
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*margins, *map(guard_formula, self.taxa)])
         for *lead, row in zip(*margins.values(), self.bands, strict=True):
-            writer.writerow([*(guard_formula(str(cell)) for cell in lead), *_SYMBOLS[row]])
+            writer.writerow([*(guard_formula(str(cell or "")) for cell in lead), *_SYMBOLS[row]])
         try:
             Path(path).write_bytes(text.getvalue().encode())
         except OSError as error:
@@ -85,11 +88,15 @@ class Markers(Table):
                 f"Cannot write {path}: {error.strerror}. Choose another path."
             ) from error
 
-    def _margins(self) -> dict[str, Sequence[str | int]]:
+    def _margins(self) -> _Margins:
         """The plain table's columns before those of the taxa."""
-        if self.sizes is None:
-            return {"plate": self.plates, "marker": self.labels}
-        return {"plate": self.plates, "size": self.sizes.tolist()}
+        if self.sizes is not None:
+            return {"plate": self.plates, "size": self.sizes.tolist()}
+        margins: _Margins = {"plate": self.plates, "marker": self.labels}
+        if not without_sizes(self.labels, Options(), self.source):
+            # Without this, the numbers in these labels would be read back as sizes.
+            margins["size"] = [None] * len(self.labels)
+        return margins
 
     def to_json(self) -> str:
         """Everything in the table, as `from_json` reads it."""

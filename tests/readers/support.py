@@ -57,6 +57,13 @@ def assert_table(markers, taxa=TAXA):
     assert len(set(markers.plates)) == 2
 
 
+def assert_sizeless(markers, taxa=TAXA):
+    assert markers.sizes is None
+    assert list(markers.taxa) == list(taxa)
+    assert markers.bands.tolist() == BANDS.tolist()
+    assert sum("no fragment sizes" in note for note in markers.notes) == 1
+
+
 def notes(markers):
     return "\n".join(markers.notes)
 

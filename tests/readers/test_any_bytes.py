@@ -38,10 +38,11 @@ def table_or_error(path, data):
         assert markers.bands.shape == (len(markers.labels), len(markers.taxa))
         assert np.isin(markers.bands, [-1, 0, 1]).all()
         assert (markers.bands == 1).any(axis=1).all()
-        order = list(dict.fromkeys(markers.plates))
-        keys = list(zip(map(order.index, markers.plates), markers.sizes, strict=True))
-        assert keys == sorted(set(keys))
-        assert 1 <= markers.sizes.min() <= markers.sizes.max() <= 5000
+        if markers.has_sizes:
+            order = list(dict.fromkeys(markers.plates))
+            keys = list(zip(map(order.index, markers.plates), markers.sizes, strict=True))
+            assert keys == sorted(set(keys))
+            assert markers.sizes.min() >= 1
         return
     assert str(path) in message
 
@@ -93,5 +94,24 @@ def test_the_plain_table_is_read_back(path, taxa, count, seed):
     bands[:, rng.integers(len(taxa))] = 1
     sizes = rng.choice(np.arange(40, 60), count, replace=False)
     markers = Markers.from_arrays(bands, sizes=sizes, taxa=taxa, plates=rng.integers(3, size=count))
+    markers.write_csv(path)
+    assert read_markers(path).to_frame().equals(markers.to_frame())
+
+
+LABELS = st.lists(
+    NAMES | st.integers(1, 500).map("M{}".format) | st.sampled_from(["size", "Total", "sample"]),
+    min_size=1,
+    max_size=8,
+)
+
+
+@seeded
+@given(st.lists(NAMES | st.just("X61"), min_size=3, max_size=6, unique=True), LABELS)
+def test_the_plain_table_without_sizes_is_read_back(path, taxa, labels):
+    rng = np.random.default_rng(len(labels))
+    bands = rng.integers(-1, 2, (len(labels), len(taxa)))
+    bands[:, 0] = 1
+    plates = rng.integers(3, size=len(labels))
+    markers = Markers.from_arrays(bands, taxa=taxa, labels=labels, plates=plates)
     markers.write_csv(path)
     assert read_markers(path).to_frame().equals(markers.to_frame())

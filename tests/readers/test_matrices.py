@@ -128,7 +128,6 @@ def test_a_marker_table_sizes_a_matrix_without_labels(read, write):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (nexus(block(labels="")), "no fragment sizes"),
         (nexus(DNA), "holds DNA data"),
         (nexus(TAXA_BLOCK), "no NEXUS DATA or CHARACTERS block"),
         (nexus(block(lines([ROWS[0][:-1], *ROWS[1:]]))), "'Carex alba' has 8 states for 9"),

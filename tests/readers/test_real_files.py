@@ -5,7 +5,6 @@ import re
 import pytest
 
 from readers.support import notes
-from subid._errors import DataError
 from subid._reading import read_markers
 
 
@@ -26,12 +25,18 @@ def real(shared):
         ("issr.binmat.csv", 29, 359, 2),
         ("issr.structure.txt", 29, 359, 2),
         ("issr.xlsx", 29, 359, 2),
+        ("carex.nexml.xml", 67, 1394, 1),
+        ("polylepis.nexml.xml", 48, 523, 1),
+        ("armillaria.nexml.xml", 30, 307, 1),
+        ("quercus.nexml.xml", 120, 2932, 1),
+        ("nosizes.snapp.nex", 25, 2576, 1),
+        ("nosizes.genalex.csv", 187, 56, 1),
     ],
 )
 def test_every_marker_is_used_or_accounted_for(real, name, taxa, count, plates):
     markers = real(name)
     lost = re.findall(r"Dropped (\d+) marker|\((\d+) fewer\)", notes(markers))
-    assert len(markers.sizes) + sum(int(a or b) for a, b in lost) == count
+    assert len(markers.labels) + sum(int(a or b) for a, b in lost) == count
     assert (len(markers.taxa), len(set(markers.plates))) == (taxa, plates)
 
 
@@ -46,9 +51,3 @@ def test_every_marker_is_used_or_accounted_for(real, name, taxa, count, plates):
 def test_layouts_of_one_study_agree(real, one, other):
     assert real(one).sizes.tolist() == real(other).sizes.tolist()
     assert real(one).bands.tolist() == real(other).bands.tolist()
-
-
-@pytest.mark.parametrize("name", ["snapp.nex", "genalex.csv", "binmat.csv"])
-def test_files_without_sizes(real, name):
-    with pytest.raises(DataError, match="has no fragment sizes"):
-        real(f"nosizes.{name}")

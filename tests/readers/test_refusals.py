@@ -6,14 +6,12 @@ import zipfile
 
 import pytest
 
-from readers.support import PLAIN, PLATES, SIZES, in_columns, in_rows, text, with_column, workbook
+from readers.support import PLAIN, SIZES, in_columns, in_rows, text, with_column, workbook
 from subid._errors import DataError, SettingsError
 from subid._readers import limits
 from subid._reading import read_markers
 
 HEAD = "plate,size,A,B,C\n"
-NUMBERED = ["2153", "101", "340", "412", "977"]
-SORTED = ["101", "140", "340", "412", "977"]
 
 
 def changed(rows, row, column, cell):
@@ -48,7 +46,7 @@ REFUSED = {
     "one taxon": ("plate,size,A\n1,50,1\n1,60,1\n", "1 taxon.*at least three"),
     "one taxon on three plates": ("plate,size,A\n1,50,1\n1,60,1\n2,50,1\n3,70,1\n", "1 taxon"),
     "no name": (changed(PLAIN, 0, 2, ""), "column 3: there are scores but no taxon name"),
-    "no header": (in_columns([""], SIZES)[1:], "no taxon names|no fragment sizes"),
+    "no header": (in_columns([""], SIZES)[1:], "no taxon names"),
     "only a header": (HEAD, "no table of bands"),
     "a short line": (HEAD + "1,50,1,0,1\n1,60,1,0\n1,70,1,1,0\n", "line 3 has 4 cells"),
     "a long line": (HEAD + "1,50,1,0,1\n1,60,1,0,1,1\n1,70,1,1,0\n", "line 3 has 6 cells"),
@@ -88,22 +86,6 @@ REFUSED = {
         "another order",
     ),
 }
-NO_SIZES = {
-    "serial numbers": in_rows("Sample", range(1, 10)),
-    "serials from 101": in_rows("Sample", range(101, 110)),
-    "serials with gaps": in_rows("", [f"L{n}" for n in (2, 3, 7, 11, 19, 24, 40, 41, 57)]),
-    "serials for each plate": in_rows(
-        "", [f"E32M{47 + int(p)}_{i % 5 + 1}" for i, p in enumerate(PLATES)]
-    ),
-    "R's empty labels": in_rows("", ["X", *(f"X.{n}" for n in range(1, 9))]),
-    "letters": in_rows("", "abcdefghi"),
-    "a size column of serials": in_columns(["size"], range(1, 10)),
-    "numbered samples": in_rows("", [f"V{n}" for n in range(1, 10)], taxa=NUMBERED),
-    "sorted numbered samples": in_rows("Sample", range(1, 10), taxa=SORTED),
-    "numbered samples on top": in_columns(["marker"], [f"M{n}" for n in range(1, 10)], taxa=SORTED),
-    "numbers in sample names": in_rows("", "abcdefghi", taxa=[f"Carex_{n}" for n in SORTED]),
-    "half of the sizes": in_rows("", [*SIZES[:5], *"abcd"]),
-}
 
 
 @pytest.mark.parametrize("name", REFUSED)
@@ -114,15 +96,9 @@ def test_refusal(read, name):
     assert "data.txt" in str(error.value)
 
 
-@pytest.mark.parametrize("name", NO_SIZES)
-def test_no_sizes(read, name):
-    with pytest.raises(DataError, match=r"has no fragment sizes: .*--marker-table"):
-        read(NO_SIZES[name])
-
-
 def test_consecutive_sizes_can_be_trusted(read):
     expected = list(range(101, 110))
-    assert read(NO_SIZES["serials from 101"], trust_sizes=True).sizes.tolist() == expected
+    assert read(in_rows("Sample", expected), trust_sizes=True).sizes.tolist() == expected
     assert read(in_columns(["size"], expected)).sizes.tolist() == expected
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from readers.support import (
+    BANDS,
     PLAIN,
     PLATES,
     PRIMERS,
@@ -246,8 +247,7 @@ def test_columns_can_be_named_by_number(read, write):
     headless = [row for row in STRUCTURE[1:] for _ in "ab"]
     sizes = write([[size] for size in SIZES], "sizes.txt")
     assert_table(read(headless, marker_table=sizes, ignore="#2"))
-    with pytest.raises(DataError, match="no fragment sizes"):
-        read(headless)
+    assert read(headless, ignore="#2").bands.tolist() == BANDS.tolist()
     rows = [["x", *row] for row in LONG]
     assert_table(read(rows, taxa_from="#2", sizes_from="#3", plates_from="#4"))
 

@@ -54,7 +54,7 @@ def _write(markers: "Markers", output: Path, inputs: list[Path], force: bool) ->
 
 
 def _facts(markers: "Markers") -> dict[str, Any]:
-    unknown = markers.bands < 0
+    unknown, sizes = markers.bands < 0, markers.sizes
     return {
         "taxa": len(markers.taxa),
         "markers": len(markers.labels),
@@ -63,7 +63,7 @@ def _facts(markers: "Markers") -> dict[str, Any]:
         "notes": list(markers.notes),
         "missing_share": float(unknown.mean()),
         "layout": markers.layout,
-        "size_range": [int(markers.sizes.min()), int(markers.sizes.max())],
+        "size_range": None if sizes is None else [int(sizes.min()), int(sizes.max())],
         "taxon_names": list(markers.taxa),
         "plate_markers": dict(Counter(markers.plates)),
         "version": 1,
@@ -74,17 +74,19 @@ def _show(markers: "Markers") -> None:
     from subid._wording import counted, listing
 
     facts = _facts(markers)
-    low, high = facts["size_range"]
+    span = "of {}-{} bp".format(*facts["size_range"]) if markers.has_sizes else "without sizes"
     lines = [
         f"Data     {markers.source}",
         f"Layout   {markers.layout}",
         f"Taxa     {facts['taxa']}: {listing(markers.taxa, 20)}",
-        f"Markers  {facts['markers']}, of {low}-{high} bp",
+        f"Markers  {facts['markers']}, {span}",
         f"Plates   {facts['plates']}",
     ]
     for plate, count in facts["plate_markers"].items():
-        sizes = markers.sizes[[name == plate for name in markers.plates]]
-        lines.append(f"           {plate}: {counted(count, 'marker')}, {sizes[0]}-{sizes[-1]} bp")
+        lines.append(f"           {plate}: {counted(count, 'marker')}")
+        if markers.sizes is not None:
+            sizes = markers.sizes[[name == plate for name in markers.plates]]
+            lines[-1] += f", {sizes[0]}-{sizes[-1]} bp"
     lines.append(f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})")
     if markers.notes:
         lines += ["", "Notes", *(f"- {note}" for note in markers.notes)]

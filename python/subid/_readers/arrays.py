@@ -9,7 +9,7 @@ from subid._errors import DataError
 from subid._readers.assembly.assemble import assemble, check_taxa
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
-from subid._readers.sizes.settle import settle
+from subid._readers.sizes.settle import settle, settle_without_sizes
 from subid._table import MISSING, Table
 
 
@@ -55,7 +55,7 @@ def read_arrays(
         taxa=[str(taxon) for taxon in taxa],
         taxon_places=[f"taxa[{i}]" for i in range(len(taxa))],
         labels=[str(label) for label in (() if labels is None else labels)],
-        places=[f"marker {i + 1}" if measured is None else f"sizes[{i}]" for i in range(count)],
+        places=[f"character {i + 1}" if measured is None else f"sizes[{i}]" for i in range(count)],
         bands=np.where(unknown, MISSING, scores).astype(np.int8),
         sizes=measured,
         plates=None if plates is None else [str(plate) for plate in plates],
@@ -63,6 +63,6 @@ def read_arrays(
     options = Options(trust_sizes=True)
     check_taxa(matrix, options)
     if measured is None:
-        matrix.plates = matrix.plates or ["1"] * count
-        return assemble(matrix, options)
+        matrix.sizeless = "none were given with the array"
+        return assemble(settle_without_sizes(matrix, options), options)
     return assemble(settle(matrix, options), options)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subid._errors import DataError
 from subid._readers.assembly.assemble import assemble, check_taxa
+from subid._readers.assembly.choice import choose_tables
 from subid._readers.assembly.join import join
 from subid._readers.formats import grid_format, text_format
 from subid._readers.grids.blocks import split_blocks
@@ -15,11 +17,18 @@ from subid._readers.grids.delimited import frame_grid, text_grid
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.text import decode, read_bytes
 from subid._readers.grids.workbook import is_workbook, sheet_grids
-from subid._readers.matrix import Matrix, NoBandsError, NoSizesError, Reader, UnusableError
+from subid._readers.matrix import (
+    Matrix,
+    NoBandsError,
+    NoSizesError,
+    OtherDataError,
+    Reader,
+    UnusableError,
+)
 from subid._readers.options import Options
 from subid._readers.preview import refuse_oversized
 from subid._readers.sizes.marker_table import MarkerTable, read_marker_table
-from subid._readers.sizes.settle import settle
+from subid._readers.sizes.settle import settle, settle_without_sizes
 from subid._table import Table
 
 if TYPE_CHECKING:
@@ -36,8 +45,9 @@ def read_files(paths: Sequence[Path], options: Options) -> Table:
 
 def read_frame(frame: "pl.DataFrame", options: Options) -> Table:
     table = _marker_table(options)
-    matrix = _read_grid(frame_grid(frame, options), options, table)
-    return assemble(_finish(matrix, options, table), options)
+    reader = partial(_read_grid, frame_grid(frame, options), options, table)
+    (matrix,), _ = _settle_all([reader], options, table, study=False)
+    return assemble(matrix, options)
 
 
 def _read_file(
@@ -46,6 +56,7 @@ def _read_file(
     """The file's tables with their sizes and plates settled, and notes on the file as a whole."""
     source, data = str(path), read_bytes(path)
     readers: Sequence[Reader]
+    form = None
     if is_workbook(data):
         grids, notes = sheet_grids(data, options, source)
         filled = [part for grid in grids if grid.cells.size for part in split_blocks(grid, options)]
@@ -59,19 +70,46 @@ def _read_file(
             parts = split_blocks(text_grid(text, options, source, path.stem), options)
             readers = [partial(_read_grid, part, options, table) for part in parts]
 
-    matrices, skipped = [], []
-    for reader in readers:
-        try:
-            matrices.append(_finish(reader(), options, table))
-        except UnusableError as error:
-            skipped.append(error)
-    if not matrices:
-        skipped.sort(key=lambda error: not isinstance(error, NoSizesError))
-        raise skipped[0] if skipped else DataError(f"{source} is empty. Give a table of bands.")
-    notes += [f"Skipped: {error.problem}." for error in skipped]
+    if not readers:
+        raise DataError(f"{source} is empty. Give a table of bands.")
+    matrices, skipped = _settle_all(readers, options, table, study=form is not None)
     if len(matrices) == 1:
         matrices[0].name = path.stem
-    return matrices, notes
+    return matrices, notes + skipped
+
+
+def _settle_all(
+    readers: Sequence[Reader], options: Options, table: MarkerTable | None, *, study: bool
+) -> tuple[list[Matrix], list[str]]:
+    """The tables that have sizes, or failing any, those that have none, and notes on the rest."""
+    sized, sizeless, errors = [], [], []
+    for reader in readers:
+        matrix = None
+        try:
+            matrix = reader() if table is None else table.apply(reader())
+            sized.append(settle(matrix, options))
+            check_taxa(sized[-1], options)
+        except UnusableError as error:
+            errors.append(error)
+            if matrix is not None and isinstance(error, NoSizesError):
+                sizeless.append(replace(matrix, sizeless=error.reason))
+    if sized:
+        return sized, [f"Skipped: {error.problem}." for error in errors]
+
+    asked = table is not None or options.size_pattern or options.sizes_from
+    for refusal in errors:
+        if isinstance(refusal, NoSizesError) and (asked or refusal.fault):
+            raise refusal.fault or refusal
+    if not sizeless:
+        raise min(errors, key=lambda error: isinstance(error, OtherDataError))
+    notes = [f"Skipped: {e.problem}." for e in errors if not isinstance(e, NoSizesError)]
+    if not options.sheets:
+        sizeless, passed_over = choose_tables(sizeless, study=study)
+        notes += passed_over
+    settled = [settle_without_sizes(matrix, options) for matrix in sizeless]
+    for matrix in settled:
+        check_taxa(matrix, options)
+    return settled, notes
 
 
 def _read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
@@ -89,13 +127,6 @@ def _read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matri
                 f"{grid.source} has no column or row titled '{title}'", f"Correct {flag}."
             )
     return grid_format(grid, options).read(grid, options, table)
-
-
-def _finish(matrix: Matrix, options: Options, table: MarkerTable | None) -> Matrix:
-    """Settle a matrix's sizes and plates, and check its taxa."""
-    settled = settle(matrix if table is None else table.apply(matrix), options)
-    check_taxa(settled, options)
-    return settled
 
 
 def _marker_table(options: Options) -> MarkerTable | None:

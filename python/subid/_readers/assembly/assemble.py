@@ -10,17 +10,10 @@ from subid._errors import DataError
 from subid._readers import limits
 from subid._readers.assembly.rounding import whole_sizes
 from subid._readers.assembly.samples import check_patterns, choose, sample_warnings
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import HOW_TO_SIZE, Matrix
 from subid._readers.options import Options
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
-
-_NO_SIZES = (
-    "Warning: the table has no fragment sizes, so it gets the two-state model. With sizes, the"
-    " Sub-ID model could tell which bands are one locus at different lengths, and estimate the"
-    " rates of indels. Put each size in bp in its marker's label (as in EcoACT_MseCAG_123) or in a"
-    " column titled 'size', or give --marker-table FILE with the columns marker and size."
-)
 
 
 def check_taxa(matrix: Matrix, options: Options) -> None:
@@ -92,7 +85,12 @@ def assemble(matrix: Matrix, options: Options) -> Table:
             layout=matrix.layout,
             source=matrix.source,
         )
-        return replace(table, notes=(_NO_SIZES, *notes, *sample_warnings(table)))
+        warning = (
+            f"Warning: the table has no fragment sizes, as {matrix.sizeless}. It gets the two-state"
+            " model. With sizes, the Sub-ID model could tell which bands are one locus at different"
+            f" lengths, and estimate the rates of indels. {HOW_TO_SIZE}"
+        )
+        return replace(table, notes=(warning, *notes, *sample_warnings(table)))
 
     bins = [
         (plate, size, members)

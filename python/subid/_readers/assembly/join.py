@@ -7,7 +7,7 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import HOW_TO_SIZE, Matrix
 from subid._readers.names import name_key
 from subid._table import MISSING
 from subid._wording import counted, listing
@@ -18,6 +18,12 @@ _CHOOSE = "Choose among the files, or among sheets and matrices with --sheet."
 def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
     """Join matrices whose sizes and plates are settled, by the names of their taxa."""
     limits.within(sum(len(matrix.labels) for matrix in matrices), limits.MARKERS, "markers", source)
+    sizeless = [matrix for matrix in matrices if matrix.sizes is None]
+    if 0 < len(sizeless) < len(matrices):
+        raise DataError(
+            f"{sizeless[0].source} has no fragment sizes: {sizeless[0].sizeless}. It cannot be"
+            f" joined to tables that have them. {HOW_TO_SIZE} Or leave out that file."
+        )
     notes = list(notes)
     matrices = _without_copies(matrices, notes)
     if len(matrices) == 1:
@@ -40,6 +46,7 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
                 f" {counted(len(absent), 'sample')}, whose bands there are unknown, not absent:"
                 f" {listing(absent)}."
             )
+    sizes = [matrix.sizes for matrix in matrices if matrix.sizes is not None]
     return Matrix(
         source=source,
         layout=f"{len(matrices)} tables joined by taxon name: "
@@ -49,7 +56,8 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
         labels=[label for matrix in matrices for label in matrix.labels],
         places=[f"{m.source}, {place}" for m in matrices for place in m.places],
         bands=bands,
-        sizes=np.concatenate([m.sizes for m in matrices if m.sizes is not None]),
+        sizes=np.concatenate(sizes) if sizes else None,
+        sizeless=matrices[0].sizeless,
         plates=_plate_names(matrices),
         notes=notes,
     )

@@ -15,6 +15,7 @@ _OF_TEXT = [
     "nexus",
 ]
 _OF_GRIDS = [
+    "plain",
     "genemapper",
     "long",
     "genalex",

@@ -1,24 +1,20 @@
 """The rows above and columns beside a block of scores, and which of them describe markers."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from subid._errors import DataError
 from subid._readers.grids.cells import number
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import NoSizesError
 from subid._readers.options import Options
 from subid._readers.shapes.body import Body
-from subid._readers.sizes.labels import PRIMER, is_ordered, read_labels
+from subid._readers.sizes.labels import PRIMER, is_ordered, read_labels, worded
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._readers.sizes.stated import size_value
 
 _MOST_MARGINS = 40
-_MARKER_WORD = re.compile(r"(marker|locus|loc|band|frag(ment)?|bin|aflp|char|var)[\W_]*[0-9]+")
-_MARKER_LETTER = re.compile(r"[xvmlb]?[\W_]*[0-9]+")
 # Strengths of the evidence that a margin holds sizes.
 WEAK, PLAIN, STRONG, STATED = 1, 4, 6, 12
 
@@ -45,6 +41,10 @@ class Margin:
     def numeric(self) -> bool:
         filled = [value for value in self.values if value]
         return 2 * sum(not np.isnan(size_value(value)) for value in filled) >= len(filled) > 0
+
+    @property
+    def worded(self) -> bool:
+        return worded(self.values)
 
     @property
     def row_numbers(self) -> bool:
@@ -85,59 +85,6 @@ def size_margin(
         key=lambda pair: (pair[1], pair[0].role in (Role.SIZE, Role.MARKER), pair[0].unique),
         default=(None, 0),
     )
-
-
-def taxa_in_rows(
-    top: list[Margin], side: list[Margin], options: Options, table: MarkerTable | None, source: str
-) -> bool:
-    """Whether the markers run across the top."""
-    if options.layout is not None:
-        return options.layout != "taxa-in-columns"
-    # Populations, coordinates and totals are numbers too.
-    side = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
-    doubting = replace(options, trust_sizes=False)
-    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, side))
-    if not across and not down and options.trust_sizes:
-        (above, across), (beside, down) = (size_margin(s, options, table) for s in (top, side))
-    if beside is None:
-        return True
-    if above is None:
-        return not down or table is not None
-    roles = {line.role for line in side}
-    samples = Role.SAMPLE in roles and beside.role not in (Role.SIZE, Role.MARKER)
-    markers = bool(roles & {Role.SIZE, Role.MARKER}) and not samples
-    if any(line.role is Role.GROUP and line.dense and not line.unique for line in top):
-        samples, markers = False, True
-    if down >= STATED:
-        # The corner cell may be the title of the row, and a sample may have a length.
-        plate_row = any(line.role is Role.PLATE and line is not above for line in top)
-        titles = {line.title.casefold() for line in side if line.role is Role.SAMPLE}
-        named = bool(titles - {"id", "name"}) and across >= PLAIN
-        return named or (across >= STATED and plate_row)
-    if across and down:
-        lean = across - down + 3 * samples - 3 * (markers and across < STATED)
-        if not lean:
-            raise DataError(
-                f"{source}: both {above} and {beside} could hold the sizes. Say which way the"
-                " table runs, with --layout taxa-in-rows or --layout taxa-in-columns."
-            )
-        return lean > 0
-    if across:
-        numbered = _all_match(_MARKER_LETTER, beside) and markers
-        return across >= STRONG or not (numbered or _all_match(_MARKER_WORD, beside))
-    if down:
-        # Sample numbers beside markers without sizes must not be taken for sizes.
-        counted = _all_match(_MARKER_LETTER, above) or _all_match(_MARKER_WORD, above)
-        digits = sum(bool(re.search("[0-9]", value)) for value in above.values)
-        doubtful = counted or down < PLAIN or (samples and 2 * digits > len(above.values))
-        return doubtful and not markers and down < STRONG
-    if table is not None and len(above.values) != len(beside.values):
-        return len(table.sizes) != len(beside.values)
-    return not (markers or _all_match(_MARKER_WORD, beside))
-
-
-def _all_match(pattern: re.Pattern[str], line: Margin) -> bool:
-    return all(pattern.fullmatch(value.casefold()) for value in line.values[1:] or line.values)
 
 
 def _evidence(line: Margin, options: Options, table: MarkerTable | None) -> int:

@@ -9,14 +9,22 @@ from subid._readers import limits
 from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role
-from subid._readers.matrix import Matrix, NoSizesError
+from subid._readers.matrix import Matrix, NoBandsError, deferring_faults
 from subid._readers.options import Options
 from subid._readers.shapes.body import Body, find_body, refuse_peaks
-from subid._readers.shapes.margins import STATED, Margin, margins, size_margin, taxa_in_rows
-from subid._readers.sizes.labels import PRIMER, read_labels
+from subid._readers.shapes.margins import PLAIN, STATED, Margin, margins, size_margin
+from subid._readers.shapes.orientation import taxa_in_rows
+from subid._readers.shapes.roles import (
+    label_margin,
+    name_margin,
+    plate_margins,
+    plate_names,
+    sizeless_label_margin,
+)
+from subid._readers.sizes.labels import read_labels, without_sizes, worded
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._readers.sizes.stated import stated_sizes
-from subid._wording import counted
+from subid._wording import counted, listing
 
 
 @dataclass
@@ -35,7 +43,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
     longer = max(len(body.rows), len(body.columns))
     limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
     top, side = margins(grid, body, options)
-    in_rows = taxa_in_rows(top, side, options, table, grid.source)
+    in_rows, sure = taxa_in_rows(top, side, options, table, grid.source)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
     row_places = [grid.row_place(row) for row in body.rows]
     column_places = [grid.column_place(column) for column in body.columns]
@@ -43,29 +51,46 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
 
     sizing, evidence = size_margin(of_markers, options, table)
     stated = sizing if sizing and sizing.role is Role.SIZE and sizing.numeric else None
-    naming = _labels(of_markers, sizing) if evidence == STATED else sizing
+    naming = label_margin(of_markers, sizing) if evidence == STATED else sizing
+    sizeless = None
+    if not evidence and table is None:
+        sizeless = without_sizes(naming.values if naming else [], options, grid.source)
+    if sizeless:
+        sizing = naming = sizeless_label_margin(of_markers)
     labels = naming.values if naming else [""] * len(places)
     if stated and naming is not stated:
         labels = [label or size for label, size in zip(labels, stated.values, strict=True)]
-    plating = _plates([line for line in of_markers if line not in (sizing, naming)])
-    names = _names(of_taxa, in_rows, grid.source)
+    plating = plate_margins([line for line in of_markers if line not in (sizing, naming)])
+    names = name_margin(of_taxa, in_rows, grid.source)
     used = [names, *plating, *filter(None, (sizing, naming))]
 
     block = np.ix_(body.rows, body.columns)
     bad = grid.kinds[block] > BLANK
-    if not evidence and table is None:
-        if bad.any():
-            refuse_peaks(grid)
-        _refuse_sizeless(labels, of_taxa, options, grid.source)
+    if sizeless and bad.any():
+        refuse_peaks(grid)
+    if sizeless and options.layout is None:
+        _refuse_doubtful(grid, body, side, in_rows)
     if in_rows and not stated and table is None and evidence and bad.any():
         # A column with no size is dropped by name, whatever it holds.
-        sizeless = np.isnan(read_labels(labels, options, grid.source).sizes)
-        bad[:, sizeless & [bool(label) for label in labels]] = False
-    for row, column in np.argwhere(bad)[:1].tolist():
-        marker, taxon = (column, row) if in_rows else (row, column)
-        whose = f" (taxon '{names.values[taxon]}', marker '{labels[marker]}')"
-        raise _not_a_band(grid, body.rows[row], body.columns[column], whose)
-    bands, notes = to_bands(grid.cells[block], grid.kinds[block], options, grid.source)
+        unsized = np.isnan(read_labels(labels, options, grid.source).sizes)
+        bad[:, unsized & [bool(label) for label in labels]] = False
+    with deferring_faults(sizeless):
+        if sizeless and naming is None and options.layout is None:
+            _refuse_sizes_as_names(names, options, grid.source)
+        for row, column in np.argwhere(bad)[:1].tolist():
+            marker, taxon = (column, row) if in_rows else (row, column)
+            whose = f" (taxon '{names.values[taxon]}', marker '{labels[marker]}')"
+            raise _not_a_band(grid, body.rows[row], body.columns[column], whose)
+        bands, written = to_bands(grid.cells[block], grid.kinds[block], options, grid.source)
+        sizes = stated_sizes(stated.values, places, grid.source) if stated else None
+        plates = plate_names(plating, places, grid.source)
+        notes = [*dialect.notes, *_unused(grid, body, top, side, used), *body.notes, *written]
+    if sizeless and not sure:
+        notes.append(
+            f"Warning: the labels hardly show which way the table runs, and {names} was taken for"
+            " the samples. If those are markers, pass --layout"
+            f" taxa-in-{'columns' if in_rows else 'rows'}."
+        )
 
     plain = not in_rows and stated is not None and len(used) >= len(top) + len(side) + 1
     direction = "taxa in rows" if in_rows else "taxa in columns"
@@ -78,10 +103,11 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         labels=labels,
         places=places,
         bands=bands.T if in_rows else bands,
-        sizes=stated_sizes(stated.values, places, grid.source) if stated else None,
-        plates=_plate_names(plating, places, grid.source),
+        sizes=sizes,
+        sizeless=sizeless.reason if sizeless else "",
+        plates=plates,
         name=grid.name,
-        notes=[*dialect.notes, *_unused(grid, body, top, side, used), *body.notes, *notes],
+        notes=notes,
     )
 
 
@@ -111,85 +137,26 @@ def _not_a_band(grid: Grid, row: int, column: int, whose: str = "") -> DataError
     )
 
 
-def _refuse_sizeless(
-    labels: list[str], others: list[Margin], options: Options, source: str
-) -> None:
-    """Say why there are no sizes, and how to turn the table if the taxa could be sizes."""
-    line, evidence = size_margin(others, options, None)
-    try:
-        read_labels(labels, options, source)
-    except NoSizesError as error:
-        hint = f" If the sizes are in {line}, say so with --layout." if evidence else ""
-        raise NoSizesError(error.problem, error.advice + hint) from None
-
-
-def _labels(lines: list[Margin], sizes: Margin | None) -> Margin | None:
-    """The user's own names for markers whose sizes stand in a margin of their own."""
-    named = [line for line in lines if line is not sizes and line.dense]
-    titled = [line for line in named if line.role is Role.MARKER]
-    others = [
-        line
-        for line in named
-        if line.role in (None, Role.SAMPLE) and line.unique and not line.numeric
-        if sizes is not None and line.index < sizes.index and len(line.values) > 1
-    ]
-    return next(iter(titled + others), sizes)
-
-
-def _names(lines: list[Margin], in_rows: bool, source: str) -> Margin:
-    """The margin that names the taxa."""
-    usable = [line for line in lines if line.dense and line.role is not Role.IGNORED]
-    if not usable:
-        raise DataError(
-            f"{source} has no taxon names. Put them in"
-            f" {'the first column' if in_rows else 'a header row above the scores'}."
+def _refuse_doubtful(grid: Grid, body: Body, side: list[Margin], in_rows: bool) -> None:
+    """A table about the samples may well have a few columns of 0 and 1."""
+    if not in_rows and any(line.role in (Role.MARKER, Role.PLATE) for line in side):
+        return
+    titles = [body.titles[column] for column in body.columns]
+    if len(titles) < len(side) + 2 * worded(titles):
+        raise NoBandsError(
+            f"{grid.source}: no table of bands was found, as it has no sizes and only"
+            f" {counted(len(titles), 'column')} of 0 and 1 ({listing(titles, 3)})",
+            "If those are bands, say which way the table runs with --layout.",
         )
-    telling = [Role.SAMPLE] if in_rows else [Role.SAMPLE, Role.SIZE, Role.MARKER]
-    choices = [line for line in usable if line.role in telling]
-    if not choices:
-        untitled = [line for line in usable if line.role is None]
-        if in_rows:
-            # R and pandas write row numbers before the names.
-            numbered = usable[0].row_numbers and not usable[0].title
-            after = [line for line in usable[1:2] if numbered and line.unique and not line.numeric]
-            # Populations may stand before the names too.
-            if untitled and 2 * len(set(untitled[0].values)) <= len(untitled[0].values):
-                after = after or [line for line in untitled if line.unique and not line.numeric][:1]
-            choices = after or untitled[:1] or usable[:1]
-        else:
-            choices = untitled[::-1] or usable
-    return max(choices, key=lambda line: (line.unique, not line.row_numbers))
 
 
-def _plates(lines: list[Margin]) -> list[Margin]:
-    """The margins that together name each marker's plate."""
-    titled = [line for line in lines if line.role is Role.PLATE and any(line.values)]
-    exact = [line for line in titled if line.title.casefold() == "plate"]
-    untitled = [
-        line
-        for line in lines
-        if line.role is None and line.values[0] and not line.unique
-        if len(named := set(line.values) - {""}) > 1 and all(map(PRIMER.search, named))
-    ]
-    return exact[:1] or titled or untitled[:1]
-
-
-def _plate_names(lines: list[Margin], places: list[str], source: str) -> list[str] | None:
-    parts = []
-    for line in lines:
-        given = [value for value in line.values if value]
-        # A merged cell holds its text once, at the start of its range.
-        if len(given) < len(places) and (not line.values[0] or len(set(given)) < len(given)):
-            raise DataError(
-                f"{source}, {places[line.values.index('')]}: the marker has no plate in {line}."
-                " Name the plate of every marker."
-            )
-        values = list(line.values)
-        for index, value in enumerate(values):
-            values[index] = value.removesuffix(".0") or values[index - 1]
-        spelling = {value.casefold(): value for value in reversed(values)}
-        parts.append([spelling[value.casefold()] for value in values])
-    return [" ".join(names) for names in zip(*parts, strict=True)] if parts else None
+def _refuse_sizes_as_names(names: Margin, options: Options, source: str) -> None:
+    """With labels on one side only, those that could be sizes are likelier markers than taxa."""
+    if size_margin([names], options, None)[1] >= PLAIN:
+        raise DataError(
+            f"{source} has no taxon names, unless {names} holds them. Put them in a header, or say"
+            " which way the table runs with --layout."
+        )
 
 
 def _unused(

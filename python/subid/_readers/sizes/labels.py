@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subid._readers import limits
 from subid._readers.grids.cells import number
-from subid._readers.matrix import no_sizes
+from subid._readers.matrix import NoSizesError, no_sizes
 from subid._readers.options import Options
 from subid._wording import listing
 
@@ -23,6 +23,8 @@ _WITH_WORD = re.compile(rf"(?:size|length)[\W_]{{0,3}}({_DECIMAL})", re.IGNORECA
 _AFTER_CODE = re.compile(r"[0-9][.,]([0-9]+(?:\.[0-9]+)?)[^0-9]*$")
 _KILOBASES = re.compile(rf"(?<![0-9])({_DECIMAL})[ _]?kbp?(?![a-z])", re.IGNORECASE)
 _BOUNDS = re.compile(r"(?<![0-9.])([0-9]+\.[0-9]+) ?[-_–] ?([0-9]+\.[0-9]+)")
+# What subid itself calls markers that have no labels.
+_POSITION = re.compile(r"(character|column|line|row) [0-9]+")
 _UNDERSCORED = re.compile(r"(?<![0-9.])([0-9]{2,4})_([0-9]{1,2})$")
 _FILLER = re.compile(
     r"(?<![a-z0-9])(?:x|loc|locus|marker|band|bin|fragment|allele|size|length|bp|nt)(?![a-z0-9])",
@@ -56,6 +58,8 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
         if reason and not (options.trust_sizes and _distinct(found)):
             raise no_sizes(source, f"with --size-pattern, {reason}")
         return found
+    if not options.trust_sizes and all(map(_POSITION.fullmatch, labels)):
+        raise no_sizes(source, serial_reason(labels))
     stated = _apply(lambda text: _WITH_UNIT.search(text) or _WITH_WORD.search(text), texts)
     if not _too_few(stated.sizes, labels) and not serial(stated.sizes, stated=True):
         return stated
@@ -75,6 +79,21 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
         if _distinct(found) >= min(len(labels) / 2, 100) and not _fault(found, labels):
             return found
     raise no_sizes(source, reason)
+
+
+def without_sizes(labels: Sequence[str], options: Options, source: str) -> NoSizesError | None:
+    """Why the labels give no sizes, or None if they do."""
+    try:
+        read_labels(labels, options, source)
+    except NoSizesError as error:
+        return error
+    return None
+
+
+def worded(labels: Sequence[str]) -> bool:
+    """Whether most labels are words with no number in them, as the labels of bands seldom are."""
+    words = {label for label in labels if label and not re.search("[0-9]", label)}
+    return 2 * len(words) > len(labels)
 
 
 def serial(sizes: NDArray[np.float64], *, stated: bool = False) -> bool:

@@ -46,8 +46,8 @@ class MarkerTable:
                     f" {matrix.source}: {listing(absent, 5)}. Use the same labels in both."
                 )
             how = "by label"
-        elif len(self.sizes) == count:
-            found, how = list(range(count)), "in order"
+        elif (positions := matrix.positions(len(self.sizes))) is not None:
+            found, how = list(positions), "in order"
         else:
             raise DataError(
                 f"{self.source} has {len(self.sizes)} sizes for the {count} markers of"

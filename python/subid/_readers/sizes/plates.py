@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
+from subid._readers import limits
 from subid._readers.matrix import Matrix
 from subid._readers.sizes.labels import PRIMER, is_ordered
 from subid._wording import counted, listing
@@ -47,14 +48,13 @@ def find_plates(
     """Each marker's plate, given the `names` in its labels. A sizeless marker gets ''."""
     sized = np.flatnonzero(~np.isnan(sizes)).tolist()
     if how is not None and how[0].isdigit():
-        return _by_count(matrix, [int(count) for count in how.split(",")])
+        return _by_count(matrix, how)
     if names is None or how in ("one", "order"):
         names = [""] * len(sized)
     groups: dict[str, list[int]] = {}
     for marker, name in zip(sized, names, strict=True):
         groups.setdefault(name, []).append(marker)
-    if len(groups) > 1:
-        matrix.notes.append(f"Plates were read from the marker labels: {listing(groups, 20)}.")
+    _note_named(matrix, groups)
 
     plates = [""] * len(sizes)
     for name, markers in groups.items():
@@ -73,13 +73,31 @@ def find_plates(
     return plates
 
 
-def _by_count(matrix: Matrix, counts: list[int]) -> list[str]:
-    if sum(counts) != len(matrix.labels):
-        raise DataError(
-            f"{matrix.source} has {counted(len(matrix.labels), 'marker')}, but --plates adds up to"
-            f" {sum(counts)}. Count every marker in the file, empty ones too."
-        )
-    return [str(plate) for plate, count in enumerate(counts, 1) for _ in range(count)]
+def plates_without_sizes(matrix: Matrix, names: list[str] | None, how: str | None) -> list[str]:
+    """Each marker's plate, given the `names` in its labels, where there is no order to restart."""
+    if how is not None and how[0].isdigit():
+        return _by_count(matrix, how)
+    if names is None or how in ("one", "order"):
+        return ["1"] * len(matrix.labels)
+    _note_named(matrix, dict.fromkeys(names))
+    return names
+
+
+def _note_named(matrix: Matrix, plates: Collection[str]) -> None:
+    if len(plates) > 1:
+        matrix.notes.append(f"Plates were read from the marker labels: {listing(plates, 20)}.")
+
+
+def _by_count(matrix: Matrix, how: str) -> list[str]:
+    counts = [int(count) for count in how.split(",")]
+    if sum(counts) <= limits.MARKERS:
+        plates = [str(plate) for plate, count in enumerate(counts, 1) for _ in range(count)]
+        if (positions := matrix.positions(len(plates))) is not None:
+            return [plates[position] for position in positions]
+    raise DataError(
+        f"{matrix.source} has {counted(len(matrix.labels), 'marker')}, but --plates adds up to"
+        f" {sum(counts)}. Count every marker in the file, empty ones too."
+    )
 
 
 def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[int]]:

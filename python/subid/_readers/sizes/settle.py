@@ -11,15 +11,17 @@ from subid._readers import limits
 from subid._readers.grids.cells import number
 from subid._readers.matrix import Matrix, no_sizes
 from subid._readers.options import Options
-from subid._readers.sizes.labels import read_labels, serial, serial_reason
-from subid._readers.sizes.plates import find_plates, plates_in_stems
+from subid._readers.sizes.labels import PRIMER, read_labels, serial, serial_reason
+from subid._readers.sizes.plates import find_plates, plates_in_stems, plates_without_sizes
 from subid._table import MISSING
 from subid._wording import listing
 
 
 def settle(matrix: Matrix, options: Options) -> Matrix:
-    """The matrix with `sizes` and `plates` filled in."""
+    """The matrix with `sizes` and `plates` filled in. Raises NoSizesError if it has no sizes."""
     matrix = replace(matrix, notes=list(matrix.notes))
+    if matrix.sizeless:
+        raise no_sizes(matrix.source, matrix.sizeless)
     names = None
     if matrix.sizes is None:
         matrix = _without_null_alleles(matrix)
@@ -48,6 +50,25 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
     matrix.sizes = sizes
     if matrix.plates is None or options.plates is not None:
         matrix.plates = find_plates(matrix, sizes, names, options.plates)
+    if matrix.listed is not None:
+        _unlisted_plates(matrix, matrix.plates, matrix.listed)
+    return matrix
+
+
+def settle_without_sizes(matrix: Matrix, options: Options) -> Matrix:
+    """The matrix with `plates` filled in and a label for every marker."""
+    matrix = _without_null_alleles(replace(matrix, sizes=None, notes=list(matrix.notes)))
+    odd = [label for label in matrix.labels if label and not re.search("[0-9]|^X$", label)]
+    if 0 < len(odd) <= min(10, len(matrix.labels) / 4) and all(matrix.labels):
+        matrix.notes.append(
+            f"Warning: read as markers, though labelled unlike the others: {listing(odd)}. Skip"
+            " any that is not a band with --ignore."
+        )
+    if matrix.plates is None or options.plates is not None:
+        names = _plates_in_labels(matrix.labels)
+        primers = names if names and all(map(PRIMER.search, set(names))) else None
+        matrix.plates = plates_without_sizes(matrix, primers, options.plates)
+    matrix.labels = list(map(matrix.marker_name, range(len(matrix.labels))))
     if matrix.listed is not None:
         _unlisted_plates(matrix, matrix.plates, matrix.listed)
     return matrix
@@ -88,10 +109,12 @@ def _check_stated(matrix: Matrix, sizes: NDArray[np.float64], options: Options) 
 def _plates_beside_sizes(matrix: Matrix, sizes: NDArray[np.float64]) -> list[str] | None:
     """Labels may name the plates even though the sizes come from elsewhere."""
     labels = [matrix.labels[marker] for marker in np.flatnonzero(~np.isnan(sizes))]
-    if matrix.plates is not None or not labels:
-        return None
+    return None if matrix.plates is not None else _plates_in_labels(labels)
+
+
+def _plates_in_labels(labels: list[str]) -> list[str] | None:
     stems = [re.sub(r"[0-9][0-9.,]*( ?bp)?$", "", label[:200]).strip(" _.-") for label in labels]
-    return plates_in_stems(stems) if all(stems) else None
+    return plates_in_stems(stems) if stems and all(stems) else None
 
 
 def _unlisted_plates(matrix: Matrix, plates: list[str], listed: NDArray[np.bool_]) -> None:
