@@ -10,10 +10,12 @@ class Trace(TypedDict):
     states: NDArray[np.int64]
     # Always log_density, tree_length and edge_mean. Under Sub-ID also insertion_rate,
     # deletion_rate, insertion_ratio, indel_r and visible_loci; ancestor_edge_mean under the
-    # ancestor root; ancestral_loci under the general model. A fixed parameter is constant.
+    # ancestor root; ancestral_loci under the general model. Under two-state,
+    # band_frequency, and rate_shape if there are several classes. A fixed parameter is constant.
     columns: dict[str, NDArray[np.float64]]
     # Draws by 2n - 1 nodes. Nodes below n are the taxa, a parent's number exceeds its
-    # children's, and the last node is the root, with parent -1 and length 0.
+    # children's, and the last node is the root, with parent -1 and length 0. A two-state tree
+    # is rooted in the middle of the first taxon's edge.
     parents: NDArray[np.int32]
     lengths: NDArray[np.float64]
 
@@ -36,16 +38,23 @@ class Locus(TypedDict):
     indels: list[tuple[int, float, int]]
 
 @final
+class Halt:
+    def set(self) -> None:
+        """Make each `Run.advance` that was given this return soon. Safe from any thread."""
+
+@final
 class Run:
     """One independent run: a cold chain, any heated ones, and the draws kept. Picklable.
 
     `model` is JSON:
 
-        {"kind": "sub-id" | "substitution", "root": "stationary" | "ancestor",
+        {"kind": "sub-id" | "substitution" | "two-state",
+         "rate_classes": 4, "root": "stationary" | "ancestor",
          "coding": "all" | "variable",
          "protocol": {"site_bases": [6, 4], "selective_bases": [3, 3], "size_offset": 39,
-                      "size_range": [50, 625]},
+                      "size_range": [50, 625], "site_frequencies": [0.00024, 0.0039]},
          "priors": {"edge_mean": P, "ancestor_edge_mean": P, "deletion_rate": P, "indel_r": P,
+                    "rate_shape": P, "band_frequency": P,
                     "insertion": {"ratio": P} | {"rate": P},
                     "loci": {"negative_binomial": {"variance": 1000}} | {"uniform": {"max": 50}},
                     "fragment_length": {"shape": "geometric" | "uniform", "weight": 0.95}}}
@@ -68,10 +77,11 @@ class Run:
         chains: int = 1,
         max_draws: int = 4096,
     ) -> Run: ...
-    def advance(self, until: int, *, threads: int = 1, seconds: float | None = None) -> None:
+    def advance(self, until: int, *, threads: int = 1, seconds: float | None = None, halt: Halt | None = None) -> None:
         """Sweep without the GIL until `sweeps == until` or `seconds` have passed.
 
         The draws do not depend on the threads or on how the sweeps are divided among calls.
+        A long sweep that `halt` interrupts is taken back.
         """
     @property
     def sweeps(self) -> int:

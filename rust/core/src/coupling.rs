@@ -4,14 +4,19 @@
 //! asks for. Heat here only flattens the landscape of trees: a chain's target is the posterior
 //! times `exp(heat × parsimony steps)`.
 
-use serde::{Deserialize, Serialize};
+use std::any::Any;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use crate::chain::{Chain, Data, Plan};
+use crate::draw::Draw;
+use crate::error::Error;
+use crate::marker::Marker;
+use crate::model::{Kind, Model};
+use crate::moves::{Move, Tally};
 use crate::random::Random;
-use crate::sub_id::chain::{Chain, WARMUP};
-use crate::sub_id::moves::{Move, Tally};
-use crate::sub_id::problem::Problem;
-use crate::sub_id::state::State;
-use crate::threads::Threads;
+use crate::stored::{self, Notes};
+use crate::tree::Parsimony;
+use crate::{sub_id, two_state};
 
 /// Past this the data hardly hold the tree at all.
 const MAX_HEAT: f64 = 2.4;
@@ -19,51 +24,100 @@ const MAX_HEAT: f64 = 2.4;
 /// The rate of swaps between neighbours that the ladder aims at.
 const TARGET: f64 = 0.35;
 
-#[derive(Serialize, Deserialize)]
-pub struct Ladder {
+/// The chains of one run, whatever their model.
+pub trait Chains: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Starts chains from random trees, and returns the sweeps of warm-up that they need.
+    fn start(&mut self, count: usize, random: Random) -> u64;
+
+    /// One sweep of every chain, then swaps between alternate neighbours.
+    fn advance(&mut self, plan: Plan);
+
+    /// The state of the cold chain.
+    fn draw(&self, random: &mut Random) -> Draw;
+
+    fn heats(&self) -> Vec<f64>;
+
+    /// The moves since warm-up of whichever chain was cold, and the swaps.
+    fn tally(&self) -> &Tally;
+
+    fn model(&self) -> &Model;
+
+    fn markers(&self) -> &[Marker];
+
+    fn columns(&self) -> Vec<&'static str>;
+
+    /// The model's own `Data`.
+    fn data(&self) -> &dyn Any;
+
+    fn store(&self) -> stored::Ladder;
+
+    fn restore(&mut self, stored: stored::Ladder);
+}
+
+/// A ladder with no chains yet. This is the one place that knows every model.
+pub fn ladder(model: Model, markers: Vec<Marker>) -> Result<Box<dyn Chains>, Error> {
+    model.check()?;
+    Ok(match model.kind {
+        Kind::SubId | Kind::Substitution => Box::new(Ladder::<sub_id::Chain>::new(model, markers)?),
+        Kind::TwoState => Box::new(Ladder::<two_state::Chain>::new(model, markers)?),
+    })
+}
+
+struct Ladder<C: Chain> {
+    data: C::Data,
     /// From cold to hot.
-    chains: Vec<Chain>,
+    chains: Vec<C>,
     /// The rise in heat from each chain to the next.
     gaps: Vec<f64>,
     random: Random,
-    /// The moves of whichever chain was cold, and the swaps.
-    pub tally: Tally,
+    tally: Tally,
+    parsimony: Option<Parsimony>,
 }
 
-impl Ladder {
-    pub fn new(problem: &Problem, chains: usize, mut random: Random) -> Self {
-        let gaps = vec![0.3f64.min(MAX_HEAT / chains as f64); chains - 1];
-        let chains = (0..chains)
-            .map(|_| Chain::new(State::initial(problem, &mut random), random.fork()))
-            .collect();
-        Self { chains, gaps, random, tally: Tally::default() }
+impl<C: Chain> Ladder<C> {
+    fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
+        Ok(Self {
+            data: C::Data::new(model, markers)?,
+            chains: Vec::new(),
+            gaps: Vec::new(),
+            random: Random::new(0, 0),
+            tally: Tally::default(),
+            parsimony: None,
+        })
+    }
+}
+
+impl<C: Chain> Chains for Ladder<C>
+where
+    Self: UnwindSafe + RefUnwindSafe,
+{
+    fn start(&mut self, count: usize, mut random: Random) -> u64 {
+        self.gaps = vec![0.3f64.min(MAX_HEAT / count as f64); count - 1];
+        self.chains = (0..count).map(|_| C::start(&self.data, &mut random)).collect();
+        self.random = random;
+        C::WARMUP
     }
 
-    pub fn cold(&self) -> &State {
-        &self.chains[0].state
-    }
-
-    pub fn heats(&self) -> impl Iterator<Item = f64> {
-        (0..self.chains.len()).map(|rung| heat(&self.gaps, rung))
-    }
-
-    /// One sweep of every chain, then swaps between alternate neighbours.
-    pub fn advance(&mut self, problem: &Problem, sweep: u64, threads: Threads) {
-        threads.for_each(&mut self.chains, |rung, chain| {
-            chain.tally = Tally::default();
-            chain.advance(problem, sweep, heat(&self.gaps, rung), threads);
+    fn advance(&mut self, plan: Plan) {
+        plan.threads.for_each(&mut self.chains, |rung, chain| {
+            chain.mover().tally = Tally::default();
+            chain.advance(&self.data, Plan { heat: heat(&self.gaps, rung), ..plan });
         });
-        self.tally.absorb(&mut self.chains[0].tally);
+        if !plan.adapting() {
+            self.tally.absorb(&mut self.chains[0].mover().tally);
+        }
         let widest = MAX_HEAT / self.gaps.len() as f64;
-        for rung in (sweep as usize % 2..self.gaps.len()).step_by(2) {
+        for rung in (plan.sweep as usize % 2..self.gaps.len()).step_by(2) {
+            let parsimony =
+                self.parsimony.get_or_insert_with(|| Parsimony::new(self.data.markers()));
             let [colder, hotter] =
-                [rung, rung + 1].map(|rung| self.chains[rung].parsimony(problem));
+                [rung, rung + 1].map(|rung| parsimony.steps(self.chains[rung].tree()));
             let log_ratio = self.gaps[rung] * (colder - hotter);
             let accepted = self.random.accept(log_ratio);
             if accepted {
                 self.chains.swap(rung, rung + 1);
             }
-            if sweep <= WARMUP {
+            if plan.adapting() {
                 let change = 0.15 * (log_ratio.min(0.0).exp() - TARGET);
                 self.gaps[rung] =
                     (self.gaps[rung] * change.exp()).clamp(0.01f64.min(widest), widest);
@@ -71,6 +125,51 @@ impl Ladder {
                 self.tally.count(Move::Swap, accepted);
             }
         }
+    }
+
+    fn draw(&self, random: &mut Random) -> Draw {
+        self.chains[0].draw(&self.data, random)
+    }
+
+    fn heats(&self) -> Vec<f64> {
+        (0..self.chains.len()).map(|rung| heat(&self.gaps, rung)).collect()
+    }
+
+    fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
+    fn model(&self) -> &Model {
+        self.data.model()
+    }
+
+    fn markers(&self) -> &[Marker] {
+        self.data.markers()
+    }
+
+    fn columns(&self) -> Vec<&'static str> {
+        self.data.columns()
+    }
+
+    fn data(&self) -> &dyn Any {
+        &self.data
+    }
+
+    fn store(&self) -> stored::Ladder {
+        let mut notes = Notes::default();
+        notes.put("gaps", &self.gaps);
+        self.random.store(&mut notes, "random");
+        self.tally.store(&mut notes);
+        stored::Ladder {
+            chains: self.chains.iter().map(|chain| chain.store(&self.data)).collect(),
+            notes,
+        }
+    }
+
+    fn restore(&mut self, stored::Ladder { chains, notes }: stored::Ladder) {
+        self.gaps = notes.get("gaps").to_vec();
+        (self.random, self.tally) = (Random::restore(&notes, "random"), Tally::restore(&notes));
+        self.chains = chains.into_iter().map(|chain| C::restore(&self.data, chain)).collect();
     }
 }
 

@@ -2,13 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::bits;
-use crate::model::{Parameter, Root};
-use crate::random::Random;
-use crate::sub_id::locus::{Indel, Skeleton};
-use crate::sub_id::problem::Problem;
-use crate::sub_id::state::State;
-use crate::tree::NONE;
+use crate::stored;
+use crate::sub_id::locus::Indel;
+use crate::tree::{NONE, Tree};
 
 /// A draw from the posterior. Nodes below the number of taxa are the tips, a parent's number
 /// exceeds its children's, and the last node is the root.
@@ -21,16 +17,8 @@ pub struct Draw {
     pub lengths: Vec<f32>,
     /// In the order of [`Run::columns`](crate::Run::columns).
     pub values: Vec<f64>,
-    /// A packed `Vec<StoredLocus>`.
+    /// A packed `Vec<stored::Locus>`.
     loci: Vec<u8>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredLocus {
-    both_labelled: bool,
-    /// Each marker with its taxa, or none if they are all that have it.
-    cells: Vec<(usize, Vec<usize>)>,
-    indels: Vec<Indel>,
 }
 
 /// A visible locus of a draw.
@@ -58,76 +46,55 @@ pub struct Links {
     pub superposition: Vec<usize>,
 }
 
-const COLUMNS: [&str; 10] = [
-    "log_density",
-    "tree_length",
-    "insertion_rate",
-    "deletion_rate",
-    "insertion_ratio",
-    "indel_r",
-    "visible_loci",
-    "ancestral_loci",
-    "edge_mean",
-    "ancestor_edge_mean",
-];
-
-/// Those of `all`, in the order of `COLUMNS`, that the model has.
-fn of_model<T>(problem: &Problem, all: [T; 10]) -> Vec<T> {
-    let model = &problem.model;
-    let has = |name: &str| match name {
-        "log_density" | "tree_length" | "edge_mean" => true,
-        "ancestral_loci" => model.is_general(),
-        "ancestor_edge_mean" => model.root == Root::Ancestor,
-        _ => model.has_indels(),
-    };
-    all.into_iter().zip(COLUMNS).filter(|(_, name)| has(name)).map(|(value, _)| value).collect()
-}
-
-pub(crate) fn columns(problem: &Problem) -> Vec<&'static str> {
-    of_model(problem, COLUMNS)
-}
-
 impl Draw {
-    pub(crate) fn new(problem: &Problem, state: &State, random: &mut Random) -> Self {
-        let (tree, mut order) = (&state.tree, Vec::new());
+    /// `loci` is given the draw's number for each of the tree's nodes.
+    pub(crate) fn new(
+        tree: &Tree,
+        values: Vec<f64>,
+        loci: impl FnOnce(&[usize]) -> Vec<stored::Locus>,
+    ) -> Self {
+        let mut order = Vec::new();
         tree.postorder(&mut order);
-        order.sort_by_key(|&node| node.min(problem.taxa));
+        order.sort_by_key(|&node| node.min(tree.taxa()));
         let mut number = vec![NONE; order.len()];
         order.iter().enumerate().for_each(|(index, &node)| number[node] = index);
         order.pop();
-        let mut loci = Vec::new();
-        for (plate, own) in problem.plates.iter().zip(&state.plates) {
-            loci.extend(own.loci.iter().map(|locus| {
-                let cells = locus.cells.groups().map(|(marker, taxa)| {
-                    let listed = if taxa == plate.present[marker] { &[] } else { taxa };
-                    (plate.first + marker, bits::members(listed).collect())
-                });
-                let indels =
-                    locus.indels.iter().map(|&indel| Indel { node: number[indel.node], ..indel });
-                StoredLocus {
-                    both_labelled: locus.ends == 1,
-                    cells: cells.collect(),
-                    indels: indels.collect(),
-                }
-            }));
-        }
-        let mut loci = postcard::to_stdvec(&loci).expect("plain data can be packed");
+        let mut loci = postcard::to_stdvec(&loci(&number)).expect("plain data can be packed");
         loci.shrink_to_fit();
         Self {
             parents: order.iter().map(|&node| number[tree.parent(node)] as u32).collect(),
             lengths: order.iter().map(|&node| tree.length(node) as f32).collect(),
-            values: values(problem, state, random),
+            values,
             loci,
         }
     }
 
-    fn stored_loci(&self) -> Vec<StoredLocus> {
+    pub(crate) fn store(&self) -> stored::Draw<'_> {
+        let Self { parents, lengths, values, loci } = self;
+        stored::Draw {
+            parents: parents.into(),
+            lengths: lengths.into(),
+            values: values.into(),
+            loci: loci.into(),
+        }
+    }
+
+    pub(crate) fn restore(stored::Draw { parents, lengths, values, loci }: stored::Draw) -> Self {
+        Self {
+            parents: parents.into(),
+            lengths: lengths.into(),
+            values: values.into(),
+            loci: loci.into(),
+        }
+    }
+
+    pub(crate) fn stored_loci(&self) -> Vec<stored::Locus> {
         postcard::from_bytes(&self.loci).unwrap_or_default()
     }
 
     pub fn links(&self) -> Links {
         let (mut homology, mut shown) = (Vec::new(), Vec::new());
-        for StoredLocus { cells, .. } in self.stored_loci() {
+        for stored::Locus { cells, .. } in self.stored_loci() {
             for (index, &(a, _)) in cells.iter().enumerate() {
                 shown.push(a);
                 homology.extend(cells[..index].iter().map(|&(b, _)| [a.min(b), a.max(b)]));
@@ -140,55 +107,4 @@ impl Draw {
             shown.chunk_by(|a, b| a == b).filter(|loci| loci.len() > 1).map(|loci| loci[0]);
         Links { homology, superposition: superposition.collect() }
     }
-
-    pub(crate) fn loci(&self, problem: &Problem) -> Vec<VisibleLocus> {
-        let expand = |StoredLocus { both_labelled, cells: groups, indels }| {
-            let plate = problem.markers[groups[0].0].plate;
-            let (own, mut cells) = (&problem.plates[plate], Vec::new());
-            for (marker, taxa) in &groups {
-                let taxa = if taxa.is_empty() { &own.carriers[marker - own.first] } else { taxa };
-                cells.extend(taxa.iter().map(|&taxon| (taxon, *marker)));
-            }
-            cells.sort_unstable();
-            let end_bases = problem.fragments.ends[usize::from(both_labelled)].bases;
-            VisibleLocus { plate, end_bases, both_labelled, cells, indels }
-        };
-        self.stored_loci().into_iter().map(expand).collect()
-    }
-}
-
-fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
-    let State { tree, parameters, plates } = state;
-    let (model, tree_length) = (&problem.model, tree.total_length());
-    let (rates, prior, mut skeleton) =
-        (model.rates(parameters), model.priors.loci, Skeleton::default());
-    let mut log_density =
-        state.log_weight(problem) + model.log_prior(parameters, tree.edges(), tree_length);
-    let mut ancestral = 0;
-    for (plate, own) in problem.plates.iter().zip(plates).filter(|_| model.has_indels()) {
-        ancestral += prior.draw_ancestral(own.loci.len(), own.visible, random);
-        log_density += prior.log_count(plate.lengths.len(), own.loci.len());
-        for locus in own.loci.iter().filter(|locus| !locus.indels.is_empty()) {
-            skeleton.span(plate, tree, &locus.cells);
-            skeleton.attach(&locus.indels);
-            log_density += skeleton.log_rates(&locus.indels, &rates);
-        }
-    }
-    let ratio = match model.priors.insertion {
-        crate::Insertion::Ratio(_) => parameters[Parameter::Insertion],
-        crate::Insertion::Rate(_) => rates.insertion / rates.deletion,
-    };
-    let all = [
-        log_density,
-        tree_length,
-        rates.insertion,
-        rates.deletion,
-        ratio,
-        rates.r,
-        state.loci().count() as f64,
-        ancestral as f64,
-        parameters[Parameter::EdgeMean],
-        parameters[Parameter::AncestorEdgeMean],
-    ];
-    of_model(problem, all)
 }

@@ -4,16 +4,18 @@ use std::hint::black_box;
 
 use fearless_simd::Level;
 
+use crate::chain::{Chain as _, Plan};
+use crate::moves::Moves;
+use crate::pruning::{Process, Pruner};
 use crate::random::Random;
 use crate::simd::{FORCED, FlushSubnormals};
-use crate::sub_id::chain::Chain;
+use crate::sub_id::Chain;
 use crate::sub_id::exact::{Pruning, Tables};
 use crate::sub_id::locus::{Bridges, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
 use crate::threads::Threads;
-use crate::tree::Parsimony;
 use crate::{Marker, Model};
 
 /// Burns a chain in, then hands `measure` each kernel with its name and its instruction set: the
@@ -22,7 +24,14 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
     let problem = &Problem::new(Model::default(), markers).expect("the table is usable");
     let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
     let mut chain = Chain::new(State::initial(problem, &mut random), random.fork());
-    (1..=100).for_each(|sweep| chain.advance(problem, sweep, 0.0, Threads::One));
+    let plan = Plan {
+        sweep: 0,
+        warmup: Chain::WARMUP,
+        moves: Moves::ALL,
+        heat: 0.0,
+        threads: Threads::ONE,
+    };
+    (1..=100).for_each(|sweep| chain.advance(problem, Plan { sweep, ..plan }));
     let state @ State { tree, parameters, plates } = &chain.state;
     let loci = || {
         problem
@@ -31,17 +40,17 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             .zip(plates)
             .flat_map(|(plate, own)| own.loci.iter().map(move |locus| (plate, locus)))
     };
-    let (mut tables, mut standin, mut parsimony) =
-        (Tables::default(), StandIn::new(problem), Parsimony::new(problem));
+    let (mut tables, mut standin, mut pruner) =
+        (Tables::default(), StandIn::new(problem), Pruner::default());
     let (mut skeleton, mut pruning, mut bridges) =
         (Skeleton::default(), Pruning::default(), Bridges::default());
-    let (mut places, mut indels) = (Vec::new(), Vec::new());
+    let mut indels = Vec::new();
     standin.load(problem, state, 6);
-    parsimony.score(tree);
+    pruner.load_markers(&problem.markers, 4, false);
     for best in [true, false] {
         FORCED.set(Some(if best { Level::new() } else { Level::baseline() }));
         measure("Both passes of the tables", best, &mut || {
-            tables.compute(problem, &problem.masks[0], tree, parameters, Threads::One);
+            tables.compute(problem, &problem.masks[0], tree, parameters, Threads::ONE);
         });
         measure("Exact weight of every locus", best, &mut || {
             for (plate, locus) in loci() {
@@ -71,8 +80,8 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             black_box(standin.propose(problem, tree, [0].into_iter()));
             standin.settle(false);
         });
-        measure("Parsimony of the places for one subtree", best, &mut || {
-            parsimony.places(tree, 0, 3, &mut places)
+        measure("Two-state likelihood from scratch, four classes", best, &mut || {
+            black_box(pruner.weigh(tree, Process::new(0.2, [3.0, 12.0, 25.0, 60.0]), Threads::ONE));
         });
     }
     FORCED.set(None);

@@ -22,26 +22,43 @@
 #![deny(unsafe_code)]
 
 mod bits;
+mod chain;
 mod coupling;
 mod draw;
 mod error;
+#[cfg(test)]
+mod invariance;
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
 pub mod kernels;
+mod marker;
 mod model;
+mod moves;
+mod pruning;
 mod random;
 mod run;
 mod simd;
+mod stored;
 mod sub_id;
 mod threads;
 mod tree;
+mod two_state;
 
 pub use crate::draw::{Draw, Links, VisibleLocus};
 pub use crate::error::Error;
+pub use crate::marker::Marker;
 pub use crate::model::{
     Coding, Insertion, Kind, LengthPrior, LengthShape, LociPrior, Model, Prior, Priors, Protocol,
     Root,
 };
 pub use crate::run::{Options, Run};
 pub use crate::sub_id::locus::Indel;
-pub use crate::sub_id::problem::Marker;
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    KNOBS.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
+}

@@ -1,13 +1,12 @@
 //! Random numbers: one seed, and a separate stream for everything that can run on its own thread.
 
-use rand::{RngExt, SeedableRng};
-use rand_distr::{Distribution, Exp1, StandardNormal};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use serde::{Deserialize, Serialize};
-
 use crate::bits;
+use crate::stored::Notes;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Distribution, Exp1, Open01, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
@@ -23,6 +22,25 @@ impl Random {
         let stream = self.clone();
         self.0.jump();
         stream
+    }
+
+    /// The generator shows its four words only to serde.
+    pub fn store(&self, notes: &mut Notes, name: &str) {
+        let bytes = postcard::to_stdvec(&self.0).expect("plain data can be packed");
+        notes.put(name, &postcard::from_bytes::<[u64; 4]>(&bytes).expect("they are four words"));
+    }
+
+    pub fn restore(notes: &Notes, name: &str) -> Self {
+        let mut words = [0u64; 4];
+        notes.fill(name, &mut words);
+        let bytes = words.map(u64::to_le_bytes);
+        Self(Xoshiro256PlusPlus::from_seed(std::array::from_fn(|at| bytes[at / 8][at % 8])))
+    }
+
+    /// Uniform on (0, 1).
+    #[inline]
+    pub fn inside(&mut self) -> f64 {
+        self.sample(Open01)
     }
 
     /// Uniform on [0, 1).
@@ -88,6 +106,17 @@ impl Random {
             }
         }
         last
+    }
+
+    /// Metropolised Gibbs sampling from the first of some weighted states: another, or none to stay.
+    pub fn leave_first(&mut self, weights: &[f64]) -> Option<usize> {
+        let others: f64 = weights[1..].iter().sum();
+        if others <= 0.0 {
+            return None;
+        }
+        let choice = 1 + self.pick(weights[1..].iter().copied(), others);
+        let back = (others - weights[choice]).max(0.0) + weights[0];
+        (self.uniform() * back < others).then_some(choice)
     }
 
     /// The Metropolis–Hastings decision. A ratio that is not a number is rejected.

@@ -1,24 +1,23 @@
-//! One independent run: its chains, the draws it has kept, and its stored form.
+//! One independent run: its chains, and the draws it has kept.
 
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
-use crate::coupling::Ladder;
-use crate::draw::{self, Draw, VisibleLocus};
+use crate::chain::Plan;
+use crate::coupling::{self, Chains};
+use crate::draw::{Draw, VisibleLocus};
 use crate::error::{Error, require};
+use crate::marker::Marker;
 use crate::model::Model;
+use crate::moves::Moves;
 use crate::random::Random;
 use crate::simd::FlushSubnormals;
-use crate::sub_id::chain::WARMUP;
-use crate::sub_id::problem::{Marker, Problem};
+use crate::stored::{self, Notes};
+use crate::sub_id::Problem;
 use crate::threads::Threads;
 
-/// A stored run is this, a version and a CRC-32 (both little-endian), and then the model, the
-/// markers and `Progress` in postcard's format. Changing any type within those needs a new
-/// version, and a reader for the old.
-const MAGIC: &[u8; 8] = b"subidrun";
-const VERSION: u32 = 1;
+/// After a sweep as quick as this, the next is not worth preparing to give up.
+const QUICK: Duration = Duration::from_millis(100);
 
 /// One chain on a smaller table than this loses more to its threads than it gains.
 const PARALLEL_CELLS: usize = 10_000;
@@ -45,43 +44,67 @@ impl Options {
 /// A run of the sampler. Its draws depend on the model, the data and the [`Options`], and not on
 /// threads, on how the sweeps are divided among calls, or on storing it in between.
 pub struct Run {
-    problem: Problem,
-    progress: Progress,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Progress {
-    ladder: Ladder,
+    chains: Box<dyn Chains>,
     random: Random,
     sweeps: u64,
+    warmup: u64,
     thin: u64,
     max_draws: usize,
     draws: Vec<Draw>,
 }
 
 impl Run {
-    /// Starts from a random tree. Markers must ascend by plate and then by size.
+    /// Starts from a random tree. Unless the model is two-state, markers must ascend by plate and
+    /// then by size.
     pub fn new(model: Model, markers: Vec<Marker>, options: Options) -> Result<Self, Error> {
         require(options.chains >= 1, "a run needs at least one chain")?;
-        let problem = Problem::new(model, markers)?;
+        let mut chains = coupling::ladder(model, markers)?;
         let (mut source, _flush) =
             (Random::new(options.seed, options.index), FlushSubnormals::new());
         let (random, max_draws) = (source.fork(), options.max_draws.max(2));
-        let ladder = Ladder::new(&problem, options.chains, source);
-        let progress =
-            Progress { ladder, random, sweeps: 0, thin: 1, max_draws, draws: Vec::new() };
-        Ok(Self { problem, progress })
+        let warmup = chains.start(options.chains, source);
+        Ok(Self { chains, random, sweeps: 0, warmup, thin: 1, max_draws, draws: Vec::new() })
     }
 
     /// Sweeps until [`sweeps`](Self::sweeps) reaches `until`, or until `limit` has passed.
     pub fn advance(&mut self, until: u64, threads: usize, limit: Option<Duration>) {
+        self.sweep_until(until, threads, limit, None);
+    }
+
+    /// As [`advance`](Self::advance), but returns soon after another thread has set `halt`. A long
+    /// sweep that is under way is taken back, so the draws do not change.
+    pub fn advance_unless(
+        &mut self,
+        halt: &AtomicBool,
+        until: u64,
+        threads: usize,
+        limit: Option<Duration>,
+    ) {
+        self.sweep_until(until, threads, limit, Some(halt));
+    }
+
+    fn sweep_until(
+        &mut self,
+        until: u64,
+        threads: usize,
+        limit: Option<Duration>,
+        halt: Option<&AtomicBool>,
+    ) {
         let started = Instant::now();
-        let cells = self.problem.markers.len() * self.problem.taxa;
-        let pays = cells >= PARALLEL_CELLS || self.progress.ladder.heats().count() > 1;
-        let mut work = |threads| {
-            let _flush = FlushSubnormals::new();
-            while self.progress.sweeps < until {
-                self.progress.sweep(&self.problem, threads);
+        let cells = self.chains.markers().len() * self.taxa();
+        let pays = cells >= PARALLEL_CELLS || self.heats().len() > 1;
+        let mut work = |pooled| {
+            let (_flush, mut quick) = (FlushSubnormals::new(), false);
+            let haltable = Threads { pooled, halt };
+            while self.sweeps < until && !haltable.halted() {
+                let (began, before) =
+                    (Instant::now(), halt.filter(|_| !quick).map(|_| self.chains.store()));
+                self.sweep(if quick { Threads { pooled, halt: None } } else { haltable });
+                match before {
+                    Some(before) if haltable.halted() => self.chains.restore(before),
+                    _ => self.keep_sweep(),
+                }
+                quick = began.elapsed() < QUICK;
                 if limit.is_some_and(|limit| started.elapsed() >= limit) {
                     break;
                 }
@@ -90,89 +113,20 @@ impl Run {
         let pool = (threads > 1 && pays)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
         match pool {
-            Some(Ok(pool)) => pool.install(|| work(Threads::Pool)),
-            _ => work(Threads::One),
+            Some(Ok(pool)) => pool.install(|| work(true)),
+            _ => work(false),
         }
     }
 
-    /// The sweeps done, warm-up included.
-    pub fn sweeps(&self) -> u64 {
-        self.progress.sweeps
+    fn sweep(&mut self, threads: Threads) {
+        let (sweep, warmup) = (self.sweeps + 1, self.warmup);
+        self.chains.advance(Plan { sweep, warmup, moves: Moves::ALL, heat: 0.0, threads });
     }
 
-    /// The sweeps that tune the proposals and give no draw.
-    pub fn warmup(&self) -> u64 {
-        WARMUP
-    }
-
-    /// The sweeps from one kept draw to the next, and from warm-up to the first.
-    pub fn thin(&self) -> u64 {
-        self.progress.thin
-    }
-
-    pub fn max_draws(&self) -> usize {
-        self.progress.max_draws
-    }
-
-    pub fn set_max_draws(&mut self, max_draws: usize) {
-        self.progress.max_draws = max_draws.max(2);
-    }
-
-    pub fn taxa(&self) -> usize {
-        self.problem.taxa
-    }
-
-    pub fn draws(&self) -> &[Draw] {
-        &self.progress.draws
-    }
-
-    /// The names of a draw's values.
-    pub fn columns(&self) -> Vec<&'static str> {
-        draw::columns(&self.problem)
-    }
-
-    /// The loci of the draw with this index, if there is one.
-    pub fn loci(&self, draw: usize) -> Option<Vec<VisibleLocus>> {
-        self.draws().get(draw).map(|draw| draw.loci(&self.problem))
-    }
-
-    /// The heat of each chain, from the cold one's zero upwards.
-    pub fn heats(&self) -> Vec<f64> {
-        self.progress.ladder.heats().collect()
-    }
-
-    /// Each move's name, and how often it was accepted and proposed since warm-up.
-    pub fn acceptance(&self) -> Vec<(&'static str, (u64, u64))> {
-        self.progress.ladder.tally.used().collect()
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let header = [&MAGIC[..], &VERSION.to_le_bytes(), &[0; 4]].concat();
-        let contents = (&self.problem.model, &self.problem.markers, &self.progress);
-        let mut bytes = postcard::to_extend(&contents, header).expect("plain data can be packed");
-        let checksum = crc32fast::hash(&bytes[16..]);
-        bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
-        bytes
-    }
-
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        require(bytes.len() >= 16 && bytes.starts_with(MAGIC), "this is not a stored run")?;
-        let [version, checksum] =
-            [8, 12].map(|at| u32::from_le_bytes(std::array::from_fn(|i| bytes[at + i])));
-        require(version <= VERSION, "the run was stored by a newer version of subid")?;
-        require(crc32fast::hash(&bytes[16..]) == checksum, "the stored run is damaged")?;
-        let (model, markers, progress) = postcard::from_bytes(&bytes[16..])
-            .map_err(|cause| Error(format!("the stored run is damaged: {cause}")))?;
-        Ok(Self { problem: Problem::new(model, markers)?, progress })
-    }
-}
-
-impl Progress {
-    fn sweep(&mut self, problem: &Problem, threads: Threads) {
+    fn keep_sweep(&mut self) {
         self.sweeps += 1;
-        self.ladder.advance(problem, self.sweeps, threads);
-        if self.sweeps > WARMUP && (self.sweeps - WARMUP).is_multiple_of(self.thin) {
-            self.draws.push(Draw::new(problem, self.ladder.cold(), &mut self.random));
+        if self.sweeps > self.warmup && (self.sweeps - self.warmup).is_multiple_of(self.thin) {
+            self.draws.push(self.chains.draw(&mut self.random));
             while self.draws.len() > self.max_draws {
                 let mut keep = true;
                 self.draws.retain(|_| {
@@ -182,5 +136,95 @@ impl Progress {
                 self.thin *= 2;
             }
         }
+    }
+
+    /// The sweeps done, warm-up included.
+    pub fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    /// The sweeps that tune the proposals and give no draw.
+    pub fn warmup(&self) -> u64 {
+        self.warmup
+    }
+
+    /// The sweeps from one kept draw to the next, and from warm-up to the first.
+    pub fn thin(&self) -> u64 {
+        self.thin
+    }
+
+    pub fn max_draws(&self) -> usize {
+        self.max_draws
+    }
+
+    pub fn set_max_draws(&mut self, max_draws: usize) {
+        self.max_draws = max_draws.max(2);
+    }
+
+    pub fn taxa(&self) -> usize {
+        self.chains.markers()[0].bands.len()
+    }
+
+    pub fn draws(&self) -> &[Draw] {
+        &self.draws
+    }
+
+    /// The names of a draw's values.
+    pub fn columns(&self) -> Vec<&'static str> {
+        self.chains.columns()
+    }
+
+    /// The loci of the draw with this index, if there is one. The two-state model has no loci.
+    pub fn loci(&self, draw: usize) -> Option<Vec<VisibleLocus>> {
+        let draw = self.draws.get(draw)?;
+        Some(self.problem().map(|problem| draw.loci(problem)).unwrap_or_default())
+    }
+
+    /// The data of a model with loci.
+    fn problem(&self) -> Option<&Problem> {
+        self.chains.data().downcast_ref()
+    }
+
+    /// The heat of each chain, from the cold one's zero upwards.
+    pub fn heats(&self) -> Vec<f64> {
+        self.chains.heats()
+    }
+
+    /// Each move's name, and how often it was accepted and proposed since warm-up.
+    pub fn acceptance(&self) -> Vec<(&'static str, (u64, u64))> {
+        self.chains.tally().used().collect()
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut notes = Notes::default();
+        self.random.store(&mut notes, "random");
+        let store = |Marker { plate, size, bands }| stored::Marker { plate, size, bands };
+        stored::Run {
+            model: serde_json::to_string(self.chains.model()).expect("plain data can be written"),
+            markers: self.chains.markers().iter().cloned().map(store).collect(),
+            sweeps: self.sweeps,
+            warmup: self.warmup,
+            thin: self.thin,
+            max_draws: self.max_draws,
+            ladder: self.chains.store(),
+            draws: self.draws.iter().map(Draw::store).collect(),
+            notes,
+        }
+        .to_bytes()
+    }
+
+    /// Reads what this or any earlier version stored.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let stored::Run { model, markers, sweeps, warmup, thin, max_draws, ladder, draws, notes } =
+            stored::Run::from_bytes(bytes)?;
+        let model = serde_json::from_str(&model).map_err(|cause| {
+            Error(format!("the run was stored by a newer version of subid: {cause}"))
+        })?;
+        let restore = |stored::Marker { plate, size, bands }| Marker { plate, size, bands };
+        let mut chains = coupling::ladder(model, markers.into_iter().map(restore).collect())?;
+        chains.restore(ladder);
+        let (random, draws) =
+            (Random::restore(&notes, "random"), draws.into_iter().map(Draw::restore));
+        Ok(Self { chains, random, sweeps, warmup, thin, max_draws, draws: draws.collect() })
     }
 }

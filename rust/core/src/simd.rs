@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, f32x16, prelude::*, u64x8};
+use fearless_simd::{Level, f32x16, prelude::*, u32x16, u64x8};
 
 pub const LANES: usize = 16;
 
@@ -61,11 +61,51 @@ pub fn swap_pairs<S: Simd>(vector: f32x16<S>) -> f32x16<S> {
     (pairs << 32u32 | pairs >> 32u32).bitcast()
 }
 
+/// The library's own is not always inlined, which costs more than the rest of a kernel's call.
+#[inline(always)]
+fn from_bits<S: Simd>(bits: u32x16<S>) -> f32x16<S> {
+    bits.bitcast()
+}
+
+/// Adding 1.5 * 2^23 rounds to a whole number and leaves it in the low bits; 127 is the bias.
+const ROUND: f32 = 12_582_912.0 + 127.0;
+
+/// `2^x` for a whole `x` up to 127, and zero below -126.
+#[inline(always)]
+pub fn power_of_two<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    from_bits((x.max(-127.0) + ROUND).to_bits() << 23u32)
+}
+
+/// `1 / x` for a positive normal `x`, to about the last bit.
+#[inline(always)]
+pub fn reciprocal<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    if cfg!(target_arch = "x86_64") {
+        // An estimate and a Newton step take a third of the time of a division.
+        let estimate = x.approximate_recip();
+        (-x).mul_add(estimate, 1.0).mul_add(estimate, estimate)
+    } else {
+        x.recip()
+    }
+}
+
+/// The natural logarithm, with `x` taken as at least 10^-36.
+#[inline(always)]
+pub fn logarithm<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    let x = x.max(1e-36);
+    let biased = (x * std::f32::consts::SQRT_2).to_bits() >> 23u32;
+    let mantissa = x * from_bits(((biased ^ 255) - 1) << 23u32);
+    let exponent: f32x16<S> = biased.cast_signed().to_float();
+    // The series of 2 artanh z, where |z| is at most 0.172.
+    let z = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = z * z;
+    let series =
+        square.mul_add(2.0 / 7.0, 2.0 / 5.0).mul_add(square, 2.0 / 3.0).mul_add(square, 2.0);
+    (exponent - 127.0).mul_add(std::f32::consts::LN_2, series * z)
+}
+
 /// `exp(-x)` for `x >= 0`.
 #[inline(always)]
 pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    // Adding 1.5 * 2^23 rounds to a whole number and leaves it in the low bits.
-    const ROUND: f32 = 12_582_912.0 + 127.0;
     let x = x.min(80.0);
     let shifted = x.mul_add(-std::f32::consts::LOG2_E, ROUND);
     let rest = -(shifted - ROUND).mul_add(std::f32::consts::LN_2, x);
@@ -73,7 +113,7 @@ pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     for coefficient in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
         sum = sum.mul_add(rest, coefficient);
     }
-    sum * f32x16::from_bits(shifted.to_bits() << 23u32)
+    sum * from_bits(shifted.to_bits() << 23u32)
 }
 
 /// For positive `x`, the power of two that brings it into [1, 2), and the exponent taken out.
@@ -81,7 +121,7 @@ pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 pub fn rescaling<S: Simd>(x: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
     let biased = x.max(1e-36).min(1e36).to_bits() >> 23u32;
     let exponent: f32x16<S> = biased.cast_signed().to_float();
-    (f32x16::from_bits(((biased ^ 255) - 1) << 23u32), exponent - 127.0)
+    (from_bits(((biased ^ 255) - 1) << 23u32), exponent - 127.0)
 }
 
 /// Flushes subnormal numbers to zero on this thread while it lives.
@@ -128,7 +168,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn decay_is_the_exponential_and_rescaling_is_exact() {
+    fn the_vector_functions_agree_with_the_scalar_ones() {
         for x in (0..700).map(|step| 1e-6 * 1.026f32.powi(step)) {
             let (value, factor, exponent) = dispatch!(level(), simd => {
                 let vector = f32x16::splat(simd, x);
@@ -138,6 +178,14 @@ mod tests {
             assert!((value / (-x).exp() - 1.0).abs() < 4e-6, "exp(-{x}) is not {value}");
             assert!((1.0..2.0).contains(&(x * factor)));
             assert_eq!(factor, (-exponent).exp2());
+            let (log, inverse, power) = dispatch!(level(), simd => {
+                let vector = f32x16::splat(simd, x);
+                let power = power_of_two(f32x16::splat(simd, -exponent));
+                (logarithm(vector)[3], reciprocal(vector)[3], power[3])
+            });
+            assert!((log - x.ln()).abs() < 2e-7 * (1.0 + log.abs()), "ln {x} is not {log}");
+            assert!((inverse * x - 1.0).abs() < 3e-7);
+            assert_eq!(power, factor);
         }
     }
 }

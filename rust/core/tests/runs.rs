@@ -2,6 +2,8 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use subid_core::{Draw, Marker, Model, Options, Run};
 
@@ -45,25 +47,68 @@ fn two_plates() -> Vec<Marker> {
 }
 
 fn start(seed: u64, index: u32, chains: usize, max_draws: usize) -> Run {
+    start_with(Model::default(), seed, index, chains, max_draws)
+}
+
+fn start_with(model: Model, seed: u64, index: u32, chains: usize, max_draws: usize) -> Run {
     let mut options = Options::new(seed, index);
     (options.chains, options.max_draws) = (chains, max_draws);
-    Run::new(Model::default(), two_plates(), options).unwrap()
+    Run::new(model, two_plates(), options).unwrap()
 }
 
 #[test]
 fn draws_depend_on_the_seed_and_not_on_threads_or_storage() {
-    let mut whole = start(7, 0, 2, 64);
-    whole.advance(600, 1, None);
-    let mut pieces = start(7, 0, 2, 64);
-    for (until, threads) in [(10, 2), (30, 1), (31, 3), (170, 2), (400, 1), (433, 4), (600, 2)] {
-        pieces.advance(until, threads, None);
-        pieces = Run::from_bytes(&pieces.to_bytes()).unwrap();
+    for model in [Model::default(), Model::two_state()] {
+        let start = |seed, index| start_with(model.clone(), seed, index, 2, 64);
+        let mut whole = start(7, 0);
+        whole.advance(600, 1, None);
+        let mut pieces = start(7, 0);
+        for (until, threads) in [(10, 2), (30, 1), (31, 3), (170, 2), (400, 1), (433, 4), (600, 2)]
+        {
+            pieces.advance(until, threads, None);
+            pieces = Run::from_bytes(&pieces.to_bytes()).unwrap();
+        }
+        assert_eq!(whole.to_bytes(), pieces.to_bytes());
+        for (seed, index) in [(8, 0), (7, 1)] {
+            let mut other = start(seed, index);
+            other.advance(600, 1, None);
+            assert_ne!(other.draws()[0], whole.draws()[0]);
+        }
     }
-    assert_eq!(whole.to_bytes(), pieces.to_bytes());
-    for (seed, index) in [(8, 0), (7, 1)] {
-        let mut other = start(seed, index, 2, 64);
-        other.advance(600, 1, None);
-        assert_ne!(other.draws()[0], whole.draws()[0]);
+}
+
+/// A table whose patterns fill several shards.
+fn wide_table() -> Vec<Marker> {
+    let marker = |index: u32| {
+        let word = (index + 1).wrapping_mul(2_654_435_761) >> 8 | 1;
+        let bands = (0..16).map(|taxon| Some(word >> taxon & 1 == 1)).collect();
+        Marker { plate: index as usize / 100, size: 60 + index % 100, bands }
+    };
+    (0..1200).map(marker).collect()
+}
+
+#[test]
+fn threads_and_halts_change_nothing_on_a_wide_table() {
+    for (model, sweeps) in [(Model::default(), 32), (Model::two_state(), 8)] {
+        let start = || Run::new(model.clone(), wide_table(), Options::new(1, 0)).unwrap();
+        let (mut whole, mut halted) = (start(), start());
+        whole.advance(sweeps, 1, None);
+        // Each halt comes later than the last, so they fall in every part of a sweep.
+        for micros in (0..).map(|step| 50.0 * 1.2f64.powi(step)) {
+            let halt = AtomicBool::new(false);
+            std::thread::scope(|scope| {
+                scope.spawn(|| {
+                    halted.advance_unless(&halt, sweeps.min(halted.sweeps() + 1), 2, None)
+                });
+                std::thread::sleep(Duration::from_secs_f64(micros * 1e-6));
+                halt.store(true, Ordering::Relaxed);
+            });
+            halted.advance(sweeps - 2, 2, None);
+            if halted.sweeps() == sweeps {
+                break;
+            }
+        }
+        assert_eq!(whole.to_bytes(), halted.to_bytes());
     }
 }
 
@@ -119,10 +164,12 @@ fn heated_chains_leave_the_cold_chain_alone() {
 
 #[test]
 fn sweeps_allocate_only_while_their_buffers_grow() {
-    let mut run = start(1, 0, 1, 10);
-    run.advance(325, 1, None);
-    let before = ALLOCATIONS.get();
-    run.advance(395, 1, None);
-    // Each of these sweeps makes some hundreds of moves.
-    assert!(ALLOCATIONS.get() - before < 70, "{}", ALLOCATIONS.get() - before);
+    for model in [Model::default(), Model::two_state()] {
+        let mut run = start_with(model, 1, 0, 1, 10);
+        run.advance(run.warmup() - 75, 1, None);
+        let before = ALLOCATIONS.get();
+        run.advance(run.warmup() - 5, 1, None);
+        // Each of these sweeps makes some hundreds of moves.
+        assert!(ALLOCATIONS.get() - before < 70, "{}", ALLOCATIONS.get() - before);
+    }
 }

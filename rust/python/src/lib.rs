@@ -1,5 +1,6 @@
 //! The private module `subid._core`. Its types are documented in `python/subid/_core.pyi`.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -13,6 +14,22 @@ use subid_core::{Marker, Options};
 /// The lock lets one thread read a run while another is advancing it: it waits its turn.
 #[pyclass(frozen, module = "subid._core")]
 struct Run(Mutex<subid_core::Run>);
+
+#[pyclass(frozen, module = "subid._core")]
+#[derive(Default)]
+struct Halt(AtomicBool);
+
+#[pymethods]
+impl Halt {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
 
 fn value_error(cause: impl ToString) -> PyErr {
     PyValueError::new_err(cause.to_string())
@@ -74,10 +91,20 @@ impl Run {
             .map_err(value_error)
     }
 
-    #[pyo3(signature = (until, *, threads=1, seconds=None))]
-    fn advance(&self, py: Python<'_>, until: u64, threads: usize, seconds: Option<f64>) {
+    #[pyo3(signature = (until, *, threads=1, seconds=None, halt=None))]
+    fn advance(
+        &self,
+        py: Python<'_>,
+        until: u64,
+        threads: usize,
+        seconds: Option<f64>,
+        halt: Option<&Halt>,
+    ) {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
-        self.detached(py, |run| run.advance(until, threads, limit));
+        self.detached(py, |run| match halt {
+            Some(Halt(halt)) => run.advance_unless(halt, until, threads, limit),
+            None => run.advance(until, threads, limit),
+        });
     }
 
     #[getter]
@@ -193,5 +220,5 @@ impl Run {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::Run;
+    use super::{Halt, Run};
 }

@@ -63,15 +63,21 @@ impl Fragments {
         require(bases.iter().all(|&r: &usize| r < MAX_STATES), "the end regions exceed 31 bases")?;
         require(sizes[0] > protocol.size_offset, "every size must exceed the offset")?;
         require(sizes[0] <= sizes[1] && sizes[1] <= MAX_SIZE, "the size range is impossible")?;
-        let weights = [2.0 * quarter(bases[0] as u32), quarter(bases[1] as u32)];
+        let frequencies = protocol.site_frequencies.unwrap_or([a, b].map(quarter));
+        require(
+            frequencies.iter().all(|&f| f > 0.0 && f < 0.5),
+            "a site's frequency is impossible",
+        )?;
+        let amplified = [frequencies[0] * quarter(s1), frequencies[1] * quarter(s2)];
+        let weights = [2.0 * amplified[0] * amplified[1], amplified[0] * amplified[0]];
         let ends = [0, 1].map(|kind| {
             let probability = weights[kind] / (weights[0] + weights[1]);
             Ends { bases: bases[kind], probability, log_probability: probability.ln() }
         });
         let [shortest, longest] = sizes.map(|size| (size - protocol.size_offset) as i32);
         let lengths = 0..=longest + MAX_MARGIN;
-        let cutters = lengths.clone().map(|length| cutters([a, b], length)).collect();
-        let rho = quarter(a) + quarter(b);
+        let cutters = lengths.clone().map(|length| cutters([a, b], frequencies, length)).collect();
+        let rho = frequencies[0] + frequencies[1];
         let prior = lengths.map(|n| length_prior(model, rho, [shortest, longest], n)).collect();
         Ok(Self { ends, shortest, longest, cutters, prior })
     }
@@ -102,10 +108,10 @@ fn quarter(bases: u32) -> f64 {
     0.25f64.powi(bases as i32)
 }
 
-fn cutters(site_bases: [u32; 2], length: i32) -> Cutters {
+fn cutters(site_bases: [u32; 2], frequencies: [f64; 2], length: i32) -> Cutters {
     let (mut clear, mut gain) = (1.0, 0.0);
-    for bases in site_bases {
-        let (sites, chance) = ((length + 1 - bases as i32).max(0), quarter(bases));
+    for (bases, chance) in site_bases.into_iter().zip(frequencies) {
+        let sites = (length + 1 - bases as i32).max(0);
         clear *= (1.0 - chance).powi(sites);
         gain += f64::from(bases) * f64::from(sites) * chance / (1.0 - chance);
     }
@@ -152,6 +158,19 @@ mod tests {
         assert!((cutters.clear - clear).abs() < 1e-12);
         assert!((cutters.gain() - (4.0 * 97.0 / 255.0 + 6.0 * 95.0 / 4095.0)).abs() < 1e-12);
         assert_eq!((fragments.cutters(3).gain(), fragments.cutters(3).loss()), (0.0, 4.0));
+    }
+
+    #[test]
+    fn a_site_that_reads_two_ways_cuts_twice_as_often() {
+        // AciI, CCGC, beside EcoRI.
+        let mut model = Model::default();
+        model.protocol.site_frequencies = Some([1.0 / 4096.0, 2.0 / 256.0]);
+        let fragments = Fragments::new(&model, [50, 625]).unwrap();
+        let clear = (254.0f64 / 256.0).powi(97) * (4095.0f64 / 4096.0).powi(95);
+        assert!((fragments.cutters(100).clear - clear).abs() < 1e-12);
+        assert!((fragments.ends[1].probability - 1.0 / 65.0).abs() < 1e-15);
+        let decline = fragments.prior(101) / fragments.prior(100);
+        assert!((decline - (1.0 - 33.0 / 4096.0)).abs() < 1e-12);
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! The Sub-ID model: what a user chooses, and the formulas that follow from it.
+//! What a user chooses, and the formulas of Sub-ID that follow from it.
 
 mod fragment;
 mod loci;
@@ -15,10 +15,11 @@ pub(crate) use self::parameters::{Parameter, Parameters};
 pub use self::prior::Prior;
 pub(crate) use self::rates::Rates;
 use crate::error::{Error, require};
+use crate::pruning::MAX_CLASSES;
 
 /// Everything about an analysis but the data. The default is the Python package's.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Model {
     pub kind: Kind,
@@ -26,6 +27,15 @@ pub struct Model {
     pub coding: Coding,
     pub protocol: Protocol,
     pub priors: Priors,
+    /// The equally likely classes of rate under the two-state model, from 1 to 16.
+    pub rate_classes: usize,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        let (kind, root, coding, protocol, priors) = Default::default();
+        Self { kind, root, coding, protocol, priors, rate_classes: 4 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +46,9 @@ pub enum Kind {
     SubId,
     /// No indels, and one locus for each marker.
     Substitution,
+    /// Each marker is gained and lost on its own. Sizes, plates, the root and the protocol play
+    /// no part. [`Model::two_state`] has its usual priors.
+    TwoState,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +74,7 @@ pub enum Coding {
 
 /// How the fragments were cut, amplified and sized. The labelled enzyme comes first.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Protocol {
     pub site_bases: [u32; 2],
@@ -70,16 +83,24 @@ pub struct Protocol {
     pub size_offset: u32,
     /// The smallest and largest size scored; by default those of the data.
     pub size_range: Option<[u32; 2]>,
+    /// Each enzyme's sites per base; by default a quarter to the power of its `site_bases`.
+    pub site_frequencies: Option<[f64; 2]>,
 }
 
 impl Default for Protocol {
     fn default() -> Self {
-        Self { site_bases: [6, 4], selective_bases: [3, 3], size_offset: 39, size_range: None }
+        Self {
+            site_bases: [6, 4],
+            selective_bases: [3, 3],
+            size_offset: 39,
+            size_range: None,
+            site_frequencies: None,
+        }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Priors {
     /// γ, the mean of the exponential edge lengths.
@@ -93,6 +114,10 @@ pub struct Priors {
     pub indel_r: Prior,
     pub loci: LociPrior,
     pub fragment_length: LengthPrior,
+    /// The shape of the Gamma of rates among markers.
+    pub rate_shape: Prior,
+    /// The equilibrium frequency of a band.
+    pub band_frequency: Prior,
 }
 
 impl Default for Priors {
@@ -105,6 +130,8 @@ impl Default for Priors {
             indel_r: Prior::Beta { a: 1.0, b: 1.0 },
             loci: LociPrior::NegativeBinomial { variance: 1000.0 },
             fragment_length: LengthPrior { shape: LengthShape::Geometric, weight: 0.95 },
+            rate_shape: Prior::Gamma { shape: 1.0, rate: 1.0 },
+            band_frequency: Prior::Beta { a: 1.0, b: 1.0 },
         }
     }
 }
@@ -140,6 +167,13 @@ pub enum LengthShape {
 }
 
 impl Model {
+    /// The two-state model, whose edges are in changes per marker.
+    pub fn two_state() -> Self {
+        let priors =
+            Priors { edge_mean: Prior::Gamma { shape: 1.0, rate: 10.0 }, ..Priors::default() };
+        Self { kind: Kind::TwoState, priors, ..Self::default() }
+    }
+
     pub(crate) fn has_indels(&self) -> bool {
         self.kind == Kind::SubId
     }
@@ -151,7 +185,14 @@ impl Model {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         let ancestor = self.root == Root::Ancestor;
-        require(self.has_indels() || !ancestor, "the substitution model's root is stationary")?;
+        require(
+            self.kind != Kind::Substitution || !ancestor,
+            "the substitution model's root is stationary",
+        )?;
+        require(
+            (1..=MAX_CLASSES).contains(&self.rate_classes),
+            "there can be 1 to 16 classes of rate",
+        )?;
         require(
             ancestor || !self.is_general(),
             "a uniform number of loci needs the ancestor root",
@@ -159,9 +200,8 @@ impl Model {
         let weight = self.priors.fragment_length.weight;
         require(weight > 0.0 && weight <= 1.0, "the length prior's weight must be in (0, 1]")?;
         for parameter in Parameter::ALL {
-            let bound = if parameter == Parameter::IndelR { 1.0 } else { f64::INFINITY };
             require(
-                self.prior(parameter).is_proper_below(bound),
+                self.prior(parameter).is_proper_below(parameter.upper_bound()),
                 &format!("the prior of {parameter:?} is impossible"),
             )?;
         }

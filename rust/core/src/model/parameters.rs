@@ -2,9 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use serde::{Deserialize, Serialize};
-
-use super::{Insertion, Model, Prior, Rates, Root};
+use super::{Insertion, Kind, Model, Prior, Rates, Root};
+use crate::random::Random;
+use crate::stored::Notes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parameter {
@@ -14,15 +14,63 @@ pub enum Parameter {
     IndelR,
     AncestorEdgeMean,
     EdgeMean,
+    RateShape,
+    BandFrequency,
 }
 
 impl Parameter {
-    pub const ALL: [Self; 5] =
-        [Self::DeletionRate, Self::Insertion, Self::IndelR, Self::AncestorEdgeMean, Self::EdgeMean];
+    pub const ALL: [Self; 7] = [
+        Self::DeletionRate,
+        Self::Insertion,
+        Self::IndelR,
+        Self::AncestorEdgeMean,
+        Self::EdgeMean,
+        Self::RateShape,
+        Self::BandFrequency,
+    ];
+
+    /// Stored runs know a parameter by this alone.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DeletionRate => "deletion_rate",
+            Self::Insertion => "insertion",
+            Self::IndelR => "indel_r",
+            Self::AncestorEdgeMean => "ancestor_edge_mean",
+            Self::EdgeMean => "edge_mean",
+            Self::RateShape => "rate_shape",
+            Self::BandFrequency => "band_frequency",
+        }
+    }
+
+    pub fn upper_bound(self) -> f64 {
+        if matches!(self, Self::IndelR | Self::BandFrequency) { 1.0 } else { f64::INFINITY }
+    }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Parameters([f64; 5]);
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Parameters([f64; Parameter::ALL.len()]);
+
+impl Parameters {
+    /// Values at random about their prior means.
+    pub fn scattered(model: &Model, random: &mut Random) -> Self {
+        let priors = Parameter::ALL.map(|parameter| model.prior(parameter));
+        Self(priors.map(|prior| prior.shift(prior.mean(), 0.4 * random.normal())))
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        for parameter in Parameter::ALL {
+            notes.put(&format!("parameter/{}", parameter.name()), &[self[parameter]]);
+        }
+    }
+
+    pub fn restore(model: &Model, notes: &Notes) -> Self {
+        Self(Parameter::ALL.map(|parameter| {
+            let mut value = model.prior(parameter).mean();
+            notes.fill_one(&format!("parameter/{}", parameter.name()), &mut value);
+            value
+        }))
+    }
+}
 
 impl Index<Parameter> for Parameters {
     type Output = f64;
@@ -43,8 +91,12 @@ impl Model {
     pub(crate) fn prior(&self, parameter: Parameter) -> Prior {
         let priors = &self.priors;
         let (Insertion::Ratio(insertion) | Insertion::Rate(insertion)) = priors.insertion;
+        let two_state = self.kind == Kind::TwoState;
         match parameter {
             Parameter::EdgeMean => priors.edge_mean,
+            Parameter::RateShape if two_state && self.rate_classes > 1 => priors.rate_shape,
+            Parameter::BandFrequency if two_state => priors.band_frequency,
+            _ if two_state => Prior::Fixed(0.5),
             Parameter::AncestorEdgeMean if self.root == Root::Ancestor => priors.ancestor_edge_mean,
             Parameter::DeletionRate if self.has_indels() => priors.deletion_rate,
             Parameter::Insertion if self.has_indels() => insertion,
@@ -67,11 +119,16 @@ impl Model {
         Rates { insertion, deletion, r: parameters[Parameter::IndelR] }
     }
 
-    /// The log prior of the parameters' coordinates and of `edges` lengths with the given sum.
-    pub(crate) fn log_prior(&self, parameters: &Parameters, edges: usize, tree_length: f64) -> f64 {
+    /// The edges of a tree. The two-state model's has no root.
+    pub(crate) fn edges(&self, taxa: usize) -> usize {
+        2 * taxa - 2 - usize::from(self.kind == Kind::TwoState)
+    }
+
+    /// The log prior of the parameters' coordinates and of edges with the given sum.
+    pub(crate) fn log_prior(&self, parameters: &Parameters, taxa: usize, tree_length: f64) -> f64 {
         let own: f64 =
             Parameter::ALL.iter().map(|&p| self.prior(p).log_density(parameters[p])).sum();
         let edge_mean = parameters[Parameter::EdgeMean];
-        own - edges as f64 * edge_mean.ln() - tree_length / edge_mean
+        own - self.edges(taxa) as f64 * edge_mean.ln() - tree_length / edge_mean
     }
 }

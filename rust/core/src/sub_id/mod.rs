@@ -1,9 +1,13 @@
 //! The Sub-ID model and its substitution-only form: loci with their indels, and their moves.
 
 pub mod chain;
+mod draw;
 pub mod exact;
 pub mod locus;
 pub mod moves;
 pub mod problem;
 pub mod standin;
 pub mod state;
+
+pub use self::chain::Chain;
+pub use self::problem::Problem;

@@ -1,25 +1,13 @@
 //! The data and the model, checked and arranged for the sampler.
 
-use serde::{Deserialize, Serialize};
-
-use crate::bits;
 use crate::error::{Error, require};
-use crate::model::{Coding, Fragments, LociPrior, Model};
-
-/// One size on one plate.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Marker {
-    /// Plates are numbered from 0.
-    pub plate: usize,
-    pub size: u32,
-    /// Whether each taxon has the band, if that is known. A taxon that is unknown at every
-    /// marker of a plate is unknown at every size there.
-    pub bands: Vec<Option<bool>>,
-}
+use crate::marker::{self, Marker};
+use crate::model::{Fragments, LociPrior, Model};
+use crate::{bits, chain};
 
 /// The cells of a plate that are unknown. Plates with the same mask share their tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Mask {
+pub struct Mask {
     /// The taxa that are unknown at every length.
     pub blank: Vec<u64>,
     /// The other unknown cells, by ascending length.
@@ -34,7 +22,7 @@ impl Mask {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Plate {
+pub struct Plate {
     /// The number in the whole table of its first marker.
     pub first: usize,
     /// N for each marker.
@@ -46,7 +34,7 @@ pub(crate) struct Plate {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Problem {
+pub struct Problem {
     pub model: Model,
     pub markers: Vec<Marker>,
     pub fragments: Fragments,
@@ -55,13 +43,27 @@ pub(crate) struct Problem {
     pub masks: Vec<Mask>,
 }
 
+impl chain::Data for Problem {
+    fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
+        Self::new(model, markers)
+    }
+
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn markers(&self) -> &[Marker] {
+        &self.markers
+    }
+
+    fn columns(&self) -> Vec<&'static str> {
+        super::draw::columns(self)
+    }
+}
+
 impl Problem {
     pub fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
-        model.check()?;
-        require(!markers.is_empty(), "there are no markers")?;
-        let taxa = markers[0].bands.len();
-        require(taxa >= 3, "there are fewer than three taxa")?;
-        require(markers.iter().all(|m| m.bands.len() == taxa), "markers differ in their taxa")?;
+        let taxa = marker::check(&markers, model.coding)?;
         let follows = |a: &Marker, b: &Marker| {
             (a.plate == b.plate && a.size < b.size) || a.plate + 1 == b.plate
         };
@@ -83,17 +85,11 @@ impl Problem {
 
     fn add_plate(&mut self, markers: &[Marker]) -> Result<(), Error> {
         self.check_plate(markers)?;
-        let taxa_with = |marker: &Marker, state: Option<bool>| {
-            let mut set = vec![0; bits::words(self.taxa)];
-            let taxa = (0..self.taxa).filter(|&taxon| marker.bands[taxon] == state);
-            taxa.for_each(|taxon| bits::insert(&mut set, taxon));
-            set
-        };
         let offset = self.model.protocol.size_offset;
         let lengths: Vec<i32> = markers.iter().map(|m| (m.size - offset) as i32).collect();
-        let present: Vec<_> = markers.iter().map(|m| taxa_with(m, Some(true))).collect();
+        let present: Vec<_> = markers.iter().map(|m| m.taxa_with(Some(true))).collect();
         let carriers = present.iter().map(|set| bits::members(set).collect()).collect();
-        let unknown = markers.iter().map(|marker| taxa_with(marker, None));
+        let unknown = markers.iter().map(|marker| marker.taxa_with(None));
         let mut cells: Vec<_> = lengths.iter().copied().zip(unknown).collect();
         let mut blank = cells[0].1.clone();
         cells.iter().for_each(|(_, set)| bits::update(&mut blank, set, |a, b| a & b));
@@ -109,12 +105,6 @@ impl Problem {
     }
 
     fn check_plate(&self, markers: &[Marker]) -> Result<(), Error> {
-        let all_have = |state| markers.iter().all(|marker| marker.bands.contains(&Some(state)));
-        require(all_have(true), "a marker has no band")?;
-        require(
-            self.model.coding == Coding::All || all_have(false),
-            "a marker is present in every taxon, which variable coding rules out",
-        )?;
         let bands = |taxon| markers.iter().filter(|m| m.bands[taxon] == Some(true)).count();
         match self.model.priors.loci {
             _ if !self.model.has_indels() => Ok(()),

@@ -1,7 +1,5 @@
 //! The state of a chain, and where it starts.
 
-use serde::{Deserialize, Serialize};
-
 use crate::bits;
 use crate::model::{LociPrior, Parameter, Parameters, Rates};
 use crate::random::Random;
@@ -10,14 +8,12 @@ use crate::sub_id::moves::PlateSampler;
 use crate::sub_id::problem::{Plate, Problem};
 use crate::tree::Tree;
 
-#[derive(Serialize, Deserialize)]
 pub struct State {
     pub tree: Tree,
     pub parameters: Parameters,
     pub plates: Vec<PlateState>,
 }
 
-#[derive(Serialize, Deserialize)]
 pub struct PlateState {
     pub loci: Vec<Locus>,
     /// V.
@@ -28,11 +24,7 @@ pub struct PlateState {
 impl State {
     /// A random tree, parameters scattered about their prior means, and a locus for each marker.
     pub fn initial(problem: &Problem, random: &mut Random) -> Self {
-        let mut parameters = Parameters::default();
-        for parameter in Parameter::ALL {
-            let prior = problem.model.prior(parameter);
-            parameters[parameter] = prior.shift(prior.mean(), 0.4 * random.normal());
-        }
+        let parameters = Parameters::scattered(&problem.model, random);
         let tree = Tree::random(problem.taxa, parameters[Parameter::EdgeMean].min(0.01), random);
         let rates = problem.model.rates(&parameters);
         let plates = problem.plates.iter().map(|plate| {

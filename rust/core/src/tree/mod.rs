@@ -2,18 +2,18 @@
 
 mod parsimony;
 mod region;
+mod side;
 
-use serde::{Deserialize, Serialize};
-
-pub use self::parsimony::{Parsimony, Place};
-pub use self::region::{Cut, Region};
-use crate::bits;
+pub use self::parsimony::Parsimony;
+pub use self::region::Region;
+pub use self::side::Side;
 use crate::random::Random;
+use crate::{bits, stored};
 
 /// The parent of the root, and the children of a tip.
 pub const NONE: usize = usize::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Node {
     pub parent: usize,
     pub children: [usize; 2],
@@ -21,7 +21,7 @@ pub struct Node {
     pub length: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tree {
     pub nodes: Vec<Node>,
     pub root: usize,
@@ -33,8 +33,7 @@ impl Tree {
     /// A draw from the prior: uniform over rooted topologies, with exponential edges.
     pub fn random(taxa: usize, edge_mean: f64, random: &mut Random) -> Self {
         let nodes = vec![Node { parent: NONE, children: [NONE; 2], length: 0.0 }; 2 * taxa - 1];
-        let words = bits::words(taxa);
-        let mut tree = Self { clades: vec![0; nodes.len() * words], nodes, root: 0, words };
+        let mut tree = Self { nodes, ..Self::default() };
         for tip in 1..taxa {
             let choice = random.below(2 * tip - 1);
             let target = if choice < tip { choice } else { taxa + choice - tip };
@@ -42,12 +41,40 @@ impl Tree {
             tree.replace(target, joint);
             tree.adopt(joint, [target, tip]);
         }
+        for node in tree.nodes.iter_mut().filter(|node| node.parent != NONE) {
+            node.length = edge_mean * random.exponential();
+        }
+        Self::from_nodes(tree.nodes)
+    }
+
+    pub fn store(&self) -> Vec<stored::Node> {
+        let store = |node: &Node| stored::Node {
+            children: (node.children[0] != NONE).then_some(node.children),
+            length: node.length,
+        };
+        self.nodes.iter().map(store).collect()
+    }
+
+    pub fn restore(stored: &[stored::Node]) -> Self {
+        let restore = |node: &stored::Node| Node {
+            parent: NONE,
+            children: node.children.unwrap_or([NONE; 2]),
+            length: node.length,
+        };
+        let mut nodes: Vec<_> = stored.iter().map(restore).collect();
+        for (parent, node) in stored.iter().enumerate() {
+            node.children.into_iter().flatten().for_each(|child| nodes[child].parent = parent);
+        }
+        Self::from_nodes(nodes)
+    }
+
+    fn from_nodes(nodes: Vec<Node>) -> Self {
+        let words = bits::words(nodes.len().div_ceil(2));
+        let root = nodes.iter().position(|node| node.parent == NONE).expect("a tree has a root");
+        let mut tree = Self { clades: vec![0; nodes.len() * words], nodes, root, words };
         let mut order = Vec::new();
         tree.postorder(&mut order);
         for node in order {
-            if node != tree.root {
-                tree.nodes[node].length = edge_mean * random.exponential();
-            }
             if tree.is_tip(node) {
                 bits::insert(&mut tree.clades[node * words..], node);
             } else {
@@ -66,10 +93,6 @@ impl Tree {
 
     pub fn taxa(&self) -> usize {
         self.nodes.len().div_ceil(2)
-    }
-
-    pub fn edges(&self) -> usize {
-        self.nodes.len() - 1
     }
 
     #[inline]

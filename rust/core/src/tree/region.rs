@@ -3,15 +3,6 @@
 
 use super::{NONE, Node, Tree};
 
-/// How a regraft shares out the lengths of the edges it touches.
-#[derive(Clone, Copy)]
-pub enum Cut {
-    /// The first edge travelled becomes the last, and all keep their lengths.
-    Carry,
-    /// Two edges merge, and the target is cut this fraction of the way up.
-    At(f64),
-}
-
 #[derive(Default)]
 pub struct Region {
     /// The inner nodes, children before parents.
@@ -83,17 +74,12 @@ impl Region {
         self.save(tree);
     }
 
-    /// Moves `subtree` to the edge of `target`, after `select_regraft`.
-    pub fn regraft(&mut self, tree: &mut Tree, subtree: usize, target: usize, cut: Cut) {
+    /// Moves `subtree` to `fraction` of the way up the edge of `target`, after `select_regraft`.
+    /// The two edges that it leaves become one.
+    pub fn regraft(&mut self, tree: &mut Tree, subtree: usize, target: usize, fraction: f64) {
         let (joint, sibling) = (tree.parent(subtree), tree.sibling(subtree));
-        let (above, below, whole) = (tree.length(joint), tree.length(sibling), tree.length(target));
-        let (left, carried) =
-            if tree.descends(target, sibling) { (above, below) } else { (below, above) };
-        let lengths = match cut {
-            Cut::At(fraction) => [above + below, whole * fraction, whole * (1.0 - fraction)],
-            Cut::Carry if tree.descends(joint, target) => [left, carried, whole],
-            Cut::Carry => [left, whole, carried],
-        };
+        let (merged, whole) = (tree.length(joint) + tree.length(sibling), tree.length(target));
+        let lengths = [merged, whole * fraction, whole * (1.0 - fraction)];
         tree.replace(joint, sibling);
         tree.replace(target, joint);
         tree.adopt(joint, [target, subtree]);
@@ -103,10 +89,20 @@ impl Region {
         self.reorder(tree);
     }
 
-    /// Moves the root to `fraction` of the way up the edge of `target`, after `select_lineage`
-    /// from the target's parent to the root. The root's own two edges count as one.
+    /// Exchanges a node with its parent's sibling, after `select_lineage` from its parent to the
+    /// node above that. Every node keeps its edge.
+    pub fn interchange(&mut self, tree: &mut Tree, node: usize) {
+        let parent = tree.parent(node);
+        let (top, kept, uncle) = (tree.parent(parent), tree.sibling(node), tree.sibling(parent));
+        tree.adopt(parent, [kept, uncle]);
+        tree.adopt(top, [parent, node]);
+        self.reorder(tree);
+    }
+
+    /// Moves the root of a clade, or of the tree, to `fraction` of the way up the edge of `target`,
+    /// after `select_lineage` from the target's parent to that root. Its two edges count as one.
     pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
-        let root = tree.root;
+        let root = self.top();
         let path = &self.inner[..self.inner.len() - 1];
         let first = path.last().copied().unwrap_or(target);
         let mut behind = tree.sibling(first);

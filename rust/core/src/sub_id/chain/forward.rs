@@ -8,27 +8,35 @@ use crate::model::{
 use crate::random::Random;
 use crate::sub_id::locus::{Indel, Locus};
 use crate::sub_id::moves::PlateSampler;
-use crate::sub_id::problem::{Marker, Problem};
+use crate::sub_id::problem::Problem;
 use crate::sub_id::state::{PlateState, State};
 use crate::tree::Tree;
-use crate::{Insertion, bits};
+use crate::{Insertion, Marker, bits};
 
-const MAX_LOCI: usize = 6;
 const SHORTEST: i32 = 400;
-const SIZES: i32 = 5;
 
-/// Few sizes and many indels, so that loci often split and overlap.
-pub fn model() -> Model {
+/// With few sizes and many indels, loci often split and overlap.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub taxa: usize,
+    pub sizes: i32,
+    /// The most ancestral loci.
+    pub loci: usize,
+    /// Its prior mean.
+    pub deletion_rate: f64,
+}
+
+fn model(setting: Setting) -> Model {
     let mut model = Model { root: Root::Ancestor, ..Model::default() };
     model.protocol.size_range =
-        Some([SHORTEST + 39, SHORTEST + SIZES + 38].map(|size| size as u32));
+        Some([SHORTEST + 39, SHORTEST + setting.sizes + 38].map(|size| size as u32));
     let priors = &mut model.priors;
     priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 500.0 };
     priors.ancestor_edge_mean = Prior::Gamma { shape: 3.0, rate: 300.0 };
-    priors.deletion_rate = Prior::Gamma { shape: 4.0, rate: 80.0 };
+    priors.deletion_rate = Prior::Gamma { shape: 4.0, rate: 4.0 / setting.deletion_rate };
     priors.insertion = Insertion::Ratio(Prior::Beta { a: 3.0, b: 1.0 });
     priors.indel_r = Prior::Beta { a: 6.0, b: 3.0 };
-    priors.loci = LociPrior::Uniform { max: MAX_LOCI };
+    priors.loci = LociPrior::Uniform { max: setting.loci };
     priors.fragment_length = LengthPrior { shape: LengthShape::Uniform, weight: 1.0 };
     model
 }
@@ -43,9 +51,9 @@ struct Fragment {
 }
 
 impl Fragment {
-    fn band(self) -> Option<i32> {
+    fn band(self, sizes: i32) -> Option<i32> {
         let intact = !self.killed && !self.has_cutter && self.mismatches == 0;
-        Some(self.length).filter(|length| intact && (SHORTEST..SHORTEST + SIZES).contains(length))
+        Some(self.length).filter(|length| intact && (SHORTEST..SHORTEST + sizes).contains(length))
     }
 
     fn evolve(
@@ -94,9 +102,15 @@ impl Fragment {
 }
 
 /// One locus: each taxon's band, its kind of ends, and all of its indels.
-fn locus(tree: &Tree, parameters: &Parameters, random: &mut Random) -> (Vec<Option<i32>>, Locus) {
+fn locus(
+    setting: Setting,
+    tree: &Tree,
+    parameters: &Parameters,
+    random: &mut Random,
+) -> (Vec<Option<i32>>, Locus) {
     let mut locus = Locus { ends: usize::from(random.below(33) == 0), ..Locus::default() };
-    let (end_bases, length) = (16 + 2 * locus.ends, SHORTEST + random.below(SIZES as usize) as i32);
+    let (end_bases, length) =
+        (16 + 2 * locus.ends, SHORTEST + random.below(setting.sizes as usize) as i32);
     let mut root = Fragment { end_bases, length, mismatches: 0, has_cutter: false, killed: false };
     root.evolve(
         parameters[Parameter::AncestorEdgeMean] * random.exponential(),
@@ -112,12 +126,12 @@ fn locus(tree: &Tree, parameters: &Parameters, random: &mut Random) -> (Vec<Opti
             locus.indels.push(Indel { node, at, size })
         });
     }
-    (fragments[..tree.taxa()].iter().map(|fragment| fragment.band()).collect(), locus)
+    (fragments[..tree.taxa()].iter().map(|fragment| fragment.band(setting.sizes)).collect(), locus)
 }
 
 /// A draw from the joint distribution, unless no band is seen.
-pub fn draw(taxa: usize, random: &mut Random) -> Option<(Problem, State)> {
-    let (model, mut parameters) = (model(), Parameters::default());
+pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
+    let (taxa, model, mut parameters) = (setting.taxa, model(setting), Parameters::default());
     for parameter in Parameter::ALL {
         parameters[parameter] = match model.prior(parameter) {
             Prior::Gamma { shape, rate } => random.sample(Gamma::new(shape, 1.0 / rate).unwrap()),
@@ -126,10 +140,11 @@ pub fn draw(taxa: usize, random: &mut Random) -> Option<(Problem, State)> {
         };
     }
     let tree = Tree::random(taxa, parameters[Parameter::EdgeMean], random);
-    let mut all: Vec<_> =
-        (0..=random.below(MAX_LOCI)).map(|_| locus(&tree, &parameters, random)).collect();
+    let mut all: Vec<_> = (0..=random.below(setting.loci))
+        .map(|_| locus(setting, &tree, &parameters, random))
+        .collect();
     all.retain(|(bands, _)| bands.iter().any(Option::is_some));
-    let markers = (SHORTEST..SHORTEST + SIZES).filter_map(|length| {
+    let markers = (SHORTEST..SHORTEST + setting.sizes).filter_map(|length| {
         let shown = |taxon: usize| Some(all.iter().any(|(bands, _)| bands[taxon] == Some(length)));
         let bands: Vec<_> = (0..taxa).map(shown).collect();
         bands.contains(&Some(true)).then_some(Marker { plate: 0, size: length as u32 + 39, bands })

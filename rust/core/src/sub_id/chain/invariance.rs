@@ -1,43 +1,26 @@
-//! Each move, alone, must leave the joint distribution of state and data unchanged. States drawn
-//! by forward simulation are moved given their own data, and no statistic may drift.
+//! Each move alone must be [invariant](crate::invariance).
 
-use super::{Chain, Plan, forward};
+use super::forward::Setting;
+use super::{Chain, Correction, forward};
 use crate::bits;
-use crate::model::{Parameter, Parameters};
+use crate::chain::{Chain as _, Plan};
+use crate::invariance::{self, Statistics, assert_no_drift, invariance};
+use crate::model::Parameter;
+use crate::moves::{Move, Point};
 use crate::random::Random;
 use crate::sub_id::locus::Locus;
-use crate::sub_id::moves::{Move, Moves, Tuning};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
 use crate::threads::Threads;
-use crate::tree::Tree;
 
 const SWEEPS: usize = 3;
 
-/// In standard errors. Some 300 comparisons are made.
-const LIMIT: f64 = 4.2;
-
-fn statistics(problem: &Problem, chain: &mut Chain) -> Vec<(&'static str, f64)> {
-    let (parsimony, state) = (chain.parsimony(problem), &chain.state);
-    let (tree, log) = (&state.tree, |parameter| state.parameters[parameter].ln());
-    let edges = || (0..tree.nodes.len()).filter(|&node| node != tree.root);
+fn statistics(problem: &Problem, state: &State) -> Statistics {
+    let log = |parameter| state.parameters[parameter].ln();
     let over_loci = |value: fn(&Locus) -> usize| state.loci().map(value).sum::<usize>() as f64;
     let indels = || state.loci().flat_map(|locus| &locus.indels);
-    let top = tree.children(tree.root);
-    vec![
-        ("tree length", tree.total_length().ln()),
-        ("log edges", edges().map(|node| tree.length(node).ln()).sum()),
-        (
-            "inner edges",
-            edges().filter(|&node| !tree.is_tip(node)).map(|node| tree.length(node).ln()).sum(),
-        ),
-        ("root edges", (tree.length(top[0]) + tree.length(top[1])).ln()),
-        (
-            "root balance",
-            top.map(|node| bits::count(tree.clade(node))).iter().product::<usize>() as f64,
-        ),
-        ("clade sizes", edges().map(|node| bits::count(tree.clade(node)) as f64).sum()),
-        ("cherries", edges().filter(|&node| bits::count(tree.clade(node)) == 2).count() as f64),
-        ("parsimony", parsimony),
+    let mut all = invariance::of_tree(&state.tree, &problem.markers);
+    all.extend([
         ("deletion rate", log(Parameter::DeletionRate)),
         ("insertion ratio", log(Parameter::Insertion)),
         ("r", log(Parameter::IndelR)),
@@ -64,88 +47,66 @@ fn statistics(problem: &Problem, chain: &mut Chain) -> Vec<(&'static str, f64)> 
         ("net growth", indels().map(|indel| f64::from(indel.size)).sum()),
         ("indel times", indels().map(|indel| f64::from(indel.at) - 0.5).sum()),
         ("log weight", state.log_weight(problem)),
-    ]
+    ]);
+    all
 }
 
-/// A tuning with a ridge to follow and a correction that is plainly wrong, as it is allowed to be.
-fn arbitrary_tuning(problem: &Problem, random: &mut Random) -> Tuning {
-    let mut tuning = Tuning::default();
+/// A correction that is plainly wrong, as it is allowed to be.
+fn arbitrary_correction(random: &mut Random) -> Correction {
+    let mut correction = Correction::default();
     for _ in 0..20 {
-        let mut parameters = Parameters::default();
-        Parameter::ALL
-            .into_iter()
-            .for_each(|parameter| parameters[parameter] = 0.2 + 0.6 * random.uniform());
-        tuning.learn_state(problem, &Tree::random(problem.taxa, 0.02, random), &parameters);
-        let step = [(); 6].map(|()| random.normal());
-        tuning.learn_block(&[0.0; 6], &step, step.iter().sum::<f64>() - tuning.correction(&step));
+        let step = Point::default().map(|_| random.normal());
+        correction.learn_block(
+            &Point::default(),
+            &step,
+            step.iter().sum::<f64>() - correction.at(&step),
+        );
     }
-    tuning
+    correction
 }
 
-fn assert_invariant(moves: &[Move], taxa: usize, replicates: usize) {
+fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
     let mut random = Random::new(moves[0] as u64, 0);
-    let plan = Plan {
-        moves: Moves::only(moves),
-        settling: false,
-        adapting: false,
-        heat: 0.0,
-        threads: Threads::One,
-    };
-    let _flush = crate::simd::FlushSubnormals::new();
-    let (mut tuning, mut changes) = (None, Vec::new());
-    while changes.len() < replicates {
-        let Some((problem, state)) = forward::draw(taxa, &mut random) else { continue };
+    let correction = arbitrary_correction(&mut random);
+    assert_no_drift(moves, replicates, || {
+        let (problem, state) = forward::draw(setting, &mut random)?;
         let mut chain = Chain::new(state, Random::new(random.word(), 0));
-        chain.tuning =
-            tuning.get_or_insert_with(|| arbitrary_tuning(&problem, &mut random)).clone();
-        chain.weigh(&problem, Threads::One);
-        let before = statistics(&problem, &mut chain);
-        (0..SWEEPS).for_each(|_| chain.sweep(&problem, plan));
-        let after = statistics(&problem, &mut chain).into_iter().zip(before);
-        changes.push(
-            after.map(|((name, after), (_, before))| (name, after - before)).collect::<Vec<_>>(),
-        );
-    }
-    let moved =
-        changes.iter().filter(|change| change.iter().any(|(_, change)| change.abs() > 1e-3));
-    assert!(moved.count() > replicates / 20, "{moves:?} hardly moves");
-    for (index, (name, _)) in changes[0].iter().enumerate() {
-        let values = changes.iter().map(|change| change[index].1);
-        let score =
-            values.clone().sum::<f64>() / (1e-4 + values.map(|x| x * x).sum::<f64>()).sqrt();
-        assert!(
-            score.abs() < LIMIT,
-            "{moves:?} moves the mean of {name} by {score:.1} standard errors"
-        );
-    }
+        chain.correction = correction.clone();
+        (0..4).for_each(|_| {
+            chain.mover.tuning.remember(Point::default().map(|_| 0.6 * random.normal()))
+        });
+        chain.weigh(&problem, Threads::ONE);
+        let before = statistics(&problem, &chain.state);
+        (0..SWEEPS).for_each(|_| chain.advance(&problem, Plan::only(moves)));
+        Some([before, statistics(&problem, &chain.state)])
+    });
 }
 
-macro_rules! invariance {
-    ($($name:ident: [$($kind:ident)+] on $taxa:literal taxa $replicates:literal times,)+) => {$(
-        #[test]
-        fn $name() {
-            assert_invariant(&[$(Move::$kind),+], $taxa, $replicates);
-        }
-    )+};
-}
+const CROWDED: Setting = Setting { taxa: 5, sizes: 5, loci: 6, deletion_rate: 0.05 };
+const LARGER: Setting = Setting { taxa: 7, ..CROWDED };
+
+/// Most links that are proposed here are false, so the ratio of making one decides.
+const UNLINKED: Setting = Setting { taxa: 6, sizes: 12, loci: 24, deletion_rate: 0.012 };
 
 // A move gets more taxa or replicates where fewer let a wrong ratio pass.
 invariance! {
-    edge_length: [EdgeLength] on 5 taxa 2500 times,
-    regraft: [Regraft] on 5 taxa 2500 times,
-
-    reroot: [Reroot] on 5 taxa 2500 times,
-    tree_scale: [TreeScale] on 5 taxa 2500 times,
-    single_rates: [DeletionRate Insertion IndelR AncestorEdgeMean] on 5 taxa 2500 times,
-    ridge: [Ridge] on 5 taxa 2500 times,
-    reflection: [Reflection] on 5 taxa 2500 times,
-    edge_mean: [EdgeMean] on 5 taxa 2500 times,
-    node_history: [NodeHistory] on 5 taxa 2500 times,
-    locus_history: [LocusHistory] on 5 taxa 7000 times,
-    split_and_merge: [Split] on 5 taxa 2500 times,
-    attach_and_detach: [Attach] on 5 taxa 2500 times,
-    exchange: [Exchange] on 7 taxa 7000 times,
-    cover: [Cover] on 5 taxa 2500 times,
-    birth_and_death: [Birth] on 5 taxa 2500 times,
-    twin: [Twin] on 5 taxa 2500 times,
+    edge_length: [EdgeLength] on CROWDED, 2500 times;
+    interchange: [Interchange] on CROWDED, 2500 times;
+    regraft: [Regraft] on CROWDED, 2500 times;
+    far_regraft: [FarRegraft] on CROWDED, 2500 times;
+    reroot: [Reroot] on CROWDED, 2500 times;
+    tree_scale: [TreeScale] on CROWDED, 2500 times;
+    single_rates: [DeletionRate Insertion IndelR AncestorEdgeMean] on CROWDED, 2500 times;
+    ridge: [Ridge] on CROWDED, 2500 times;
+    reflection: [Reflection] on CROWDED, 2500 times;
+    edge_mean: [EdgeMean] on CROWDED, 2500 times;
+    node_history: [NodeHistory] on CROWDED, 2500 times;
+    locus_history: [LocusHistory] on CROWDED, 7000 times;
+    split_and_merge: [Split] on CROWDED, 2500 times;
+    attach_and_detach: [Attach] on CROWDED, 2500 times;
+    attach_and_detach_where_links_are_rare: [Attach] on UNLINKED, 2500 times;
+    exchange: [Exchange] on LARGER, 7000 times;
+    cover: [Cover] on CROWDED, 2500 times;
+    birth_and_death: [Birth] on CROWDED, 2500 times;
+    twin: [Twin] on CROWDED, 2500 times;
 }

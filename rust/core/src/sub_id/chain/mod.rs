@@ -1,50 +1,37 @@
 //! One Markov chain. A sweep is a block of moves of the tree and the rates, its exact correction,
 //! and then the moves of each plate's loci.
 
-use serde::{Deserialize, Serialize};
-
+use super::draw;
+use super::exact::Tables;
+use super::locus::Indel;
+use super::moves::{self, Block, BlockScratch, Correction, PlateMoves, PlateSampler};
+use super::problem::Problem;
+use super::state::{PlateState, State};
+use crate::chain::{self, Mover, Plan};
+use crate::draw::Draw;
 use crate::model::Parameters;
+use crate::moves::{Move, point, update_edge_mean};
 use crate::random::Random;
-use crate::sub_id::exact::Tables;
-use crate::sub_id::locus::Indel;
-use crate::sub_id::moves::{self, Block, BlockScratch, Move, Moves, PlateMoves, Tally, Tuning};
-use crate::sub_id::problem::Problem;
-use crate::sub_id::state::State;
+use crate::stored::{self, Notes};
 use crate::threads::Threads;
 use crate::tree::Tree;
 
-/// The first sweeps move the tree alone, with one locus for each marker. Loci that adapted to a
-/// random tree would hold the chain near it.
+/// The first sweeps move the tree alone, on the guide and with one locus for each marker. Loci that
+/// adapted to a random tree would hold the chain near it.
 const SETTLING: u64 = 30;
-
-/// The sweeps before the first draw.
-pub const WARMUP: u64 = 400;
 
 /// Plates with different masks keep their own tables while taxa times masks stay below this.
 const KEPT_TABLES: usize = 1200;
 
-/// What one sweep does.
-#[derive(Clone, Copy)]
-pub struct Plan {
-    pub moves: Moves,
-    pub settling: bool,
-    pub adapting: bool,
-    /// The log of the factor by which each parsimony step raises a tree's density.
-    pub heat: f64,
-    pub threads: Threads,
-}
-
-#[derive(Serialize, Deserialize)]
 pub struct Chain {
     pub state: State,
-    pub tally: Tally,
-    tuning: Tuning,
-    random: Random,
-    #[serde(skip)]
+    mover: Mover,
+    correction: Correction,
+    /// Whether V and the weights of the loci hold for the state.
+    weighed: bool,
     caches: Option<Box<Caches>>,
 }
 
-/// Nothing here outlasts a sweep, so a restored chain goes on exactly as the stored one would.
 struct Caches {
     block: BlockScratch,
     /// Tables, and the mask for which they hold at the current state.
@@ -63,83 +50,123 @@ struct Backup {
     indels: Vec<Indel>,
 }
 
+impl chain::Chain for Chain {
+    type Data = Problem;
+
+    const WARMUP: u64 = 400;
+
+    fn start(problem: &Problem, random: &mut Random) -> Self {
+        Self::new(State::initial(problem, random), random.fork())
+    }
+
+    fn advance(&mut self, problem: &Problem, plan: Plan) {
+        let Self { state, mover, caches, .. } = self;
+        if plan.moves.has(Move::EdgeMean) {
+            update_edge_mean(&problem.model, &state.tree, &mut state.parameters, mover);
+        }
+        if plan.sweep <= SETTLING {
+            moves::settle(
+                &mut Caches::of(caches, problem).block.guide,
+                problem,
+                state,
+                mover,
+                plan,
+            );
+        } else {
+            self.sweep(problem, plan);
+        }
+        if plan.adapting() {
+            self.learn(problem, plan);
+        }
+    }
+
+    fn tree(&self) -> &Tree {
+        &self.state.tree
+    }
+
+    fn mover(&mut self) -> &mut Mover {
+        &mut self.mover
+    }
+
+    fn draw(&self, problem: &Problem, random: &mut Random) -> Draw {
+        draw::keep(problem, &self.state, random)
+    }
+
+    fn store(&self, problem: &Problem) -> stored::Chain {
+        let mut notes = Notes::default();
+        self.state.parameters.store(&mut notes);
+        self.mover.store(&mut notes);
+        self.correction.store(&mut notes);
+        let plates =
+            problem.plates.iter().zip(&self.state.plates).map(|(plate, own)| stored::Plate {
+                loci: own.loci.iter().map(|locus| draw::store(plate, locus, |node| node)).collect(),
+                notes: own.sampler.store(),
+            });
+        stored::Chain { nodes: self.state.tree.store(), plates: plates.collect(), notes }
+    }
+
+    fn restore(problem: &Problem, stored::Chain { nodes, plates, notes }: stored::Chain) -> Self {
+        let plates = problem.plates.iter().zip(plates).map(|(plate, own)| PlateState {
+            loci: own.loci.into_iter().map(|locus| draw::restore(plate, locus)).collect(),
+            visible: f64::NAN,
+            sampler: PlateSampler::restore(plate, &own.notes),
+        });
+        let (tree, parameters) =
+            (Tree::restore(&nodes), Parameters::restore(&problem.model, &notes));
+        let (mover, correction) = (Mover::restore(&notes), Correction::restore(&notes));
+        let state = State { tree, parameters, plates: plates.collect() };
+        Self { state, mover, correction, weighed: false, caches: None }
+    }
+}
+
 impl Chain {
     pub fn new(state: State, random: Random) -> Self {
-        Self { state, tally: Tally::default(), tuning: Tuning::default(), random, caches: None }
+        let (mover, correction) = (Mover::new(random), Correction::default());
+        Self { state, mover, correction, weighed: false, caches: None }
     }
 
-    /// Makes sweep number `sweep`, counted from 1.
-    pub fn advance(&mut self, problem: &Problem, sweep: u64, heat: f64, threads: Threads) {
-        let (settling, adapting) = (sweep <= SETTLING, sweep <= WARMUP);
-        let moves = if settling {
-            Moves::only(&[Move::EdgeLength, Move::Regraft, Move::Reroot, Move::EdgeMean])
-        } else {
-            Moves::ALL
-        };
-        let plan = Plan { moves, settling, adapting, heat, threads };
-        if sweep == SETTLING + 1 {
-            self.weigh(problem, threads);
+    fn sweep(&mut self, problem: &Problem, plan: Plan) {
+        if !self.weighed {
+            self.weigh(problem, plan.threads);
         }
-        self.sweep(problem, plan);
-        if adapting {
-            self.tuning.learn_state(problem, &self.state.tree, &self.state.parameters);
-            self.tally = Tally::default();
-            for (plate, own) in problem.plates.iter().zip(&mut self.state.plates) {
-                if sweep == WARMUP {
-                    own.sampler.pairs.freeze(plate);
-                } else if sweep.is_multiple_of(80) {
-                    own.sampler.pairs.refit();
-                }
-            }
-        }
-    }
-
-    pub fn sweep(&mut self, problem: &Problem, plan: Plan) {
-        if plan.moves.has(Move::EdgeMean) {
-            moves::update_edge_mean(problem, &mut self.state, &mut self.tally, &mut self.random);
-        }
-        let Self { state, tally, tuning, random, caches } = self;
+        let Self { state, mover, correction, caches, .. } = self;
         let caches = Caches::of(caches, problem);
         let before = state.log_weight(problem);
         caches.backup.save(state);
-        let scratch = &mut caches.block;
-        let journey = Block {
-            problem,
-            plan,
-            state,
-            tuning,
-            tally,
-            random,
-            scratch,
-            current: 0.0,
-            tree_length: 0.0,
-        }
-        .run();
-        if plan.settling {
-            return;
-        }
+        let (scratch, current) = (&mut caches.block, Default::default());
+        let journey = Block { problem, plan, state, mover, correction, scratch, current }.run();
         caches.weigh(problem, state, plan.threads);
         let drift = state.log_weight(problem) - before - journey.gain;
-        let accepted = !before.is_finite() || (drift.is_finite() && random.accept(drift));
-        tally.count(Move::Block, accepted);
-        if plan.adapting {
-            tuning.learn_block(&journey.from, &journey.to, drift);
+        let accepted = !before.is_finite() || (drift.is_finite() && mover.random.accept(drift));
+        mover.tally.count(Move::Block, accepted);
+        if plan.adapting() {
+            correction.learn_block(&journey.from, &journey.to, drift);
         }
         if !accepted {
             caches.backup.restore(state);
             caches.forget_tables();
         }
         caches.for_each_plate(problem, state, plan.threads, |moves| moves.sweep(plan));
-        state.plates.iter_mut().for_each(|plate| tally.absorb(&mut plate.sampler.tally));
+        state.plates.iter_mut().for_each(|plate| mover.tally.absorb(&mut plate.sampler.tally));
+    }
+
+    fn learn(&mut self, problem: &Problem, plan: Plan) {
+        let State { tree, parameters, plates } = &mut self.state;
+        self.mover.tuning.remember(point(&problem.model, parameters, tree.total_length()));
+        self.correction.learn_depth(problem, tree);
+        for (plate, own) in problem.plates.iter().zip(plates) {
+            if plan.sweep == plan.warmup {
+                own.sampler.pairs.freeze(plate);
+            } else if plan.sweep.is_multiple_of(plan.warmup / 5) {
+                own.sampler.pairs.refit();
+            }
+        }
     }
 
     /// Computes V and the weights of the loci from scratch.
     pub fn weigh(&mut self, problem: &Problem, threads: Threads) {
         Caches::of(&mut self.caches, problem).weigh(problem, &mut self.state, threads);
-    }
-
-    pub fn parsimony(&mut self, problem: &Problem) -> f64 {
-        Caches::of(&mut self.caches, problem).block.parsimony.score(&self.state.tree).into()
+        self.weighed = true;
     }
 }
 
@@ -174,6 +201,9 @@ impl Caches {
             let (tables, holds) = &mut self.tables[index % kept];
             if holds.replace(index) != Some(index) {
                 tables.compute(problem, mask, tree, parameters, threads);
+            }
+            if threads.halted() {
+                return;
             }
             threads.for_each(plates, |number, own| {
                 let plate = &problem.plates[number];

@@ -1,7 +1,10 @@
 use super::*;
+use crate::Marker;
+use crate::chain::Chain as _;
 use crate::model::Model;
+use crate::moves::Moves;
 use crate::simd::FlushSubnormals;
-use crate::sub_id::problem::Marker;
+use crate::tree::Parsimony;
 
 #[test]
 fn a_thousand_taxa_do_not_underflow() {
@@ -12,18 +15,27 @@ fn a_thousand_taxa_do_not_underflow() {
     let problem = Problem::new(Model::default(), markers.collect()).unwrap();
     let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
     let mut chain = Chain::new(State::initial(&problem, &mut random), random);
-    chain.weigh(&problem, Threads::One);
+    chain.weigh(&problem, Threads::ONE);
     let first = chain.state.log_weight(&problem);
     assert!(chain.state.loci().all(|locus| (-5000.0..-500.0).contains(&locus.log_weight)));
-    (1..=4).for_each(|sweep| chain.advance(&problem, SETTLING + sweep, 0.0, Threads::One));
+    (1..=4).for_each(|sweep| {
+        chain.advance(
+            &problem,
+            Plan {
+                sweep: SETTLING + sweep,
+                warmup: Chain::WARMUP,
+                moves: Moves::ALL,
+                ..Plan::only(&[])
+            },
+        )
+    });
     let last = chain.state.log_weight(&problem);
     assert!(last.is_finite() && last > first + 100.0, "{first} {last}");
 }
 
-/// With no loci the target is the prior times the heat, so the guidance of parsimony, which is
-/// strong here, must cancel out.
+/// With no loci the target is the prior times the heat.
 #[test]
-fn regrafts_guided_by_parsimony_sample_the_heated_prior() {
+fn without_loci_the_moves_of_the_tree_sample_the_heated_prior() {
     let patterns = [0b0000011, 0b0000111, 0b0011000, 0b0011111, 0b0000110, 0b1010000];
     let bands = |pattern: u8| (0..7).map(|taxon| Some(pattern >> taxon & 1 == 1)).collect();
     let markers = (60..).zip(patterns).map(|(size, pattern)| Marker {
@@ -35,23 +47,28 @@ fn regrafts_guided_by_parsimony_sample_the_heated_prior() {
     let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
     let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
     chain.state.plates[0].loci.clear();
-    chain.weigh(&problem, Threads::One);
+    chain.weigh(&problem, Threads::ONE);
+    let mut parsimony = Parsimony::new(&problem.markers);
     for heat in [0.0, 0.4] {
-        let moves = Moves::only(&[Move::Regraft]);
-        let plan = Plan { moves, settling: false, adapting: false, heat, threads: Threads::One };
+        let plan = Plan {
+            heat,
+            ..Plan::only(&[Move::Interchange, Move::Regraft, Move::FarRegraft, Move::Reroot])
+        };
         let mut sampled = [0.0; 3];
         for _ in 0..30_000 {
             chain.sweep(&problem, plan);
             sampled
                 .iter_mut()
-                .zip(shape(&problem, &mut chain))
+                .zip(shape(&mut parsimony, &chain.state.tree))
                 .for_each(|(sum, x)| *sum += x / 30_000.0);
         }
         let (mut total, mut moments) = (0.0, [[0.0; 2]; 3]);
         for _ in 0..300_000 {
             chain.state.tree = Tree::random(7, 0.01, &mut random);
-            let (values, weight) =
-                (shape(&problem, &mut chain), (heat * chain.parsimony(&problem)).exp());
+            let (values, weight) = (
+                shape(&mut parsimony, &chain.state.tree),
+                (heat * parsimony.steps(&chain.state.tree)).exp(),
+            );
             total += weight;
             moments
                 .iter_mut()
@@ -71,8 +88,8 @@ fn regrafts_guided_by_parsimony_sample_the_heated_prior() {
 }
 
 /// The tree's parsimony steps, its cherries, and the summed sizes of its clades.
-fn shape(problem: &Problem, chain: &mut Chain) -> [f64; 3] {
-    let (steps, tree) = (chain.parsimony(problem), &chain.state.tree);
+fn shape(parsimony: &mut Parsimony, tree: &Tree) -> [f64; 3] {
+    let steps = parsimony.steps(tree);
     let sizes = (0..tree.nodes.len()).map(|node| crate::bits::count(tree.clade(node)));
     [steps, sizes.clone().filter(|&size| size == 2).count() as f64, sizes.sum::<usize>() as f64]
 }

@@ -106,8 +106,11 @@ impl Tables {
         shared.fill_tips(problem, mask, tree, &mut self.scratch);
         let shared = &*shared;
         threads.for_each(&mut self.ends, |kind, tables| {
-            tables.compute(shared, problem, fragments.ends[kind], tree, parameters);
+            tables.compute(shared, problem, fragments.ends[kind], tree, parameters, threads);
         });
+        if threads.halted() {
+            return;
+        }
         self.visible.clear();
         self.visible
             .extend(self.ends[0].visible.iter().zip(&self.ends[1].visible).map(|(a, b)| a + b));

@@ -6,6 +6,7 @@ use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
 use crate::model::{Ends, Parameter, Parameters, Root, mismatch};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::problem::Problem;
+use crate::threads::Threads;
 use crate::tree::Tree;
 
 #[derive(Default)]
@@ -57,6 +58,7 @@ impl EndTables {
         ends: Ends,
         tree: &Tree,
         parameters: &Parameters,
+        threads: Threads,
     ) {
         match shared.chunks {
             1 => self.fill_matrices::<8>(shared, ends, tree),
@@ -73,8 +75,8 @@ impl EndTables {
                 Root::Stationary => root::stationary(simd, shared, fragments, ends, table),
                 Root::Ancestor => root::ancestor(simd, shared, fragments, ends, edge_mean, table, &mut self.scratch),
             }
-            self.upward::<_, C>(simd, shared, tree);
-            self.downward::<_, C>(simd, shared, tree);
+            self.upward::<_, C>(simd, shared, tree, threads);
+            self.downward::<_, C>(simd, shared, tree, threads);
         }));
     }
 
@@ -123,9 +125,18 @@ impl EndTables {
     }
 
     #[inline(always)]
-    fn upward<S: Simd, const C: usize>(&mut self, simd: S, shared: &Shared, tree: &Tree) {
+    fn upward<S: Simd, const C: usize>(
+        &mut self,
+        simd: S,
+        shared: &Shared,
+        tree: &Tree,
+        threads: Threads,
+    ) {
         let count = shared.generator.len();
         for &node in shared.order.iter().filter(|&&node| !tree.is_tip(node)) {
+            if threads.halted() {
+                return;
+            }
             let mut buffer = std::mem::take(&mut self.seen[node]);
             let table = room(&mut buffer, count * C);
             let [a, b] = tree.children(node).map(|child| self.seen::<C>(shared, child));
@@ -155,12 +166,21 @@ impl EndTables {
     }
 
     #[inline(always)]
-    fn downward<S: Simd, const C: usize>(&mut self, simd: S, shared: &Shared, tree: &Tree) {
+    fn downward<S: Simd, const C: usize>(
+        &mut self,
+        simd: S,
+        shared: &Shared,
+        tree: &Tree,
+        threads: Threads,
+    ) {
         let count = shared.generator.len();
         let mut tips = std::mem::take(&mut self.tip_outside);
         tips.clear();
         tips.resize(shared.tips.len(), Lanes::ZERO);
         for &node in shared.order.iter().rev().skip(1) {
+            if threads.halted() {
+                return;
+            }
             let mut buffer = std::mem::take(&mut self.outside[node]);
             let above = &self.outside[tree.parent(node)].as_chunks::<C>().0[..count];
             let beside = self.seen::<C>(shared, tree.sibling(node));

@@ -1,11 +1,11 @@
 use fearless_simd::Level;
 
 use super::*;
+use crate::Marker;
 use crate::model::{Kind, Model, Parameter};
 use crate::random::Random;
 use crate::simd::FORCED;
 use crate::sub_id::locus::Cells;
-use crate::sub_id::problem::Marker;
 
 const TAXA: usize = 4;
 
@@ -24,7 +24,7 @@ fn tables(model: Model, edge_mean: f64) -> (Problem, Tree, Tables) {
     let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
     let (tree, mut tables) =
         (Tree::random(TAXA, edge_mean, &mut Random::new(2, 0)), Tables::default());
-    tables.compute(&problem, &problem.masks[0], &tree, &parameters(), Threads::One);
+    tables.compute(&problem, &problem.masks[0], &tree, &parameters(), Threads::ONE);
     (problem, tree, tables)
 }
 

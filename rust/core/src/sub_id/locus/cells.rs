@@ -1,10 +1,8 @@
 //! The cells of the table that one locus shows: at most one marker in each taxon.
 
-use serde::{Deserialize, Serialize};
-
 use crate::bits;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Cells {
     words: usize,
     markers: Vec<usize>,

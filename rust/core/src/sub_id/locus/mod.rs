@@ -27,7 +27,7 @@ pub struct Indel {
     pub size: i32,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Locus {
     pub cells: Cells,
     /// Which kind of end regions it has.
@@ -38,7 +38,6 @@ pub struct Locus {
     pub log_weight: f64,
     /// The log of its whole density over the density of proposing its history from its cells.
     /// It holds while the tree and the rates stand still.
-    #[serde(skip)]
     pub log_importance: f64,
 }
 

@@ -3,38 +3,72 @@
 //! Split and merge try each pair of markers equally often in both directions, so an improbable
 //! link, once made, lasts long, and the many such links hold back μ and r. Here every link is
 //! challenged in every sweep, and new ones are proposed in proportion to their odds.
+//!
+//! A host that shares a marker with another locus may show it in the very taxa that are to join.
+//! It then gives those cells up, and in the reverse it fills the gap that is left.
 
 use super::{Move, PlateMoves};
 use crate::bits;
 use crate::sub_id::locus::Cells;
+use crate::sub_id::problem::Plate;
+
+/// The odds that a gap is filled with a marker that could fill it, against leaving it open.
+const FILLING: f64 = 4.0;
 
 impl PlateMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {
         let marker = self.random.below(self.plate.lengths.len());
         let index = self.any_showing(marker);
         if self.loci[index].cells.markers().len() > 1 {
-            self.clear_fresh();
-            for (own, taxa) in self.loci[index].cells.groups() {
-                self.scratch.fresh[usize::from(own == marker)].cells.add(own, |word| taxa[word]);
-            }
-            let hastings = self.chance_of_host(marker, &self.scratch.fresh[0].cells).ln();
-            return self.attempt(Move::Detach, &[index], 2, hastings);
+            self.detach(marker, index);
+        } else if let Some(partner) = self.partners.choose(marker, self.random) {
+            let host = self.any_showing(partner);
+            self.attach(marker, index, host);
         }
-        let Some(partner) = self.partners.choose(marker, self.random) else { return };
-        let host = self.any_showing(partner);
-        let cells = &self.loci[host].cells;
+    }
+
+    fn detach(&mut self, marker: usize, index: usize) {
+        self.clear_fresh();
+        let [host, leaving] = &mut self.scratch.fresh;
+        for (own, taxa) in self.loci[index].cells.groups() {
+            (if own == marker { &mut *leaving } else { &mut *host })
+                .cells
+                .add(own, |word| taxa[word]);
+        }
+        let (gap, plate) = (leaving.cells.taxa(), self.plate);
+        let mut fillers = fillers(plate, &host.cells, gap);
+        let total = 1.0 + FILLING * fillers.clone().count() as f64;
+        let filler = fillers.nth((self.random.uniform() * total / FILLING) as usize);
+        drop(fillers);
+        if let Some(filler) = filler {
+            host.cells.add(filler, |word| gap[word] & plate.present[filler][word]);
+        }
+        let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
+        let hastings = (self.chance_of_host(marker, &self.scratch.fresh[0].cells) / chance).ln();
+        self.attempt(Move::Detach, &[index], 2, hastings);
+    }
+
+    fn attach(&mut self, marker: usize, index: usize, host: usize) {
+        let (cells, gap) = (&self.loci[host].cells, self.loci[index].cells.taxa());
+        let mut overlapping = cells.groups().filter(|(_, taxa)| bits::intersects(taxa, gap));
+        let filler = overlapping.next();
+        let refillable =
+            |(filler, taxa)| !bits::is_subset(taxa, gap) && self.can_drop(host, filler, gap);
         if cells.taxa_with(marker).is_some()
-            || bits::intersects(cells.taxa(), self.loci[index].cells.taxa())
+            || overlapping.next().is_some()
+            || !filler.is_none_or(refillable)
         {
             return;
         }
-        let hastings = -self.chance_of_host(marker, cells).ln();
-        self.merge(Move::Attach, [host, index], hastings);
-    }
-
-    fn any_showing(&mut self, marker: usize) -> usize {
-        let showing = &self.scratch.showing[marker];
-        showing[self.random.below(showing.len())]
+        drop(overlapping);
+        let total = 1.0 + FILLING * fillers(self.plate, cells, gap).count() as f64;
+        let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
+        let hastings = (chance / self.chance_of_host(marker, cells)).ln();
+        self.clear_fresh();
+        let (fresh, gap) = (&mut self.scratch.fresh[0].cells, self.loci[index].cells.taxa());
+        fresh.add_from(&self.loci[host].cells, |word| !gap[word]);
+        fresh.add(marker, |word| gap[word]);
+        self.attempt(Move::Attach, &[host, index], 1, hastings);
     }
 
     /// The chance that a locus showing `marker` alone proposes to join the one with these cells.
@@ -44,4 +78,9 @@ impl PlateMoves<'_> {
         };
         host.markers().iter().map(through).sum()
     }
+}
+
+/// The markers of a locus that the table has in some of the taxa of a gap.
+fn fillers(plate: &Plate, cells: &Cells, gap: &[u64]) -> impl Iterator<Item = usize> + Clone {
+    cells.markers().iter().copied().filter(|&marker| bits::intersects(&plate.present[marker], gap))
 }

@@ -48,7 +48,7 @@ impl PlateMoves<'_> {
     }
 
     /// Whether a locus shows all of a marker's cells in a clade, and others show them too.
-    fn can_drop(&self, index: usize, marker: usize, clade: &[u64]) -> bool {
+    pub(super) fn can_drop(&self, index: usize, marker: usize, clade: &[u64]) -> bool {
         let (mut all, present) = (true, &self.plate.present[marker]);
         for (word, cells) in clade.iter().zip(present).map(|(a, b)| a & b).enumerate() {
             let mut shown = [0; 2];

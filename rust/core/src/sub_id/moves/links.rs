@@ -76,16 +76,11 @@ impl PlateMoves<'_> {
         }
         let parts = [&self.loci[first].cells, &self.loci[second].cells];
         let hastings = anchors.split_probability(self.tree, parts).ln();
-        self.merge(Move::Merge, [first, second], hastings);
-    }
-
-    /// Proposes one locus in place of two that share no taxon.
-    pub(super) fn merge(&mut self, kind: Move, parts: [usize; 2], hastings: f64) {
         self.clear_fresh();
-        for part in parts {
+        for part in [first, second] {
             self.scratch.fresh[0].cells.add_from(&self.loci[part].cells, |_| u64::MAX);
         }
-        self.attempt(kind, &parts, 1, hastings);
+        self.attempt(Move::Merge, &[first, second], 1, hastings);
     }
 
     fn split(&mut self, anchors: Anchors, index: usize) {

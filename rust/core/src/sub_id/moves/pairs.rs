@@ -1,10 +1,9 @@
 //! Which markers a move among loci starts from. Warm-up learns where each move succeeds.
 
-use rand_distr::weighted::WeightedAliasIndex;
-use serde::{Deserialize, Serialize};
-
 use crate::random::Random;
+use crate::stored::Notes;
 use crate::sub_id::problem::Plate;
+use rand_distr::weighted::WeightedAliasIndex;
 
 /// How many markers to either side are listed. The rest are tried now and then, uniformly.
 pub const WINDOW: usize = 24;
@@ -27,12 +26,10 @@ pub struct Pair {
     pub markers: [u16; 2],
 }
 
-#[derive(Serialize, Deserialize)]
 pub struct Pairs {
     /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
     record: Vec<[f32; 2]>,
     /// Built from the record when first needed, and again after `refit`.
-    #[serde(skip)]
     chooser: Option<(Vec<Pair>, WeightedAliasIndex<f32>)>,
     weights: Vec<f32>,
 }
@@ -45,7 +42,7 @@ fn list(plate: &Plate) -> Vec<Pair> {
         pairs.push(pair(Kind::Redundant, a));
         for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
             pairs.push(pair(Kind::Cover, b));
-            if 3 * plate.carriers[b].len() > commonest {
+            if 3 * plate.carriers[b].len() > commonest || (a == b && plate.carriers[b].len() > 1) {
                 pairs.push(pair(Kind::Twin, b));
             }
             if a <= b {
@@ -102,11 +99,46 @@ impl Pairs {
         let (pairs, alias) = self.chooser.get_or_insert_with(|| {
             (
                 list(plate),
-                WeightedAliasIndex::new(self.weights.clone()).expect("the weights are positive"),
+                WeightedAliasIndex::new(
+                    list(plate)
+                        .iter()
+                        .zip(&self.weights)
+                        .map(|(pair, w)| {
+                            w * crate::knob(
+                                match (pair.kind, pair.markers[0] == pair.markers[1]) {
+                                    (Kind::Link, true) => "LS",
+                                    (Kind::Link, false) => "L",
+                                    (Kind::Exchange, true) => "ES",
+                                    (Kind::Exchange, false) => "E",
+                                    (Kind::Cover, true) => "CS",
+                                    (Kind::Cover, false) => "C",
+                                    (Kind::Redundant, _) => "R",
+                                    (Kind::Twin, true) => "TS",
+                                    (Kind::Twin, false) => "T",
+                                },
+                                1.0,
+                            ) as f32
+                        })
+                        .collect(),
+                )
+                .expect("the weights are positive"),
             )
         });
         let index = random.sample(&*alias);
         (pairs[index], Some(index))
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        notes.put("pairs/record", self.record.as_flattened());
+        notes.put("pairs/weights", &self.weights);
+    }
+
+    pub fn restore(&mut self, notes: &Notes) {
+        if notes.get::<f32>("pairs/record").is_empty() {
+            self.record = Vec::new();
+        }
+        notes.fill("pairs/record", self.record.as_flattened_mut());
+        notes.fill("pairs/weights", &mut self.weights);
     }
 
     pub fn learn(&mut self, index: usize, acceptance: f64, work: usize) {

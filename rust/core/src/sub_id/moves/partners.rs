@@ -3,11 +3,10 @@
 //! The odds of a link are about an affinity, which warm-up learns from splits and merges, times
 //! the chance of an indel of the size of the gap, which follows r.
 
-use serde::{Deserialize, Serialize};
-
 use super::pairs::WINDOW;
 use crate::bits;
 use crate::random::Random;
+use crate::stored::Notes;
 use crate::sub_id::locus::Sizes;
 use crate::sub_id::problem::Plate;
 
@@ -16,14 +15,11 @@ const SLOTS: usize = 2 * WINDOW + 1;
 /// The most that one attempt can show. More means that nearer markers carried the link.
 const MAX_AFFINITY: f64 = 30.0;
 
-#[derive(Serialize, Deserialize)]
 pub struct Partners {
     /// For each marker and slot of its window, the affinities seen and their number.
     record: Vec<[f32; 2]>,
     /// The cumulative chances at the current r.
-    #[serde(skip)]
     sums: Vec<f32>,
-    #[serde(skip)]
     sizes: Sizes,
 }
 
@@ -35,6 +31,14 @@ impl Partners {
     pub fn new(plate: &Plate) -> Self {
         let record = vec![[1.0, 2.0]; plate.lengths.len() * SLOTS];
         Self { record, sums: Vec::new(), sizes: Sizes::default() }
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        notes.put("partners", self.record.as_flattened());
+    }
+
+    pub fn restore(&mut self, notes: &Notes) {
+        notes.fill("partners", self.record.as_flattened_mut());
     }
 
     /// Sets the chances for a sweep.

@@ -1,15 +1,15 @@
 //! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
 //! whose end regions and histories are drawn given their cells.
 
-use serde::{Deserialize, Serialize};
-
 use super::pairs::{Kind, Pairs};
 use super::partners::Partners;
+use super::sketch::Sketch;
 use super::twin::TwinSets;
 use super::{Move, Tally};
+use crate::chain::Plan;
 use crate::model::Rates;
 use crate::random::Random;
-use crate::sub_id::chain::Plan;
+use crate::stored::Notes;
 use crate::sub_id::exact::{Pruning, Tables};
 use crate::sub_id::locus::{Bridges, Locus, Skeleton};
 use crate::sub_id::problem::{Plate, Problem};
@@ -21,14 +21,11 @@ const ATTEMPTS_PER_MARKER: usize = 12;
 const ATTACHMENTS_PER_MARKER: usize = 3;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
-#[derive(Serialize, Deserialize)]
 pub struct PlateSampler {
     random: Random,
     pub pairs: Pairs,
     partners: Partners,
-    #[serde(skip)]
     pub tally: Tally,
-    #[serde(skip)]
     scratch: Scratch,
 }
 
@@ -44,6 +41,7 @@ pub struct Scratch {
     pub other_taxa: Vec<u64>,
     pub nodes: Vec<usize>,
     pub twin: TwinSets,
+    pub sketch: Sketch,
     spare: Vec<Locus>,
     /// For each marker, the loci that show it.
     pub showing: Vec<Vec<usize>>,
@@ -61,6 +59,21 @@ impl PlateSampler {
             scratch: Scratch::default(),
         }
     }
+
+    pub fn store(&self) -> Notes {
+        let mut notes = Notes::default();
+        self.random.store(&mut notes, "random");
+        self.pairs.store(&mut notes);
+        self.partners.store(&mut notes);
+        notes
+    }
+
+    pub fn restore(plate: &Plate, notes: &Notes) -> Self {
+        let mut sampler = Self::new(plate, Random::restore(notes, "random"));
+        sampler.pairs.restore(notes);
+        sampler.partners.restore(notes);
+        sampler
+    }
 }
 
 pub struct PlateMoves<'a> {
@@ -77,7 +90,7 @@ pub struct PlateMoves<'a> {
     pub(super) partners: &'a mut Partners,
     visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
-    outcome: (f64, usize),
+    pub(super) outcome: (f64, usize),
 }
 
 impl<'a> PlateMoves<'a> {
@@ -125,17 +138,23 @@ impl<'a> PlateMoves<'a> {
     }
 
     pub fn sweep(mut self, plan: Plan) {
-        (0..self.loci.len()).for_each(|index| self.update_history(index, plan.moves));
+        plan.threads
+            .times(self.loci.len())
+            .for_each(|index| self.update_history(index, plan.moves));
         if !self.problem.model.has_indels() {
             return;
         }
         let markers = self.plate.lengths.len();
         self.partners.prepare(self.plate, self.rates.r);
         self.scratch.factors.clear();
+        self.scratch.sketch.survey(self.tree);
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
-        for _ in 0..ATTEMPTS_PER_MARKER * markers {
+        for _ in plan
+            .threads
+            .times((crate::knob("ATT", ATTEMPTS_PER_MARKER as f64) * markers as f64) as usize)
+        {
             let (pair, listed) = self.pairs.choose(self.plate, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
@@ -147,15 +166,30 @@ impl<'a> PlateMoves<'a> {
                 Kind::Twin if plan.moves.has(Move::Twin) => self.twin(a, b),
                 _ => {}
             }
-            if let (true, Some(index)) = (plan.adapting, listed) {
+            if let (true, Some(index)) = (plan.adapting(), listed) {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
                 if pair.kind == Kind::Link && a != b {
                     self.partners.learn(self.plate, [a, b], self.outcome.0);
                 }
             }
         }
+        if plan.moves.has(Move::Twin) {
+            let n = self.problem.taxa;
+            for _ in 0..crate::knob("TW", 0.0) as usize {
+                for marker in 0..markers {
+                    if 3 * self.plate.carriers[marker].len() > n {
+                        self.twin(marker, marker);
+                    }
+                }
+            }
+        }
         if plan.moves.has(Move::Attach) {
-            (0..ATTACHMENTS_PER_MARKER * markers).for_each(|_| self.attach_or_detach());
+            plan.threads
+                .times(
+                    (crate::knob("ATTACH", ATTACHMENTS_PER_MARKER as f64) * markers as f64)
+                        as usize,
+                )
+                .for_each(|_| self.attach_or_detach());
         }
     }
 
@@ -163,6 +197,12 @@ impl<'a> PlateMoves<'a> {
     pub(super) fn carrier(&mut self, marker: usize) -> usize {
         let carriers = &self.plate.carriers[marker];
         carriers[self.random.below(carriers.len())]
+    }
+
+    /// A uniform locus among those that show a marker.
+    pub(super) fn any_showing(&mut self, marker: usize) -> usize {
+        let showing = &self.scratch.showing[marker];
+        showing[self.random.below(showing.len())]
     }
 
     /// The loci that show a cell.

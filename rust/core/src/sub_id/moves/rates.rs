@@ -1,10 +1,8 @@
 //! The rates and the scale of the tree, singly and along their ridge.
 
-use super::tuning::Point;
-use super::{Block, Move, Tally};
+use super::{Block, Move};
 use crate::model::{Parameter, Rates};
-use crate::random::Random;
-use crate::sub_id::problem::Problem;
+use crate::moves::{Point, Shift};
 use crate::sub_id::state::State;
 
 #[derive(Clone, Copy)]
@@ -66,11 +64,12 @@ impl Block<'_> {
         }
         let (exposure, mut steps) = (self.exposure(), STEPS);
         for left in (0..steps.len()).rev() {
-            steps.swap(left, self.random.below(left + 1));
+            steps.swap(left, self.mover.random.below(left + 1));
             let (step, chance) = steps[left];
-            if self.random.chance(chance * effort.sqrt())
+            if self.mover.random.chance(chance * effort.sqrt())
                 && let Some((kind, step)) = self.propose_step(step, counts, exposure)
                 && self.plan.moves.has(kind)
+                && !self.plan.threads.halted()
             {
                 self.try_step(kind, &step, counts);
             }
@@ -79,7 +78,7 @@ impl Block<'_> {
 
     /// The lengths of the loci times the share of the tree that joins their bands, summed.
     fn exposure(&mut self) -> f64 {
-        let (mut sum, skeleton) = (0.0, &mut self.scratch.skeleton);
+        let (mut sum, skeleton) = (0.0, &mut self.scratch.histories.skeleton);
         for (plate, own) in self.problem.plates.iter().zip(&self.state.plates) {
             for cells in own.loci.iter().map(|locus| &locus.cells) {
                 skeleton.span_taxa(&self.state.tree, cells.taxa(), |_| 0);
@@ -87,7 +86,7 @@ impl Block<'_> {
                 sum += time * f64::from(plate.lengths[cells.markers()[0]] + 1);
             }
         }
-        sum / self.tree_length
+        sum / self.current.tree_length
     }
 
     fn propose_step(
@@ -98,11 +97,11 @@ impl Block<'_> {
     ) -> Option<(Move, Point)> {
         let along = |parameter: Parameter| {
             let sampled = !self.problem.model.prior(parameter).is_fixed();
-            sampled.then(|| std::array::from_fn(|index| f64::from(index == parameter as usize)))
+            sampled.then(|| Shift::along(parameter, 1.0))
         };
         let (kind, direction): (_, Point) = match step {
-            Step::TreeScale => (Move::TreeScale, [0.0, 0.0, 0.0, 0.0, 1.0, 1.0]),
-            Step::Ridge => (Move::Ridge, self.tuning.ridge(self.random)?),
+            Step::TreeScale => (Move::TreeScale, Shift::scaling(1.0)),
+            Step::Ridge => (Move::Ridge, self.mover.tuning.ridge(&mut self.mover.random)?),
             Step::Single(kind, parameter) => (kind, along(parameter)?),
             Step::Reflection(parameter) => {
                 let direction: Point = along(parameter)?;
@@ -111,7 +110,7 @@ impl Block<'_> {
                 return Some((Move::Reflection, direction.map(|part| part * size)));
             }
         };
-        let size = self.random.bactrian() * self.tuning.step(kind);
+        let size = self.mover.random.bactrian() * self.mover.tuning.step(kind);
         Some((kind, direction.map(|part| part * size)))
     }
 
@@ -125,7 +124,7 @@ impl Block<'_> {
             parameters[parameter] = prior.shift(prior.mean(), offset);
             let rates = model.rates(&parameters);
             prior.log_density(parameters[parameter]) + counts.log_density(&rates, 1.0)
-                - rates.per_base() * exposure * self.tree_length
+                - rates.per_base() * exposure * self.current.tree_length
         };
         let mut offset = 0.0;
         for halvings in 0..11 {
@@ -136,59 +135,27 @@ impl Block<'_> {
     }
 
     fn try_step(&mut self, kind: Move, step: &Point, counts: IndelCounts) {
-        let (before, old) =
-            (self.log_target(counts), (self.state.parameters, self.current, self.tree_length));
-        let parameters = &mut self.state.parameters;
-        for (parameter, step) in Parameter::ALL.into_iter().zip(step) {
-            parameters[parameter] =
-                self.problem.model.prior(parameter).shift(parameters[parameter], *step);
-        }
-        let (nodes, scale) = (&mut self.state.tree.nodes, step[5].exp());
-        self.scratch.lengths.clear();
-        self.scratch.lengths.extend(nodes.iter().map(|node| node.length));
-        nodes.iter_mut().for_each(|node| node.length *= scale);
+        let (before, old) = (self.log_target(counts), self.current);
+        let State { tree, parameters, .. } = &mut *self.state;
+        let jacobian = self.scratch.shift.take(&self.problem.model, tree, parameters, step);
         self.evaluate(false);
-        let jacobian = self.state.tree.edges() as f64 * step[5];
         let after = self.log_target(counts);
         let log_ratio =
             if after.is_finite() { after - before + jacobian } else { f64::NEG_INFINITY };
-        if !self.decide(kind, log_ratio) {
-            (self.state.parameters, self.current, self.tree_length) = old;
-            let nodes = self.state.tree.nodes.iter_mut();
-            nodes.zip(&self.scratch.lengths).for_each(|(node, &length)| node.length = length);
+        if !self.mover.decide_step(&self.plan, kind, log_ratio) {
+            self.scratch.shift.undo(&mut self.state.tree, &mut self.state.parameters);
+            self.current = old;
         }
     }
 
     fn log_target(&self, counts: IndelCounts) -> f64 {
-        self.current
-            + self.tuning.correction(&self.point())
-            + counts.log_density(&self.rates(), self.tree_length)
+        self.current.log_density
+            + self.correction.at(&self.point())
+            + counts.log_density(&self.rates(), self.current.tree_length)
             + self.problem.model.log_prior(
                 &self.state.parameters,
-                self.state.tree.edges(),
-                self.tree_length,
+                self.problem.taxa,
+                self.current.tree_length,
             )
-    }
-}
-
-/// γ, which only the edge lengths bear on.
-pub fn update_edge_mean(
-    problem: &Problem,
-    state: &mut State,
-    tally: &mut Tally,
-    random: &mut Random,
-) {
-    let (prior, edges) = (problem.model.prior(Parameter::EdgeMean), state.tree.edges());
-    let tree_length = state.tree.total_length();
-    let log_prior = |parameters: &_| problem.model.log_prior(parameters, edges, tree_length);
-    for _ in 0..if prior.is_fixed() { 0 } else { 6 } {
-        let mut proposed = state.parameters;
-        let step = 2.2 * random.bactrian() / (edges as f64).sqrt();
-        proposed[Parameter::EdgeMean] = prior.shift(proposed[Parameter::EdgeMean], step);
-        let accepted = random.accept(log_prior(&proposed) - log_prior(&state.parameters));
-        tally.count(Move::EdgeMean, accepted);
-        if accepted {
-            state.parameters = proposed;
-        }
     }
 }

@@ -1,197 +1,149 @@
-//! A second locus under a widespread marker.
+//! Two loci share out a marker's cells anew, and the second may appear or vanish.
 //!
 //! Two loci of one size each hide the other's losses, so neither is redundant and single steps
-//! seldom lead to them or away. Here one locus takes on a thinned copy of the marker while the
-//! locus that showed it, its host, loses some of the same cells; or the reverse.
+//! seldom lead to them or away. Here the cells of both are drawn at once from their posterior under
+//! a rough model, which does not depend on how the marker is shared now.
 
 use super::plate::Scratch;
+use super::sketch::{Pace, SHOWN, Single};
 use super::{Move, PlateMoves};
 use crate::bits;
-use crate::random::Random;
-use crate::sub_id::locus::{Cells, Skeleton};
-use crate::tree::Tree;
+use crate::sub_id::locus::Cells;
 
-/// Loses whole clades from a set of taxa, as substitutions would, but only clades whose members
-/// are all `expendable`.
-struct Thinning<'a> {
-    tree: &'a Tree,
-    taxa: &'a [u64],
-    expendable: &'a [u64],
-    rate: f64,
+const HIDDEN_OR_SHOWN: Single = [1.0, 1.0, 0.0];
+
+/// The taxa in which a locus shows the marker, and those in which it shows another.
+struct Part<'a> {
+    shown: &'a [u64],
+    others: &'a [u64],
 }
 
-impl Thinning<'_> {
-    fn loss(&self, node: usize) -> f64 {
-        let mut words = self.tree.clade(node).iter().zip(self.taxa).zip(self.expendable);
-        let exposure = self.rate * self.tree.length(node);
-        if words.all(|((clade, taxa), expendable)| clade & taxa & !expendable == 0) {
-            exposure / (1.0 + exposure)
+impl Part<'_> {
+    /// Its states at a tip, where the table's cell may be unknown.
+    fn tip(&self, taxon: usize, unknown: &[u64]) -> Single {
+        if bits::contains(self.others, taxon) {
+            [0.0, 0.0, 1.0]
+        } else if bits::contains(unknown, taxon) {
+            HIDDEN_OR_SHOWN
         } else {
-            0.0
+            let shown = f64::from(bits::contains(self.shown, taxon));
+            [1.0 - shown, shown, 0.0]
         }
-    }
-
-    fn draw(&self, skeleton: &mut Skeleton, random: &mut Random, kept: &mut Vec<u64>) {
-        skeleton.span_taxa(self.tree, self.taxa, |_| 0);
-        kept.clear();
-        kept.extend_from_slice(self.taxa);
-        for joint in &skeleton.joints[1..] {
-            if random.chance(self.loss(joint.node)) {
-                bits::update(kept, self.tree.clade(joint.node), |kept, clade| kept & !clade);
-            }
-        }
-    }
-
-    fn probability(&self, skeleton: &mut Skeleton, below: &mut Vec<f64>, kept: &[u64]) -> f64 {
-        skeleton.span_taxa(self.tree, self.taxa, |_| 0);
-        below.clear();
-        below.extend(
-            skeleton
-                .joints
-                .iter()
-                .map(|joint| f64::from(joint.free || bits::contains(kept, joint.node))),
-        );
-        for (index, joint) in skeleton.joints.iter().enumerate().skip(1).rev() {
-            let (loss, gone) =
-                (self.loss(joint.node), !bits::intersects(self.tree.clade(joint.node), kept));
-            below[joint.parent] *= (1.0 - loss) * below[index] + loss * f64::from(gone);
-        }
-        below[0]
     }
 }
 
-/// The taxa involved, as they are or would be while the twin exists.
+/// For the host and the twin: the taxa with the marker, as they are and as drawn, and with others.
 #[derive(Default)]
 pub struct TwinSets {
-    /// Those with the marker where the twin has no other band, and those where it shows the marker.
-    room: Vec<u64>,
-    shown: Vec<u64>,
-    /// Those where the host shows the marker without the twin, and with it.
-    whole: Vec<u64>,
-    kept: Vec<u64>,
-    /// Those where the twin shows it and no third locus does, but for the host's anchor.
-    expendable: Vec<u64>,
-    below: Vec<f64>,
-}
-
-fn assign(set: &mut Vec<u64>, words: &[u64]) {
-    set.clear();
-    set.extend_from_slice(words);
+    old: [Vec<u64>; 2],
+    new: [Vec<u64>; 2],
+    others: [Vec<u64>; 2],
+    /// Those with the marker that no third locus shows.
+    needed: Vec<u64>,
 }
 
 impl PlateMoves<'_> {
-    /// The twin is a locus that shows `anchor`, or if that is `marker` one that shows nothing else.
+    /// The host is any locus that shows `marker`. The twin is one that shows `anchor`; if that is
+    /// the marker itself, choosing the host again stands for a locus yet to appear.
     pub(super) fn twin(&mut self, anchor: usize, marker: usize) {
-        let taxon = self.carrier(marker);
-        let host = self.owner(marker, taxon);
-        let showing = self.scratch.showing[marker].len();
-        let twin = if anchor != marker {
-            let taxon = self.carrier(anchor);
-            Some(self.owner(anchor, taxon))
-        } else if self.random.chance(0.5) {
-            None
-        } else if showing > 1 {
-            let mut others = self.scratch.showing[marker].iter().filter(|&&index| index != host);
-            let index = others.nth(self.random.below(showing - 1)).copied();
-            index.filter(|&index| self.loci[index].cells.markers().len() == 1).or(Some(host))
-        } else {
-            return;
-        };
-        if twin == Some(host) {
+        let host = self.any_showing(marker);
+        let twin = Some(self.any_showing(anchor)).filter(|&twin| twin != host);
+        if twin.is_none() && anchor != marker {
             return;
         }
-        let leaving = twin.is_some_and(|twin| self.loci[twin].cells.taxa_with(marker).is_some());
-        let Some(chance) = self.choose_sets(marker, taxon, host, twin, leaving) else { return };
-        // The chance of choosing the host changes with the number of loci at its anchor.
-        let (shared, covering) = (
-            f64::from(bits::contains(&self.scratch.twin.shown, taxon)),
-            self.covering(marker, taxon).count() as f64,
-        );
-        let alone = if leaving { covering - shared } else { covering };
-        let choices = if anchor == marker { showing - usize::from(leaving) } else { 1 };
-        let gaining = (alone / (alone + shared) / choices as f64 / chance).ln();
+        self.draw_shares(marker, [Some(host), twin]);
+        let TwinSets { old, new, others, .. } = &self.scratch.twin;
+        let [hosts, joins, has_others] =
+            [&new[0], &new[1], &others[1]].map(|set| bits::count(set) > 0);
+        if !hosts || new == old || (anchor == marker && has_others && !joins) {
+            return;
+        }
+        let showing = self.scratch.showing[marker].len() as f64;
+        let after = showing + f64::from(joins) - f64::from(bits::count(&old[1]) > 0);
+        let choosing = if anchor == marker { 2.0 } else { 1.0 } * (showing / after).ln();
+        let (mut changed, mut count, mut hastings) = ([0; 2], [0; 2], choosing);
         self.clear_fresh();
-        let Scratch { twin: sets, fresh: [new_host, new_twin], .. } = &mut *self.scratch;
-        replace_marker(
-            &mut new_host.cells,
-            &self.loci[host].cells,
-            marker,
-            if leaving { &sets.whole } else { &sets.kept },
-        );
-        if let Some(twin) = twin {
-            new_twin.cells.add_from(&self.loci[twin].cells, |word| !sets.shown[word]);
-        }
-        if !leaving {
-            new_twin.cells.add(marker, |word| sets.shown[word]);
-        }
-        let count = 1 + usize::from(!new_twin.cells.markers().is_empty());
-        let old = [host, twin.unwrap_or(host)];
-        self.attempt(
-            Move::Twin,
-            &old[..1 + usize::from(twin.is_some())],
-            count,
-            if leaving { -gaining } else { gaining },
-        );
-    }
-
-    /// Fills the sets, by drawing them or from the loci as they are, and returns the chance of
-    /// drawing them.
-    fn choose_sets(
-        &mut self,
-        marker: usize,
-        taxon: usize,
-        host: usize,
-        twin: Option<usize>,
-        leaving: bool,
-    ) -> Option<f64> {
-        let Scratch { twin: sets, skeleton, showing, .. } = &mut *self.scratch;
-        let TwinSets { room, shown, whole, kept, expendable, below } = sets;
-        let (tree, fragments) = (self.tree, &self.problem.fragments);
-        let rate = fragments.usual_ends().bases as f64
-            + fragments.cutters(self.plate.lengths[marker]).gain();
-        assign(room, &self.plate.present[marker]);
-        for (other, taxa) in twin.into_iter().flat_map(|twin| self.loci[twin].cells.groups()) {
-            if other == marker {
-                assign(shown, taxa)
-            } else {
-                bits::update(room, taxa, |room, taxa| room & !taxa)
-            }
-        }
-        bits::first_shared(room, room)?;
-        let copying = Thinning { tree, taxa: room, expendable: room, rate };
-        if !leaving {
-            copying.draw(skeleton, self.random, shown);
-            bits::first_shared(shown, shown)?;
-        }
-        assign(expendable, shown);
-        bits::remove(expendable, taxon);
-        for &third in showing[marker].iter().filter(|&&index| index != host && Some(index) != twin)
+        let Scratch { twin: TwinSets { old, new, others, .. }, sketch, fresh, .. } =
+            &mut *self.scratch;
+        let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
+        for (role, index) in
+            [Some(host), twin].into_iter().enumerate().filter(|&(role, _)| old[role] != new[role])
         {
-            bits::update(expendable, self.loci[third].cells.taxa_with(marker)?, |own, taxa| {
-                own & !taxa
+            let parts = [&old[role], &new[role]].map(|shown| Part { shown, others: &others[role] });
+            hastings += sketch.log_odds(self.tree, role, |taxon| {
+                [0, 1].map(|which| parts[which].tip(taxon, unknown))
             });
+            let cells = &mut fresh[count[1]].cells;
+            if let Some(index) = index {
+                cells.add_from(&self.loci[index].cells, |word| others[role][word]);
+                (changed[count[0]], count[0]) = (index, count[0] + 1);
+            }
+            cells.add(marker, |word| new[role][word]);
+            count[1] += usize::from(!cells.markers().is_empty());
         }
-        let hosted = self.loci[host].cells.taxa_with(marker)?;
-        assign(whole, hosted);
-        if leaving {
-            assign(kept, hosted);
-            bits::update(whole, expendable, |whole, taxa| whole | taxa);
-            if !bits::meet_in(whole, self.loci[host].cells.taxa(), hosted) {
-                return None;
+        self.attempt(Move::Twin, &changed[..count[0]], count[1], hastings);
+    }
+
+    /// Fills the sets.
+    fn draw_shares(&mut self, marker: usize, loci: [Option<usize>; 2]) {
+        let pace = self.pace(marker, loci.map(|index| Some(&self.loci[index?].cells)));
+        let Scratch { twin: TwinSets { old, new, others, needed }, sketch, showing, .. } =
+            &mut *self.scratch;
+        let present = &self.plate.present[marker];
+        for set in old.iter_mut().chain(&mut *new).chain(&mut *others) {
+            set.clear();
+            set.resize(present.len(), 0);
+        }
+        for (role, index) in loci.into_iter().enumerate() {
+            for (own, taxa) in index.into_iter().flat_map(|index| self.loci[index].cells.groups()) {
+                let set = if own == marker { &mut old[role] } else { &mut others[role] };
+                bits::update(set, taxa, |set, taxa| set | taxa);
             }
         }
-        let losing = Thinning { tree, taxa: whole, expendable, rate };
-        if !leaving {
-            losing.draw(skeleton, self.random, kept);
+        needed.clone_from(present);
+        for &third in showing[marker].iter().filter(|&&index| !loci.contains(&Some(index))) {
+            let taxa = self.loci[third].cells.taxa_with(marker).expect("it shows the marker");
+            bits::update(needed, taxa, |needed, taxa| needed & !taxa);
         }
-        Some(
-            copying.probability(skeleton, below, shown) * losing.probability(skeleton, below, kept),
-        )
+        let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
+        let tip = |taxon| {
+            let free = f64::from(bits::contains(present, taxon) || bits::contains(unknown, taxon));
+            let allowed = |others| {
+                if bits::contains(others, taxon) { [0.0, 0.0, 1.0] } else { [1.0, free, 0.0] }
+            };
+            let (first, second) = (allowed(&others[0]), allowed(&others[1]));
+            let spare = f64::from(!bits::contains(needed, taxon));
+            let union = |a: usize, b: usize| if a == SHOWN || b == SHOWN { 1.0 } else { spare };
+            [0, 1, 2].map(|a| [0, 1, 2].map(|b| first[a] * second[b] * union(a, b)))
+        };
+        sketch.draw(self.tree, pace, tip, self.random);
+        for &taxon in &self.plate.carriers[marker] {
+            for (set, state) in new.iter_mut().zip(sketch.states[taxon]) {
+                set[taxon / 64] |= u64::from(state == SHOWN) << (taxon % 64);
+            }
+        }
+        self.outcome.1 += self.tree.nodes.len() / 2;
     }
-}
 
-fn replace_marker(new: &mut Cells, old: &Cells, marker: usize, taxa: &[u64]) {
-    for (own, group) in old.groups() {
-        new.add(own, |word| if own == marker { taxa[word] } else { group[word] });
+    fn pace(&self, marker: usize, loci: [Option<&Cells>; 2]) -> Pace {
+        let (fragments, length) = (&self.problem.fragments, self.plate.lengths[marker]);
+        let (bases, cutters) = (fragments.usual_ends().bases, fragments.cutters(length));
+        let hiding = bases as f64 + cutters.gain();
+        let odds = (bases as f64 / 3.0 + cutters.gain() * cutters.loss()) / hiding.powi(2);
+        // That of the likeliest size, and never so small that the draw underflows.
+        let crossing = |cells: Option<&Cells>| {
+            let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
+            let gap =
+                others.map(|&own| (self.plate.lengths[own] - length).abs()).min().unwrap_or(1);
+            let either = 0.5 * self.rates.per_base() * f64::from(length + 1);
+            (crate::knob("CROSS", 2.0) * either * self.rates.r * (1.0 - self.rates.r).powi(gap - 1))
+                .max(1e-6)
+        };
+        Pace {
+            loss: hiding + self.rates.constant(bases).max(0.0),
+            odds: [odds, odds * crate::knob("EAGER", 4.0)].map(|odds| odds.min(0.4)),
+            indels: f64::from(length) * self.rates.per_base(),
+            crossing: loci.map(crossing),
+        }
     }
 }

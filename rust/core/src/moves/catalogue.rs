@@ -1,0 +1,109 @@
+//! The moves of all models by name, and the count of their successes.
+
+use crate::stored::Notes;
+
+macro_rules! catalogue {
+    ($($kind:ident $name:literal,)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Move {
+            $($kind),+
+        }
+
+        /// In the order of `Move`. Results and stored runs know a move by its name alone.
+        pub const NAMES: &[&str] = &[$($name),+];
+    };
+}
+
+catalogue! {
+    EdgeLength "edge_length",
+    Interchange "interchange",
+    Regraft "regraft",
+    FarRegraft "far_regraft",
+    Reroot "reroot",
+    TreeScale "tree_scale",
+    DeletionRate "deletion_rate",
+    Insertion "insertion_rate",
+    IndelR "indel_r",
+    AncestorEdgeMean "ancestor_edge_mean",
+    RateShape "rate_shape",
+    BandFrequency "band_frequency",
+    Ridge "ridge",
+    Reflection "reflection",
+    EdgeMean "edge_mean",
+    Block "exact_correction",
+    NodeHistory "node_history",
+    LocusHistory "locus_history",
+    Split "split",
+    Merge "merge",
+    Attach "attach",
+    Detach "detach",
+    Exchange "exchange",
+    Cover "cover",
+    Birth "birth",
+    Death "death",
+    Twin "twin",
+    Swap "swap",
+}
+
+/// The moves that a sweep may use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Moves(u64);
+
+impl Moves {
+    pub const ALL: Self = Self(u64::MAX);
+
+    #[cfg(test)]
+    pub const fn only(moves: &[Move]) -> Self {
+        match moves {
+            [] => Self(0),
+            [first, rest @ ..] => Self(1 << *first as u32 | Self::only(rest).0),
+        }
+    }
+
+    pub fn has(self, kind: Move) -> bool {
+        self.0 >> kind as u32 & 1 == 1
+    }
+}
+
+/// How often each move was accepted and proposed.
+#[derive(Clone)]
+pub struct Tally([(u64, u64); NAMES.len()]);
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self([(0, 0); _])
+    }
+}
+
+impl Tally {
+    #[inline]
+    pub fn count(&mut self, kind: Move, accepted: bool) {
+        let entry = &mut self.0[kind as usize];
+        *entry = (entry.0 + u64::from(accepted), entry.1 + 1);
+    }
+
+    /// Takes over another's counts.
+    pub fn absorb(&mut self, other: &mut Self) {
+        for (entry, other) in self.0.iter_mut().zip(std::mem::take(other).0) {
+            *entry = (entry.0 + other.0, entry.1 + other.1);
+        }
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = (&'static str, (u64, u64))> {
+        NAMES.iter().copied().zip(self.0).filter(|(_, (_, proposed))| *proposed > 0)
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        for (name, counts) in self.used() {
+            notes.put(&format!("tally/{name}"), &<[u64; 2]>::from(counts));
+        }
+    }
+
+    pub fn restore(notes: &Notes) -> Self {
+        Self(std::array::from_fn(|kind| {
+            let mut counts = [0; 2];
+            notes.fill(&format!("tally/{}", NAMES[kind]), &mut counts);
+            counts.into()
+        }))
+    }
+}

@@ -1,0 +1,15 @@
+//! The moves that every model shares: those of the tree, and steps in the parameters.
+
+mod catalogue;
+mod edges;
+mod interchange;
+mod parameters;
+mod regraft;
+mod reroot;
+mod tuning;
+mod walk;
+
+pub use self::catalogue::{Move, Moves, NAMES, Tally};
+pub use self::parameters::{Shift, update_edge_mean};
+pub use self::tuning::{Point, TREE_LENGTH, Tuning, point};
+pub use self::walk::{Guide, Target, TreeMoves};

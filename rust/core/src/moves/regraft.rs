@@ -1,0 +1,159 @@
+//! Regrafts weighed by likelihood.
+//!
+//! Either side of an edge is cut off. The rest of the tree has one likelihood wherever that side
+//! goes, so a place costs one join and one score. A point is drawn on each candidate edge, and one
+//! of them is chosen by Metropolised Gibbs sampling.
+//!
+//! The search spreads from the subtree's own place for as long as the score stays above a floor,
+//! so it ends at once for a well-placed subtree and follows a doubtful one wherever it could go.
+//! The floor is an auxiliary variable, an exponential depth below the present score. From any place
+//! that it reaches, the search would find the same ones.
+
+use super::{Move, Target, TreeMoves};
+use crate::pruning::{Factor, Leg, Step};
+use crate::tree::Side;
+
+/// The mean depth of the floor in log likelihood. A far regraft has no floor.
+const DEPTH: f64 = 6.0;
+
+/// A node of the tree that is left, whose two further edges are yet to be weighed.
+#[derive(Clone, Copy)]
+struct Fork {
+    ahead: Side,
+    /// All that lies behind, and the place that the search came through.
+    behind: Leg,
+    parent: Option<usize>,
+    level: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    node: usize,
+    /// Of the way up its edge.
+    fraction: f64,
+    /// The steps that give its message and its factor, once those of `parent` have run.
+    join: Step,
+    factor: Factor,
+    parent: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Search {
+    forks: Vec<Fork>,
+    places: Vec<Place>,
+    /// Of the subtree's own place, then of the others.
+    weights: Vec<f64>,
+    gains: Vec<f64>,
+    path: Vec<usize>,
+}
+
+/// An edge's length over the density of drawing a point that is `nearer` of it from an end.
+/// With many markers only points near a node are any good.
+fn spread(length: f64, nearer: f64) -> f64 {
+    length * nearer.sqrt()
+}
+
+impl<T: Target> TreeMoves<'_, T> {
+    pub(super) fn regraft(&mut self, kind: Move, node: usize) {
+        let subtree = Side { node, is_above: self.mover.random.chance(0.5) };
+        let ends = self.tree.sources(subtree.other());
+        let Some(ends) = ends.filter(|ends| ends[0].node != self.tree.root) else { return };
+        let depth = if kind == Move::Regraft {
+            crate::knob("DEPTH", DEPTH)
+        } else {
+            crate::knob("FDEPTH", f64::INFINITY)
+        };
+        let floor = -depth * self.mover.random.exponential();
+        self.search(subtree, ends, floor);
+        let (trust, Search { weights, gains, .. }) = (self.trust(), &mut self.guide.search);
+        // The chance of this floor falls with a place's height above it.
+        let power = trust * (1.0 - 1.0 / depth);
+        let best = gains.iter().copied().fold(0.0, f64::max);
+        for (weight, gain) in weights.iter_mut().zip(&*gains) {
+            *weight *= f64::from(((power * (gain - best)) as f32).exp());
+        }
+        let choice = self.mover.random.leave_first(weights);
+        let accepted = choice.is_some_and(|choice| self.move_to(subtree, choice - 1));
+        self.mover.tally.count(kind, accepted);
+    }
+
+    /// Lists the places for a subtree that hangs between two `ends`, with their spreads and gains.
+    fn search(&mut self, subtree: Side, ends: [Side; 2], floor: f64) {
+        let (trust, tree, random) = (self.trust(), &*self.tree, &mut self.mover.random);
+        let (pruner, Search { forks, places, weights, gains, .. }) =
+            (&mut self.guide.pruner, &mut self.guide.search);
+        let (legs, hanging) = (ends.map(|end| pruner.leg(tree, end)), pruner.leg(tree, subtree));
+        pruner.add(Step::Lift(Factor::Graft(legs), Some(hanging)));
+        let own = pruner.run(self.plan.threads)[0];
+        let [a, b] = ends.map(|end| tree.length(end.node));
+        places.clear();
+        weights.splice(.., [spread(a + b, a.min(b) / (a + b))]);
+        gains.splice(.., [0.0]);
+        forks.extend([0, 1].map(|end| {
+            let behind = Leg { time: (a + b) as f32, ..legs[1 - end] };
+            Fork { ahead: ends[end], behind, parent: None, level: 0 }
+        }));
+        while let Some(Fork { ahead, behind, parent, level }) = forks.pop() {
+            let Some(sides) = tree.sources(ahead) else { continue };
+            let legs = sides.map(|side| pruner.leg(tree, side));
+            let found = [0, 1].map(|turn| {
+                let (side, near) = (sides[turn], pruner.spare(2 * level + turn));
+                let length = Some(tree.length(side.node)).filter(|&length| length > 0.0)?;
+                let point = 2.0 * random.inside() - 1.0;
+                let nearer = (0.5 * point * point).max(1e-12);
+                let fraction = if point < 0.0 { nearer } else { 1.0 - nearer };
+                let mut times = [fraction, 1.0 - fraction].map(|share| (share * length) as f32);
+                times.rotate_left(usize::from(side.is_above));
+                let join = Step::Join(near, [behind, legs[1 - turn]]);
+                let factor = Factor::Graft([
+                    Leg { time: times[0], ..legs[turn] },
+                    Leg { slot: near, time: times[1] },
+                ]);
+                pruner.add(join);
+                pruner.add(Step::Score(factor));
+                let behind = Leg { slot: near, ..legs[turn] };
+                let onward = Fork { ahead: side, behind, parent: None, level: level + 1 };
+                Some((
+                    Place { node: side.node, fraction, join, factor, parent },
+                    spread(length, nearer),
+                    onward,
+                ))
+            });
+            let scored = found.into_iter().flatten().zip(pruner.run(self.plan.threads));
+            for ((place, spread, onward), score) in
+                scored.filter(|(_, score)| trust * (*score - own) >= floor)
+            {
+                forks.push(Fork { parent: Some(places.len()), ..onward });
+                places.push(place);
+                weights.push(spread);
+                gains.push(score - own);
+            }
+        }
+    }
+
+    fn move_to(&mut self, subtree: Side, index: usize) -> bool {
+        let (Place { node, fraction, factor, .. }, gain) =
+            (self.guide.search.places[index], self.guide.search.gains[index + 1]);
+        if subtree.is_above {
+            self.guide.region.select_lineage(self.tree, self.tree.parent(node), subtree.node);
+        } else {
+            self.guide.region.select_regraft(self.tree, subtree.node, node);
+        }
+        let accepted = self.rearrange(gain, -self.trust() * gain, |region, tree| {
+            if subtree.is_above {
+                region.reroot(tree, node, fraction);
+            } else {
+                region.regraft(tree, subtree.node, node, fraction);
+            }
+        });
+        if accepted {
+            // Later places have used the same spare slots.
+            let (pruner, Search { places, path, .. }) =
+                (&mut self.guide.pruner, &mut self.guide.search);
+            path.extend(std::iter::successors(Some(index), |&index| places[index].parent));
+            path.drain(..).rev().for_each(|index| pruner.add(places[index].join));
+            pruner.add(Step::Keep(factor));
+        }
+        accepted
+    }
+}

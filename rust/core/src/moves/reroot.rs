@@ -1,0 +1,31 @@
+//! The place of the root, to which the guide is blind.
+
+use super::{Move, Target, TreeMoves};
+
+/// The chance that the root goes one node further.
+const CONTINUES: f64 = 0.7;
+
+impl<T: Target> TreeMoves<'_, T> {
+    /// Walks the root down the tree, or slides it along its own edge.
+    pub(super) fn reroot(&mut self) {
+        let (tree, random) = (&*self.tree, &mut self.mover.random);
+        let first = tree.children(tree.root)[random.below(2)];
+        let mut target = first;
+        while !tree.is_tip(target) && random.chance(CONTINUES) {
+            target = tree.children(target)[random.below(2)];
+        }
+        let stopping = |node| if tree.is_tip(node) { 1.0 } else { 1.0 - CONTINUES };
+        let other = tree.sibling(first);
+        let jacobian = tree.length(target) / (tree.length(first) + tree.length(other));
+        let hastings = if target == first {
+            0.0
+        } else {
+            (jacobian * stopping(other) / stopping(target)).ln()
+        };
+        let fraction = random.inside();
+        self.guide.region.select_lineage(tree, tree.parent(target), tree.root);
+        let accepted =
+            self.rearrange(0.0, hastings, |region, tree| region.reroot(tree, target, fraction));
+        self.mover.tally.count(Move::Reroot, accepted);
+    }
+}

@@ -1,0 +1,95 @@
+//! What the shared moves learn during warm-up. It is frozen before the first draw.
+
+use super::{Move, NAMES};
+use crate::model::{Model, Parameter, Parameters};
+use crate::random::Random;
+use crate::stored::Notes;
+
+/// The coordinates of the parameters, in the order of `Parameter`, then the log tree length.
+pub type Point = [f64; TREE_LENGTH + 1];
+
+pub const TREE_LENGTH: usize = Parameter::ALL.len();
+
+/// The warm-up points kept for the direction of the ridge.
+const REMEMBERED: usize = 128;
+
+#[derive(Clone)]
+pub struct Tuning {
+    steps: [f64; NAMES.len()],
+    points: Vec<Point>,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        let mut steps = [0.4; _];
+        steps[Move::EdgeLength as usize] = 0.03;
+        Self { steps, points: Vec::new() }
+    }
+}
+
+pub fn point(model: &Model, parameters: &Parameters, tree_length: f64) -> Point {
+    std::array::from_fn(|index| match Parameter::ALL.get(index) {
+        Some(&parameter) => model.prior(parameter).coordinate(parameters[parameter]),
+        None => tree_length.ln(),
+    })
+}
+
+impl Tuning {
+    /// The name of each coordinate of a point.
+    pub fn axes() -> impl Iterator<Item = (usize, &'static str)> {
+        Parameter::ALL.into_iter().map(Parameter::name).chain(["tree_length"]).enumerate()
+    }
+
+    pub fn step(&self, kind: Move) -> f64 {
+        self.steps[kind as usize]
+    }
+
+    /// Nudges a step size towards an acceptance rate of 0.3.
+    pub fn adapt_step(&mut self, kind: Move, accepted: bool) {
+        let gain = if kind == Move::EdgeLength { 0.002 } else { 0.03 };
+        let step = &mut self.steps[kind as usize];
+        *step = (*step * (1.0 + gain * (f64::from(accepted) - 0.3))).clamp(1e-6, 4.0);
+    }
+
+    pub fn remember(&mut self, point: Point) {
+        if self.points.len() >= REMEMBERED {
+            self.points.remove(0);
+        }
+        self.points.push(point);
+    }
+
+    /// The difference of two remembered points: symmetric, and mostly along the ridge.
+    pub fn ridge(&self, random: &mut Random) -> Option<Point> {
+        let count = self.points.len();
+        if count < 2 {
+            return None;
+        }
+        let first = random.below(count);
+        let (a, b) =
+            (self.points[first], self.points[(first + 1 + random.below(count - 1)) % count]);
+        Some(std::array::from_fn(|index| a[index] - b[index]))
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        for (name, step) in NAMES.iter().zip(self.steps) {
+            notes.put(&format!("step/{name}"), &[step]);
+        }
+        for (axis, name) in Self::axes() {
+            let values: Vec<_> = self.points.iter().map(|point| point[axis]).collect();
+            notes.put(&format!("points/{name}"), &values);
+        }
+    }
+
+    pub fn restore(notes: &Notes) -> Self {
+        let mut tuning = Self::default();
+        for (name, step) in NAMES.iter().zip(&mut tuning.steps) {
+            notes.fill_one(&format!("step/{name}"), step);
+        }
+        for (axis, name) in Self::axes() {
+            let values: &[f64] = notes.get(&format!("points/{name}"));
+            tuning.points.resize(tuning.points.len().max(values.len()), Point::default());
+            tuning.points.iter_mut().zip(values).for_each(|(point, &value)| point[axis] = value);
+        }
+        tuning
+    }
+}

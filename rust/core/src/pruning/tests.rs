@@ -1,0 +1,133 @@
+use fearless_simd::Level;
+
+use super::*;
+use crate::chain::{Mover, Plan};
+use crate::moves::{Guide, Move, Target, TreeMoves};
+use crate::random::Random;
+use crate::simd::FORCED;
+use crate::two_state::Guided;
+
+const FREQUENCY: f64 = 0.15;
+const TURNOVERS: [f64; 4] = [0.002, 0.7, 3.0, 12.0];
+
+type Cells = Vec<Option<bool>>;
+
+fn random_cells(taxa: usize, markers: usize, random: &mut Random) -> Vec<Cells> {
+    let mut marker = |_| {
+        let share = random.uniform().powi(3);
+        let mut cells: Cells = (0..taxa).map(|_| Some(random.chance(share))).collect();
+        cells[random.below(taxa)] = random.chance(0.7).then_some(false);
+        cells[..2].copy_from_slice(&[Some(true), Some(false)]);
+        cells
+    };
+    (0..markers).map(&mut marker).collect()
+}
+
+fn load(pruner: &mut Pruner, table: &[Cells], variable: bool) {
+    let markers = table.iter().cloned().map(|bands| Marker { plate: 0, size: 0, bands });
+    pruner.load_markers(&markers.collect::<Vec<_>>(), TURNOVERS.len(), variable);
+}
+
+/// Felsenstein's pruning in double precision, with nothing cached or scaled.
+fn plain(tree: &Tree, table: &[Cells], variable: bool) -> f64 {
+    fn below(
+        tree: &Tree,
+        node: usize,
+        turnover: f64,
+        cell: &impl Fn(usize) -> Option<bool>,
+    ) -> [f64; 2] {
+        if tree.is_tip(node) {
+            return [false, true].map(|state| f64::from(cell(node) != Some(!state)));
+        }
+        let [a, b] = tree.children(node).map(|child| {
+            let (own, same) =
+                (below(tree, child, turnover, cell), (-turnover * tree.length(child)).exp());
+            own.map(|part| {
+                same * part + (1.0 - same) * ((1.0 - FREQUENCY) * own[0] + FREQUENCY * own[1])
+            })
+        });
+        [a[0] * b[0], a[1] * b[1]]
+    }
+    let chance = |cells: &Cells, every: Option<bool>| -> f64 {
+        let cell = |taxon: usize| cells[taxon].map(|own| every.unwrap_or(own));
+        let roots = TURNOVERS.map(|turnover| below(tree, tree.root, turnover, &cell));
+        roots
+            .iter()
+            .map(|[absent, present]| ((1.0 - FREQUENCY) * absent + FREQUENCY * present) / 4.0)
+            .sum()
+    };
+    let kept =
+        |cells| 1.0 - chance(cells, Some(false)) - f64::from(variable) * chance(cells, Some(true));
+    table.iter().map(|cells| (chance(cells, None) / kept(cells)).ln()).sum()
+}
+
+#[test]
+fn the_likelihood_is_felsensteins_on_every_instruction_set() {
+    let (mut random, mut pruner) = (Random::new(1, 0), Pruner::default());
+    let cases =
+        [(4, 9, 0.1, false), (70, 900, 0.05, true), (130, 40, 1e-3, false), (9, 50, 30.0, true)];
+    for (taxa, markers, edge_mean, variable) in cases {
+        let (table, tree) =
+            (random_cells(taxa, markers, &mut random), Tree::random(taxa, edge_mean, &mut random));
+        load(&mut pruner, &table, variable);
+        let expected = plain(&tree, &table, variable);
+        for level in [Level::baseline(), Level::new()] {
+            FORCED.set(Some(level));
+            let found = pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
+            assert!(
+                (found - expected).abs() < 0.01,
+                "{taxa} taxa, {level:?}: {found} is not {expected}"
+            );
+        }
+    }
+}
+
+/// Adds up the gains that are kept, and refuses proposals at random, as another model's target may.
+struct Ledger {
+    proposed: f64,
+    total: f64,
+}
+
+impl Target for Ledger {
+    const TRUST: f64 = 1.0;
+    const EDGE_STEPS: usize = 2;
+
+    fn resize(&mut self, _: &mut Tree, _: usize, _: f64, guided: f64) -> f64 {
+        self.proposed = guided;
+        guided - 0.5
+    }
+
+    fn leave(&mut self, _: &Tree, _: &Region, _: &mut Random) {}
+
+    fn enter(&mut self, _: &Tree, _: &Region, _: &mut Random, guided: f64) -> f64 {
+        self.proposed = guided;
+        guided - 0.5
+    }
+
+    fn settle(&mut self, _: Option<&Region>, accepted: bool) {
+        self.total += if accepted { self.proposed } else { 0.0 };
+    }
+}
+
+#[test]
+fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
+    let mut random = Random::new(2, 0);
+    let (table, mut tree) =
+        (random_cells(24, 600, &mut random), Tree::random(24, 0.05, &mut random));
+    let (mut guide, mut mover) = (Guide::default(), Mover::new(random));
+    load(&mut guide.pruner, &table, true);
+    assert!(guide.pruner.shards.len() > 1);
+    let mut shares = Guided::shares(4).to_vec();
+    shares.push((Move::Reroot, 0.5));
+    let plan = Plan::only(&shares.iter().map(|(kind, _)| *kind).collect::<Vec<_>>());
+    for _ in 0..5 {
+        let before = guide.pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
+        let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);
+        let (tree, mover, guide) = (&mut tree, &mut mover, &mut guide);
+        let mut moves = TreeMoves { tree, edge_mean: 0.05, markers, plan, mover, guide, target };
+        moves.walk(600, &shares);
+        let (found, expected) = (before + moves.target.total, plain(moves.tree, &table, true));
+        assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
+    }
+    assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 10).count() == shares.len());
+}

@@ -1,0 +1,100 @@
+//! What warm-up learns about the stand-in: how fine it must be, how far it drifts from the exact
+//! density, and how long a block it can carry. It is frozen before the first draw.
+
+use crate::model::{Parameter, mismatch};
+use crate::moves::{Point, TREE_LENGTH, Tuning};
+use crate::stored::Notes;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::standin::STATES;
+use crate::tree::Tree;
+
+#[derive(Clone)]
+pub struct Correction {
+    /// The share of a full block's moves that a block makes.
+    pub effort: f64,
+    /// The states of M in the stand-in.
+    pub states: usize,
+    depth: f64,
+    /// The slope of the exact density less the stand-in, by least squares.
+    slope: Point,
+    moments: [Point; TREE_LENGTH + 1],
+    products: Point,
+}
+
+impl Default for Correction {
+    fn default() -> Self {
+        let (slope, moments, products) = Default::default();
+        Self { effort: 1.0, states: 6, depth: 0.0, slope, moments, products }
+    }
+}
+
+impl Correction {
+    /// What is added to the stand-in to cancel its drift.
+    pub fn at(&self, point: &Point) -> f64 {
+        point.iter().zip(self.slope).map(|(x, slope)| x * slope).sum()
+    }
+
+    pub fn tree_length_slope(&self) -> f64 {
+        self.slope[TREE_LENGTH]
+    }
+
+    /// Learns from a block that went from one point to another and whose log acceptance ratio,
+    /// after the correction, was `drift`.
+    pub fn learn_block(&mut self, from: &Point, to: &Point, drift: f64) {
+        let acceptance = if drift.is_nan() { 0.0 } else { drift.exp().min(1.0) };
+        self.effort = (self.effort * (0.15 * (acceptance - 0.7)).exp()).clamp(0.03, 1.0);
+        if !drift.is_finite() {
+            return;
+        }
+        let mut change: Point = std::array::from_fn(|index| to[index] - from[index]);
+        change[Parameter::EdgeMean as usize] = 0.0;
+        let response = drift.clamp(-2.0, 2.0) + self.at(&change);
+        for ((moments, product), x) in self.moments.iter_mut().zip(&mut self.products).zip(change) {
+            moments
+                .iter_mut()
+                .zip(change)
+                .for_each(|(moment, y)| *moment = 0.993 * *moment + x * y);
+            *product = 0.993 * *product + x * response;
+        }
+        // Gauss–Seidel steps on the normal equations, with a ridge penalty.
+        for index in (0..5).flat_map(|_| 0..change.len()) {
+            let (row, penalty) = (self.moments[index], 0.02);
+            let residual = self.products[index] - self.at(&row) - penalty * self.slope[index];
+            self.slope[index] += residual / (row[index] + penalty);
+        }
+    }
+
+    pub fn learn_depth(&mut self, problem: &Problem, tree: &Tree) {
+        self.depth += 0.05 * (tree.depth() - self.depth);
+        let (bases, markers) = (problem.fragments.usual_ends().bases, problem.markers.len() as f64);
+        let enough =
+            |&states: &usize| markers * mismatch::neglected(bases, states, self.depth) < 1.0;
+        self.states = STATES.into_iter().find(enough).unwrap_or(STATES[3]);
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        notes.put("effort", &[self.effort]);
+        notes.put("states", &[self.states as u64]);
+        notes.put("depth", &[self.depth]);
+        for (axis, name) in Tuning::axes() {
+            notes.put(&format!("slope/{name}"), &[self.slope[axis]]);
+        }
+        notes.put("moments", self.moments.as_flattened());
+        notes.put("products", &self.products);
+    }
+
+    pub fn restore(notes: &Notes) -> Self {
+        let mut own = Self::default();
+        notes.fill_one("effort", &mut own.effort);
+        if let &[states] = notes.get::<u64>("states") {
+            own.states = states as usize;
+        }
+        notes.fill_one("depth", &mut own.depth);
+        for (axis, name) in Tuning::axes() {
+            notes.fill_one(&format!("slope/{name}"), &mut own.slope[axis]);
+        }
+        notes.fill("moments", own.moments.as_flattened_mut());
+        notes.fill("products", &mut own.products);
+        own
+    }
+}

@@ -1,0 +1,64 @@
+//! The two-state likelihood that guides the moves of the tree, and settles a random one.
+//!
+//! Each locus is a pattern that is lost as fast as a fragment is, and seldom regained. Each of its
+//! sizes but the commonest is another pattern, among the taxa that show the locus.
+
+use crate::bits;
+use crate::chain::{Mover, Plan};
+use crate::model::{Coding, Parameter};
+use crate::moves::{Guide, TreeMoves};
+use crate::pruning::Process;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::State;
+use crate::two_state::Guided;
+
+/// The rate at which a lost band comes back: somewhat over that of mending one mismatch.
+const REGAIN: f64 = 0.6;
+
+/// The moves of the tree in a sweep of settling, for each node.
+const SETTLING_VISITS: usize = 12;
+
+/// Has the guide take on the loci, and weigh the tree.
+pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
+    let table = &mut guide.pruner.table;
+    table.clear(problem.taxa, 1, problem.model.coding == Coding::Variable);
+    let (mut cutting, mut loci) = (0.0, 0.0f64);
+    for (plate, own) in problem.plates.iter().zip(&state.plates) {
+        let mask = &problem.masks[plate.mask];
+        for cells in own.loci.iter().map(|locus| &locus.cells) {
+            let commonest =
+                cells.groups().max_by_key(|&(marker, taxa)| (bits::count(taxa), marker));
+            let (commonest, taxa) = (commonest.expect("a locus shows a band").0, cells.taxa());
+            let unknown = mask.unknown(plate.lengths[commonest]);
+            table.patterns.add(|word| taxa[word], |word| unknown[word]);
+            table.masks.add(|_| 0, |word| mask.blank[word]);
+            let all = state.tree.clade(state.tree.root);
+            for (_, own) in cells.groups().filter(|(marker, _)| *marker != commonest) {
+                table.patterns.add(|word| own[word], |word| all[word] & !taxa[word]);
+            }
+            cutting += problem.fragments.cutters(plate.lengths[commonest]).gain();
+            loci += 1.0;
+        }
+    }
+    guide.pruner.load();
+    let regain = crate::knob("REGAIN", REGAIN);
+    let turnover = regain + problem.fragments.usual_ends().bases as f64 + cutting / loci.max(1.0);
+    guide.pruner.weigh(&state.tree, Process::new(regain / turnover, [turnover]), plan.threads);
+}
+
+/// Moves the tree on the guide alone.
+pub fn settle(
+    guide: &mut Guide,
+    problem: &Problem,
+    state: &mut State,
+    mover: &mut Mover,
+    plan: Plan,
+) {
+    prepare(guide, problem, state, &plan);
+    let (tree, edge_mean) = (&mut state.tree, state.parameters[Parameter::EdgeMean]);
+    let visits = SETTLING_VISITS * tree.nodes.len();
+    let mut shares = Guided::shares(problem.taxa).to_vec();
+    shares.push((crate::moves::Move::Reroot, 0.1));
+    TreeMoves { tree, edge_mean, markers: &problem.markers, plan, mover, guide, target: Guided }
+        .walk(visits, &shares);
+}

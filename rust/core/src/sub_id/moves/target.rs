@@ -1,0 +1,151 @@
+//! What a change of the tree does to the stand-in and to the indels.
+//!
+//! A locus with no indel in the region of a move has none there afterwards. Every other locus has
+//! its history in the region drawn anew, and must again have an indel there.
+
+use super::Correction;
+use crate::model::Rates;
+use crate::moves::Target;
+use crate::random::Random;
+use crate::sub_id::locus::{Bridges, Indel, Skeleton};
+use crate::sub_id::problem::Problem;
+use crate::sub_id::standin::StandIn;
+use crate::sub_id::state::PlateState;
+use crate::tree::{Region, Tree};
+
+/// A locus, by its plate and its index there.
+type LocusId = (usize, usize);
+
+/// A locus with indels in the region of a move.
+struct Affected {
+    id: LocusId,
+    above: Option<i32>,
+    /// Where its proposed indels end in the list of all.
+    end: usize,
+}
+
+#[derive(Default)]
+pub struct Histories {
+    pub skeleton: Skeleton,
+    bridges: Bridges,
+    /// For each edge, the locus of each indel on it.
+    on_edge: Vec<Vec<LocusId>>,
+    affected: Vec<Affected>,
+    indels: Vec<Indel>,
+}
+
+/// The stand-in's log density and the length of the tree.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub log_density: f64,
+    pub tree_length: f64,
+}
+
+pub struct Loci<'a> {
+    pub problem: &'a Problem,
+    pub plates: &'a mut [PlateState],
+    pub rates: Rates,
+    pub correction: &'a Correction,
+    pub standin: &'a mut StandIn,
+    pub histories: &'a mut Histories,
+    pub current: &'a mut Totals,
+    pub proposed: Totals,
+    /// The log of the rates of the indels that were left, over the density of proposing them.
+    pub left: f64,
+}
+
+impl Histories {
+    pub fn index(&mut self, tree: &Tree, plates: &[PlateState]) {
+        self.on_edge.resize(tree.nodes.len(), Vec::new());
+        self.on_edge.iter_mut().for_each(Vec::clear);
+        for (plate, own) in plates.iter().enumerate() {
+            for (index, locus) in own.loci.iter().enumerate() {
+                locus.indels.iter().for_each(|indel| self.on_edge[indel.node].push((plate, index)));
+            }
+        }
+    }
+}
+
+impl Target for Loci<'_> {
+    const TRUST: f64 = 0.8;
+    const EDGE_STEPS: usize = 3;
+
+    /// Indels keep their fractions of the edge.
+    fn resize(&mut self, tree: &mut Tree, node: usize, length: f64, _: f64) -> f64 {
+        self.standin.focus(tree, node);
+        let old = std::mem::replace(&mut tree.nodes[node].length, length);
+        self.proposed = Totals {
+            log_density: self.standin.propose(self.problem, tree, [node].into_iter()),
+            tree_length: self.current.tree_length + length - old,
+        };
+        let growth = (self.proposed.tree_length / self.current.tree_length).ln();
+        self.proposed.log_density - self.current.log_density
+            + self.histories.on_edge[node].len() as f64 * (length / old).ln()
+            + self.correction.tree_length_slope() * growth
+    }
+
+    fn leave(&mut self, tree: &Tree, region: &Region, random: &mut Random) {
+        let Histories { skeleton, bridges, on_edge, affected, .. } = &mut *self.histories;
+        affected.clear();
+        for edge in region.edges() {
+            affected.extend(on_edge[edge].iter().map(|&id| Affected { id, above: None, end: 0 }));
+        }
+        affected.sort_unstable_by_key(|affected| affected.id);
+        affected.dedup_by_key(|affected| affected.id);
+        self.standin.focus(tree, region.top());
+        self.left = 0.0;
+        for Affected { id, above, .. } in affected {
+            let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
+            *above = Skeleton::length_above(plate, tree, locus, region);
+            skeleton.span_region(plate, tree, locus, region, *above);
+            skeleton.attach(&locus.indels);
+            self.left += skeleton.log_rates(&locus.indels, &self.rates)
+                - bridges.log_density(skeleton, &self.rates, random, &locus.indels);
+        }
+    }
+
+    fn enter(&mut self, tree: &Tree, region: &Region, random: &mut Random, _: f64) -> f64 {
+        let entered = (self.left < f64::INFINITY).then(|| self.draw_indels(tree, region, random));
+        let Some(entered) = entered.flatten() else { return f64::NEG_INFINITY };
+        let log_density = self.standin.propose(self.problem, tree, region.changed(tree));
+        self.proposed = Totals { log_density, ..*self.current };
+        log_density - self.current.log_density + entered - self.left
+    }
+
+    fn settle(&mut self, region: Option<&Region>, accepted: bool) {
+        self.standin.settle(accepted);
+        if !accepted {
+            return;
+        }
+        *self.current = self.proposed;
+        let Some(region) = region else { return };
+        let Histories { on_edge, affected, indels: drawn, .. } = &mut *self.histories;
+        region.edges().for_each(|edge| on_edge[edge].clear());
+        let mut start = 0;
+        for &Affected { id, end, .. } in &*affected {
+            let (indels, new) = (&mut self.plates[id.0].loci[id.1].indels, &drawn[start..end]);
+            indels.retain(|indel| !region.has_edge(indel.node));
+            indels.extend_from_slice(new);
+            new.iter().for_each(|indel| on_edge[indel.node].push(id));
+            start = end;
+        }
+    }
+}
+
+impl Loci<'_> {
+    /// Returns the log of the new indels' rates over the density of proposing them.
+    fn draw_indels(&mut self, tree: &Tree, region: &Region, random: &mut Random) -> Option<f64> {
+        let Histories { skeleton, bridges, affected, indels, .. } = &mut *self.histories;
+        indels.clear();
+        let mut sum = 0.0;
+        for Affected { id, above, end } in affected {
+            let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
+            let start = indels.len();
+            skeleton.span_region(plate, tree, locus, region, *above);
+            sum -= bridges.draw(skeleton, &self.rates, random, indels)?;
+            sum += skeleton.log_rates(indels, &self.rates);
+            *end = Some(indels.len()).filter(|&end| end > start)?;
+        }
+        Some(sum)
+    }
+}

@@ -1,0 +1,159 @@
+//! The two-state model: each marker is gained and lost by a reversible process of its own.
+//!
+//! Its likelihood is the guide's. Its tree is unrooted, and is held with the root at the first
+//! taxon, whose own edge then has no length.
+
+mod moves;
+mod rates;
+
+pub use self::moves::Guided;
+use crate::chain::{self, Mover, Plan};
+use crate::draw::Draw;
+use crate::error::Error;
+use crate::marker::{self, Marker};
+use crate::model::{Coding, Model, Parameter, Parameters};
+use crate::moves::{Guide, Shift};
+use crate::pruning::Process;
+use crate::random::Random;
+use crate::stored::{self, Notes};
+use crate::tree::{Region, Tree};
+
+pub struct Data {
+    model: Model,
+    markers: Vec<Marker>,
+    taxa: usize,
+}
+
+pub struct Chain {
+    tree: Tree,
+    parameters: Parameters,
+    mover: Mover,
+    /// Of the state, from the end of a sweep's moves of the tree onwards.
+    log_likelihood: f64,
+    guide: Option<Guide>,
+    shift: Shift,
+}
+
+impl Data {
+    /// Time is in expected changes per marker.
+    fn process(&self, parameters: &Parameters) -> Process {
+        let frequency = parameters[Parameter::BandFrequency];
+        let rates = rates::class_rates(parameters[Parameter::RateShape], self.model.rate_classes);
+        Process::new(frequency, rates.map(|rate| rate / (2.0 * frequency * (1.0 - frequency))))
+    }
+
+    fn guide(&self) -> Guide {
+        let mut guide = Guide::default();
+        guide.pruner.load_markers(
+            &self.markers,
+            self.model.rate_classes,
+            self.model.coding == Coding::Variable,
+        );
+        guide
+    }
+
+    fn values(&self) -> impl Iterator<Item = Parameter> {
+        let shape = (self.model.rate_classes > 1).then_some(Parameter::RateShape);
+        [Parameter::EdgeMean, Parameter::BandFrequency].into_iter().chain(shape)
+    }
+}
+
+impl chain::Data for Data {
+    fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
+        Ok(Self { taxa: marker::check(&markers, model.coding)?, model, markers })
+    }
+
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn markers(&self) -> &[Marker] {
+        &self.markers
+    }
+
+    fn columns(&self) -> Vec<&'static str> {
+        ["log_density", "tree_length"]
+            .into_iter()
+            .chain(self.values().map(Parameter::name))
+            .collect()
+    }
+}
+
+impl Chain {
+    fn new(tree: Tree, parameters: Parameters, mover: Mover) -> Self {
+        Self {
+            tree,
+            parameters,
+            mover,
+            log_likelihood: f64::NAN,
+            guide: None,
+            shift: Shift::default(),
+        }
+    }
+}
+
+/// A draw from the prior of unrooted trees.
+fn random_tree(taxa: usize, edge_mean: f64, random: &mut Random) -> Tree {
+    let (mut tree, mut region) = (Tree::random(taxa, edge_mean, random), Region::default());
+    region.select_lineage(&tree, tree.parent(0), tree.root);
+    region.reroot(&mut tree, 0, 0.0);
+    for node in tree.nodes.iter_mut().filter(|node| node.length > 0.0) {
+        node.length = edge_mean * random.exponential();
+    }
+    tree
+}
+
+impl chain::Chain for Chain {
+    type Data = Data;
+
+    const WARMUP: u64 = 200;
+
+    fn start(data: &Data, random: &mut Random) -> Self {
+        let parameters = Parameters::scattered(&data.model, random);
+        let tree = random_tree(data.taxa, parameters[Parameter::EdgeMean].min(0.05), random);
+        Self::new(tree, parameters, Mover::new(random.fork()))
+    }
+
+    fn advance(&mut self, data: &Data, plan: Plan) {
+        self.sweep(data, plan);
+    }
+
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn mover(&mut self) -> &mut Mover {
+        &mut self.mover
+    }
+
+    /// The root goes to the middle of the first taxon's edge.
+    fn draw(&self, data: &Data, _: &mut Random) -> Draw {
+        let (tree, tree_length) = (&self.tree, self.tree.total_length());
+        let log_prior = data.model.log_prior(&self.parameters, data.taxa, tree_length);
+        let values = [self.log_likelihood + log_prior, tree_length].into_iter();
+        let values = values.chain(data.values().map(|parameter| self.parameters[parameter]));
+        let mut draw = Draw::new(tree, values.collect(), |_| Vec::new());
+        let last = draw.lengths.len() - 1;
+        draw.lengths[last] /= 2.0;
+        draw.lengths[0] = draw.lengths[last];
+        draw
+    }
+
+    fn store(&self, _: &Data) -> stored::Chain {
+        let mut notes = Notes::default();
+        self.parameters.store(&mut notes);
+        self.mover.store(&mut notes);
+        stored::Chain { nodes: self.tree.store(), plates: Vec::new(), notes }
+    }
+
+    fn restore(data: &Data, stored::Chain { nodes, notes, .. }: stored::Chain) -> Self {
+        Self::new(
+            Tree::restore(&nodes),
+            Parameters::restore(&data.model, &notes),
+            Mover::restore(&notes),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,130 @@
+//! A sweep of the two-state model: a walk over the tree, then steps in the parameters.
+
+use super::{Chain, Data};
+use crate::chain::Plan;
+use crate::model::Parameter;
+use crate::moves::{self, Move, Point, Shift, Target, TreeMoves};
+use crate::random::Random;
+use crate::tree::{Region, Tree};
+
+/// The moves of the tree in a sweep, for each node.
+const VISITS_PER_NODE: usize = 6;
+
+const STEPS: [Move; 8] = [
+    Move::TreeScale,
+    Move::BandFrequency,
+    Move::RateShape,
+    Move::Ridge,
+    Move::TreeScale,
+    Move::BandFrequency,
+    Move::RateShape,
+    Move::Ridge,
+];
+
+/// The target whose likelihood is the guide's.
+pub struct Guided;
+
+impl Guided {
+    /// How often each move of the tree is made. Regrafts to every edge keep to about one share of
+    /// the time, whatever the size of the tree.
+    pub fn shares(taxa: usize) -> [(Move, f64); 4] {
+        let far = (crate::knob("FAR", 2.0) / taxa as f64).min(1.0);
+        [
+            (Move::EdgeLength, crate::knob("EDGE", 1.0)),
+            (Move::Interchange, crate::knob("NNI", 1.0)),
+            (Move::Regraft, crate::knob("SPR", 2.0)),
+            (Move::FarRegraft, far),
+        ]
+    }
+}
+
+impl Target for Guided {
+    const TRUST: f64 = 1.0;
+    const EDGE_STEPS: usize = 2;
+
+    fn resize(&mut self, _: &mut Tree, _: usize, _: f64, guided: f64) -> f64 {
+        guided
+    }
+
+    fn leave(&mut self, _: &Tree, _: &Region, _: &mut Random) {}
+
+    fn enter(&mut self, _: &Tree, _: &Region, _: &mut Random, guided: f64) -> f64 {
+        guided
+    }
+
+    fn settle(&mut self, _: Option<&Region>, _: bool) {}
+}
+
+impl Chain {
+    pub(super) fn sweep(&mut self, data: &Data, plan: Plan) {
+        self.weigh(data, plan);
+        let visits = crate::knob("TV", VISITS_PER_NODE as f64) as usize * self.tree.nodes.len();
+        TreeMoves {
+            tree: &mut self.tree,
+            edge_mean: self.parameters[Parameter::EdgeMean],
+            markers: &data.markers,
+            plan,
+            mover: &mut self.mover,
+            guide: self.guide.get_or_insert_with(|| data.guide()),
+            target: Guided,
+        }
+        .walk(visits, &Guided::shares(data.taxa));
+        self.log_likelihood = self.weigh(data, plan);
+        for kind in STEPS.into_iter().filter(|&kind| plan.moves.has(kind) && !plan.threads.halted())
+        {
+            if let Some(step) = self.propose_step(data, kind) {
+                self.try_step(data, plan, kind, &step);
+            }
+        }
+        if plan.moves.has(Move::EdgeMean) {
+            moves::update_edge_mean(&data.model, &self.tree, &mut self.parameters, &mut self.mover);
+        }
+        if plan.adapting() {
+            let point = moves::point(&data.model, &self.parameters, self.tree.total_length());
+            self.mover.tuning.remember(point);
+        }
+    }
+
+    pub(super) fn weigh(&mut self, data: &Data, plan: Plan) -> f64 {
+        let guide = self.guide.get_or_insert_with(|| data.guide());
+        guide.pruner.weigh(&self.tree, data.process(&self.parameters), plan.threads)
+    }
+
+    fn propose_step(&mut self, data: &Data, kind: Move) -> Option<Point> {
+        let size = self.mover.tuning.step(kind) * self.mover.random.bactrian();
+        let sampled =
+            |parameter| Some(data.model.prior(parameter)).filter(|prior| !prior.is_fixed());
+        match kind {
+            Move::TreeScale => Some(Shift::scaling(size)),
+            Move::RateShape => {
+                sampled(Parameter::RateShape).map(|_| Shift::along(Parameter::RateShape, size))
+            }
+            Move::BandFrequency => {
+                // The edges follow, so that the turnover along each stays as it is.
+                let old = self.parameters[Parameter::BandFrequency];
+                let new = sampled(Parameter::BandFrequency)?.shift(old, size);
+                let mut step = Shift::scaling((new * (1.0 - new) / (old * (1.0 - old))).ln());
+                step[Parameter::BandFrequency as usize] = size;
+                Some(step)
+            }
+            _ => Some(self.mover.tuning.ridge(&mut self.mover.random)?.map(|part| part * size)),
+        }
+    }
+
+    fn try_step(&mut self, data: &Data, plan: Plan, kind: Move, step: &Point) {
+        let log_prior = |chain: &Self| {
+            data.model.log_prior(&chain.parameters, data.taxa, chain.tree.total_length())
+        };
+        let before = self.log_likelihood + log_prior(self);
+        let jacobian = self.shift.take(&data.model, &mut self.tree, &mut self.parameters, step);
+        let (prior, mut log_likelihood) = (log_prior(self), f64::NEG_INFINITY);
+        if prior.is_finite() {
+            log_likelihood = self.weigh(data, plan);
+        }
+        if self.mover.decide_step(&plan, kind, log_likelihood + prior - before + jacobian) {
+            self.log_likelihood = log_likelihood;
+        } else {
+            self.shift.undo(&mut self.tree, &mut self.parameters);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Rates that vary among markers, as equally likely classes of a Gamma with mean 1.
+
+use puruspe::gammp;
+
+/// Beyond these shapes the classes no longer change in any way that data could show.
+const SHAPES: [f64; 2] = [1e-3, 1e6];
+
+/// The mean rate within each class, from the slowest.
+pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
+    let (shape, count) = (shape.clamp(SHAPES[0], SHAPES[1]), classes as f64);
+    // The share of the mean that lies below a quantile is a Gamma's distribution too.
+    let share = move |class: usize| match class {
+        _ if class == classes => 1.0,
+        _ => gammp(shape + 1.0, quantile(shape, class as f64 / count)),
+    };
+    (1..=classes)
+        .map(share)
+        .scan(0.0, move |below, share| Some(count * (share - std::mem::replace(below, share))))
+}
+
+/// Of the Gamma with rate 1, by Newton's method. The log of the distribution is concave in the log
+/// of its argument, so the steps cannot overshoot from below.
+fn quantile(shape: f64, probability: f64) -> f64 {
+    let mut log = (probability.ln() + libm::lgamma(shape + 1.0)) / shape;
+    if shape > 16.0 {
+        log = (shape - 2.0 * shape.sqrt()).ln();
+    }
+    for _ in 0..if log < -16.0 { 0 } else { 30 } {
+        let below = gammp(shape, log.exp());
+        let density = (shape * log - log.exp() - libm::lgamma(shape)).exp();
+        let step = (probability / below).ln() * below / density;
+        log += step;
+        if step.abs() < 1e-9 {
+            break;
+        }
+    }
+    log.exp()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_classes_are_yangs() {
+        // Yang (1994), Journal of Molecular Evolution 39:306, for a shape of one half.
+        for (rate, expected) in class_rates(0.5, 4).zip([0.0334, 0.2519, 0.8203, 2.8944]) {
+            assert!((rate - expected).abs() < 1e-4, "{rate} is not {expected}");
+        }
+        assert_eq!(class_rates(0.5, 1).collect::<Vec<_>>(), [1.0]);
+    }
+
+    #[test]
+    fn at_any_shape_they_ascend_and_draw_together_as_it_grows() {
+        for classes in [2, 4, 16] {
+            let mut fastest = f64::INFINITY;
+            for shape in (-80..200).map(|step| 1.2f64.powi(step)) {
+                let rates: Vec<_> = class_rates(shape, classes).collect();
+                assert!(rates[0] >= 0.0 && rates.is_sorted(), "{shape}: {rates:?}");
+                assert!(rates[classes - 1] <= fastest + 1e-6, "{shape}: {rates:?}");
+                fastest = rates[classes - 1];
+            }
+            assert!(fastest < 1.003);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Each move alone must be [invariant](crate::invariance), under both codings and with unknown cells.
+
+use rand_distr::{Beta, Gamma};
+
+use super::*;
+use crate::chain::{Chain as _, Data as _};
+use crate::invariance::{self, Statistics, assert_no_drift, invariance};
+use crate::model::Prior;
+use crate::moves::{Move, Point};
+
+const TAXA: usize = 7;
+const MARKERS: usize = 12;
+
+fn model(coding: Coding) -> Model {
+    let mut model = Model { coding, ..Model::two_state() };
+    model.priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 60.0 };
+    model.priors.rate_shape = Prior::Gamma { shape: 3.0, rate: 3.0 };
+    model.priors.band_frequency = Prior::Beta { a: 3.0, b: 5.0 };
+    model
+}
+
+/// One marker, change by change. Its cells are hidden first, and it is drawn until the coding
+/// keeps it.
+fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Random) -> Marker {
+    let frequency = parameters[Parameter::BandFrequency];
+    let rates: Vec<_> = rates::class_rates(parameters[Parameter::RateShape], 4).collect();
+    let (hidden, mut order) = ([(); 2].map(|()| random.below(4 * TAXA)), Vec::new());
+    tree.postorder(&mut order);
+    loop {
+        let (rate, mut present) =
+            (rates[random.below(4)], vec![random.chance(frequency); order.len()]);
+        for &node in order.iter().rev().skip(1) {
+            let (mut state, mut left) = (present[tree.parent(node)], rate * tree.length(node));
+            // Half of all changes start from each state.
+            let stay = |state| 2.0 * if state { frequency } else { 1.0 - frequency };
+            while {
+                left -= stay(state) * random.exponential();
+                left > 0.0
+            } {
+                state = !state;
+            }
+            present[node] = state;
+        }
+        let bands: Vec<_> =
+            (0..TAXA).map(|taxon| (!hidden.contains(&taxon)).then_some(present[taxon])).collect();
+        if bands.contains(&Some(true)) && (coding == Coding::All || bands.contains(&Some(false))) {
+            return Marker { plate: 0, size: 0, bands };
+        }
+    }
+}
+
+fn draw(coding: Coding, random: &mut Random) -> (Data, Chain) {
+    let mut parameters = Parameters::scattered(&model(coding), random);
+    parameters[Parameter::EdgeMean] = random.sample(Gamma::new(6.0, 1.0 / 60.0).unwrap());
+    parameters[Parameter::RateShape] = random.sample(Gamma::new(3.0, 1.0 / 3.0).unwrap());
+    parameters[Parameter::BandFrequency] = random.sample(Beta::new(3.0, 5.0).unwrap());
+    let tree = random_tree(TAXA, parameters[Parameter::EdgeMean], random);
+    let markers = (0..MARKERS).map(|_| marker(&tree, &parameters, coding, random)).collect();
+    let mut mover = Mover::new(Random::new(random.word(), 0));
+    (0..4).for_each(|_| mover.tuning.remember(Point::default().map(|_| random.normal())));
+    (Data::new(model(coding), markers).unwrap(), Chain::new(tree, parameters, mover))
+}
+
+fn statistics(data: &Data, chain: &mut Chain) -> Statistics {
+    let mut all = invariance::of_tree(&chain.tree, &data.markers);
+    all.extend(data.values().map(|parameter| (parameter.name(), chain.parameters[parameter].ln())));
+    all.push(("log likelihood", chain.weigh(data, Plan::only(&[]))));
+    all
+}
+
+fn assert_invariant(moves: &[Move], coding: Coding, replicates: usize) {
+    let mut random = Random::new(moves[0] as u64, 1);
+    assert_no_drift(moves, replicates, || {
+        let (data, mut chain) = draw(coding, &mut random);
+        let before = statistics(&data, &mut chain);
+        (0..3).for_each(|_| chain.advance(&data, Plan::only(moves)));
+        Some([before, statistics(&data, &mut chain)])
+    });
+}
+
+invariance! {
+    edge_length: [EdgeLength] on Coding::All, 4000 times;
+    interchange: [Interchange] on Coding::Variable, 4000 times;
+    regraft: [Regraft] on Coding::All, 8000 times;
+    far_regraft: [FarRegraft] on Coding::Variable, 4000 times;
+    tree_scale: [TreeScale] on Coding::Variable, 4000 times;
+    rate_shape: [RateShape] on Coding::All, 4000 times;
+    band_frequency: [BandFrequency] on Coding::Variable, 4000 times;
+    ridge: [Ridge] on Coding::All, 4000 times;
+    edge_mean: [EdgeMean] on Coding::All, 4000 times;
+}
+
+/// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.
+#[test]
+fn heat_tilts_the_trees_by_their_parsimony_alone() {
+    let (data, mut chain) = draw(Coding::All, &mut Random::new(3, 0));
+    let mut parsimony = crate::tree::Parsimony::new(&data.markers);
+    let moves = [Move::EdgeLength, Move::Interchange, Move::Regraft, Move::FarRegraft];
+    let [cold, hot] = [0.0, 0.5].map(|heat| {
+        let (mut total, mut plain, mut weighted) = (0.0, 0.0, 0.0);
+        for _ in 0..20_000 {
+            chain.advance(&data, Plan { heat, ..Plan::only(&moves) });
+            let steps = parsimony.steps(&chain.tree);
+            let weight = (-heat * steps).exp();
+            (total, plain, weighted) =
+                (total + weight, plain + steps / 20_000.0, weighted + weight * steps);
+        }
+        [plain, weighted / total]
+    });
+    assert!(hot[0] > cold[0] + 0.2 && (hot[1] - cold[0]).abs() < 0.04, "{cold:?} {hot:?}");
+}
