@@ -103,16 +103,8 @@ def model_title(model: Model) -> str:
     return f"{MODELS[model.kind].name} model, {choice}"
 
 
-def _unmet(criteria: list[Criterion]) -> str:
-    return "; ".join(
-        f"the {each.name} is {measured(each)} (needs {needed(each)})"
-        for each in criteria
-        if not each.met
-    )
-
-
 def verdict(pooled: Pooled) -> str:
-    """Whether the results can be relied on, and why."""
+    """Whether the results can be relied on. `part_verdict` gives the reasons against."""
     diagnostics, draws = pooled.diagnostics, pooled.draws
     if pooled.converged:
         lowest = floored(min(diagnostics.min_ess, diagnostics.tree_ess))
@@ -132,11 +124,10 @@ def verdict(pooled: Pooled) -> str:
         return f"{opening}: sampling was stopped early, though the draws so far meet the criteria."
     if diagnostics.runs < 2:
         return f"{opening}: a single run has no other to agree with. Treat it as a first look."
-    trusted = any(part.trusted for part in pooled.parts)
-    advice = (
-        "Only some of these results can be trusted" if trusted else "Do not rely on these results"
-    )
-    return f"{opening}: {_unmet(diagnostics.criteria)}. {advice} yet."
+    good, bad = ([f"the {p.name}" for p in pooled.parts if p.trusted == t] for t in (True, False))
+    if not good:
+        return f"{opening}: do not rely on these results yet."
+    return f"{opening}: {' and '.join(good)} can be trusted, but not yet {' or '.join(bad)}."
 
 
 def part_verdict(part: Part, draws: Draws) -> str:
@@ -148,7 +139,11 @@ def part_verdict(part: Part, draws: Draws) -> str:
     elif len(draws.counts) < 2:
         reason = "a single run has no other to agree with"
     else:
-        reason = _unmet(part.criteria)
+        reason = "; ".join(
+            f"the {each.name} is {measured(each)} (needs {needed(each)})"
+            for each in part.criteria
+            if not each.met
+        )
     return f"The {part.name} cannot be trusted yet: {reason}."
 
 
