@@ -170,10 +170,10 @@ def _tree_mixing(groups: Groups, draws: Draws) -> tuple[float, float]:
     # In a very diffuse posterior every split is rare, and the commonest must stand for the tree.
     measured = max(np.count_nonzero(variances >= RARE * (1 - RARE)), groups.taxa)
     chosen = np.argsort(-variances, kind="stable")[:measured]
-    largest, sums = 0.0, None
+    sums = None
     for chunk in draws.autocovariances(groups, chosen):
-        largest = max(largest, float(chunk.standard_error().max()))
         sums = chunk.summed() if sums is None else sums + chunk.summed()
+    largest = float(draws.standard_errors(groups, chosen).max(initial=0))
     if sums is None or variances.sum() < ONE_TREE:
         return largest, float(draws.aligned.size)
     return largest, float(sums.ess()[0])

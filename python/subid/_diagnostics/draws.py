@@ -1,5 +1,6 @@
 """The draws of all runs after burn-in, laid end to end."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict
@@ -18,7 +19,7 @@ MIN_DRAWS = 8
 RARE = 0.005
 """Probabilities below this are not listed, and splits this near to 0 or 1 are not measured."""
 
-_CHUNK_CELLS = 1 << 20
+_CHUNK_CELLS = 1 << 18
 
 
 class Estimate(TypedDict):
@@ -36,6 +37,7 @@ class Draws:
         self.starts = [sum(self.counts[:run]) for run in range(len(traces))]
         self.total = sum(self.counts)
         self.measurable = min(self.counts) >= MIN_DRAWS
+        self._errors: defaultdict[Tally, dict[int, float]] = defaultdict(dict)
 
     def _runs(self) -> Iterator[tuple["Trace", int]]:
         return zip(self.traces, self.skipped, strict=True)
@@ -80,7 +82,10 @@ class Draws:
         return shares
 
     def autocovariances(self, tally: Tally, items: NDArray[np.intp]) -> Iterator[Autocovariance]:
-        """Those of the items' indicators, a bounded number of items at a time."""
+        """Those of the items' indicators, a bounded number of items at a time.
+
+        Their standard errors are remembered.
+        """
         halves = halve(self.aligned)
         step = max(_CHUNK_CELLS // self.total, 1)
         for start in range(0, len(items), step):
@@ -88,15 +93,20 @@ class Draws:
             held = np.zeros((len(chunk), self.total), np.float32)
             for row, item in zip(held, chunk, strict=True):
                 row[tally.draws(item)] = 1
-            yield Autocovariance.of(held.take(halves, axis=1))
+            found = Autocovariance.of(held.take(halves, axis=1))
+            errors = found.standard_error().tolist()
+            self._errors[tally].update(zip(chunk.tolist(), errors, strict=True))
+            yield found
 
     def standard_errors(self, tally: Tally, items: NDArray[np.intp]) -> Floats:
         """The Monte Carlo standard errors of the items' probabilities; NaN with too few draws."""
         if not (self.measurable and len(items)):
             return np.full(len(items), np.nan)
-        return np.concatenate(
-            [each.standard_error() for each in self.autocovariances(tally, items)]
-        )
+        known = self._errors[tally]
+        new = np.array([item for item in items.tolist() if item not in known], np.intp)
+        for _ in self.autocovariances(tally, new):
+            pass
+        return np.array([known[item] for item in items.tolist()])
 
     def estimates(self, tally: Tally, most: int | None = None) -> Iterator[tuple[int, Estimate]]:
         """The `most` likeliest items, or else all that are not rare, each with its probability."""

@@ -31,8 +31,12 @@ class Autocovariance:
         _, count, length = halves.shape
         means = halves.mean(axis=2, keepdims=True)
         size = _fft_size(2 * length)
-        spectrum = np.fft.rfft(halves - means, size)
-        power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+        # NumPy transforms several series to a vector only if it need not pad or convert them.
+        padded = np.zeros((len(halves), count, size))
+        padded[:, :, :length] = halves - means
+        squares = np.fft.rfft(padded).view(np.float64).astype(halves.dtype, copy=False)
+        squares *= squares
+        power = (squares[:, :, ::2] + squares[:, :, 1::2]).mean(axis=1)
         within = np.fft.irfft(power, size)[:, :length].astype(np.float64) / length
         return cls(within, means[:, :, 0].var(axis=1, ddof=1, dtype=np.float64), count * length)
 

@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 PAIRS_IN_TABLE = 10
 """Pairs whose bands are set out by taxon, as in the paper's Table 9."""
 
+# Compiled on import, which the command line does while the runs sample.
+_FOLDER = files("subid._report")
+_PAGE = Environment(
+    autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+).from_string((_FOLDER / "page.html").read_text("utf-8"))
+
 
 def render(results: Results, figures: list[Drawn], svgs: dict[str, str]) -> str:
     """The page, with the SVG of each figure inside it."""
@@ -29,12 +35,8 @@ def render(results: Results, figures: list[Drawn], svgs: dict[str, str]) -> str:
         [row for row in summary[kind] if row["probability"] >= words.LIKELY]
         for kind in ("homology", "superposition")
     )
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    folder = files("subid._report")
-    return environment.from_string((folder / "page.html").read_text("utf-8")).render(
-        style=(folder / "page.css").read_text("utf-8"),
+    return _PAGE.render(
+        style=(_FOLDER / "page.css").read_text("utf-8"),
         counted=counted,
         words=words,
         gel=gel,

@@ -6,11 +6,15 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from subid._trees.tree import Node, quote
 
 if TYPE_CHECKING:
     from subid._core import Trace
 
+_TREES_AT_ONCE = 512
 _JAVA = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
 
 
@@ -39,16 +43,39 @@ def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> 
 
 def _sampled(trace: Trace, taxa: int, rooting: str) -> Iterator[str]:
     # The lines are many, so this fills in one template per tree and builds no nodes.
-    tips = [f"{taxon + 1}:{{{taxon}:.6g}}" for taxon in range(taxa)]
-    edges = [f"):{{{node}:.6g}}" for node in range(2 * taxa - 1)]
-    for state, parents, lengths in zip(
-        trace["states"].tolist(), trace["parents"], trace["lengths"], strict=True
-    ):
-        texts = tips + [""] * (taxa - 1)
-        for node, parent in enumerate(parents[:-1].tolist()):
-            text = texts[node] if node < taxa else texts[node] + edges[node]
-            texts[parent] = f"{texts[parent]},{text}" if texts[parent] else "(" + text
-        yield f"tree STATE_{state} = {rooting} {texts[-1].format(*lengths.tolist())});"
+    words = [f"{taxon + 1}:%.6g" for taxon in range(taxa)] + ["):%.6g"] * (taxa - 2)
+    vocabulary = np.array([*words, ");", "(", ","], object)
+    for start in range(0, len(trace["states"]), _TREES_AT_ONCE):
+        some = slice(start, start + _TREES_AT_ONCE)
+        tokens = _tokens(trace["parents"][some])
+        edges = tokens[tokens < len(words)].reshape(len(tokens), -1)
+        for state, template, lengths in zip(
+            trace["states"][some].tolist(),
+            vocabulary[tokens].tolist(),
+            np.take_along_axis(trace["lengths"][some], edges, axis=1).tolist(),
+            strict=True,
+        ):
+            yield f"tree STATE_{state} = {rooting} {''.join(template) % tuple(lengths)}"
+
+
+def _tokens(parents: NDArray[np.int32]) -> NDArray[np.intp]:
+    """Each tree in the order of Newick: a node's number where its text ends, and the two numbers
+    after the root's for an opening bracket and a comma.
+    """
+    count, nodes = parents.shape
+    taxa, rows = (nodes + 1) // 2, np.arange(count)
+    children = np.argsort(parents[:, :-1], axis=1, kind="stable").T.reshape(taxa - 1, 2, count)
+    widths = np.ones((nodes, count), np.intp)
+    for node, (left, right) in enumerate(children, taxa):
+        widths[node] = widths[left, rows] + widths[right, rows] + 3
+    starts = np.zeros_like(widths)
+    tokens = np.full((count, 4 * taxa - 3), nodes + 1)
+    for node, (left, right) in reversed(list(enumerate(children, taxa))):
+        starts[left, rows] = starts[node] + 1
+        starts[right, rows] = starts[node] + 2 + widths[left, rows]
+    tokens[rows, starts[taxa:]] = nodes
+    tokens[rows, starts + widths - 1] = np.arange(nodes)[:, None]
+    return tokens
 
 
 def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -> list[bytes]:
