@@ -47,7 +47,7 @@ def biopython_bands(records, names, primers):
             if (left and right) or "N" in inner:
                 continue
             for plate, pair in enumerate(primer.split("/") for primer in primers):
-                size = len(inner) - len(pair[left]) - len(pair[right]) + 39
+                size = len(inner) - len(pair[left]) - len(pair[right]) + 33 + len("".join(pair))
                 fits = inner.startswith(pair[left]) and inner.endswith(
                     reverse_complement(pair[right])
                 )
@@ -70,6 +70,14 @@ def test_one_fragment_has_its_size_and_place_on_either_strand(tmp_path):
         (59, "minus", 1, 36),
     ]
     assert found.counts.row(0)[:-1] == ("g", 76, "EcoRI+ACT/MseI+CAG", 2, 1, 1)
+
+
+def test_a_fragment_has_one_size_whatever_the_selective_bases(tmp_path):
+    path, primers = write_fasta(tmp_path / "g.fa", {"r": FRAGMENT}), ["ACT/CAG", "A/C", "/"]
+    assert subid.digest(path, primers=primers).fragments["size"].to_list() == [59] * 3
+    assert subid.digest(path, primers="A/C").settings.protocol.size_offset == 35
+    given = subid.digest(path, primers=primers, size_offset=39)
+    assert given.fragments["size"].to_list() == [59, 63, 65]
 
 
 @pytest.mark.parametrize(

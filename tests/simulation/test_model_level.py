@@ -16,7 +16,8 @@ TREE = "((A:{A},B:{B}):{AB},C:{C});".format(**EDGES)
 RATES = {"insertion_rate": 0.3, "deletion_rate": 0.5, "indel_r": 0.4}
 NU, WEIGHT, SHORTEST, LONGEST, GRID = 0.02, 0.7, 3, 24, 130
 # Short sites make cutters, and fragments with two labelled ends, common.
-SITES, SELECTIVE = (3, 2), (1, 1)
+# GAC is no palindrome, so it cuts on either strand and twice as often as its length says.
+SITES, SELECTIVE = {3: 2 / 64, 2: 1 / 16}, (1, 1)
 PROTOCOL = {
     "enzymes": ["GAC", "TA"],
     "selective_bases": SELECTIVE,
@@ -24,12 +25,12 @@ PROTOCOL = {
     "size_range": [10 + SHORTEST, 10 + LONGEST],
 }
 LENGTHS = np.arange(GRID)
-NO_CUTTER = math.prod((1 - 4.0**-a) ** np.maximum(LENGTHS - a + 1, 0) for a in SITES)
-END_BASES = {7: 2 * 4.0**-7, 8: 4.0**-8}
+NO_CUTTER = math.prod((1 - f) ** np.maximum(LENGTHS - a + 1, 0) for a, f in SITES.items())
+END_BASES = {7: 2 * SITES[3] * SITES[2], 8: SITES[3] ** 2}
 
 
 def length_prior(shape):
-    rho = sum(4.0**-a for a in SITES)
+    rho = sum(SITES.values())
     below = np.where((LENGTHS >= 1) & (LENGTHS < SHORTEST), (1 - rho) ** -LENGTHS, 0)
     inside = ((LENGTHS >= SHORTEST) & (LENGTHS <= LONGEST)) * 1.0
     if shape == "geometric":
@@ -44,7 +45,7 @@ def interior_generator(ends, lam, mu, r):
     chance = r * (1 - r) ** np.maximum(abs(jump) - 1, 0)
     moves = (jump > 0) * (LENGTHS[:, None] + 1) * lam + (jump < 0) * (LENGTHS[None, :] + 1) * mu
     leaving = (ends + LENGTHS - 1) * lam + (ends + LENGTHS + (1 - r) / r) * mu
-    gain = sum(a * np.maximum(LENGTHS - a + 1, 0) / (4**a - 1) for a in SITES)
+    gain = sum(a * np.maximum(LENGTHS - a + 1, 0) * f / (1 - f) for a, f in SITES.items())
     loss = np.where(gain > 0, gain * NO_CUTTER / np.maximum(1 - NO_CUTTER, 1e-300), min(SITES))
     gain, loss = np.diag(gain), np.diag(loss)
     indels = np.kron(np.eye(2), moves * chance - np.diag(leaving))

@@ -50,6 +50,12 @@ def test_the_files_agree_with_each_other_and_repeat_with_the_seed(cli, tmp_path,
     settings = subid.Settings.load(tmp_path / "one/settings.toml")
     assert settings.priors == subid.Settings().priors
     assert settings.protocol.selective_bases == ((1, 1) if level == "sequence" else (3, 3))
+    assert settings.protocol.size_offset == (35 if level == "sequence" else 39)
+
+
+def test_the_two_state_model_is_not_simulated():
+    with pytest.raises(subid.SettingsError, match="analyse the table with --model two-state"):
+        subid.simulate({"model": {"kind": "two-state"}})
 
 
 def test_random_topologies_are_uniform():

@@ -37,8 +37,12 @@ def digest(
         tuple[int, int], typer.Option(metavar="MIN MAX", help="The sizes that are scored, in bp.")
     ] = (50, 625),
     size_offset: Annotated[
-        int, typer.Option(help="What primers, with their selective bases, add to a band's size.")
-    ] = 39,
+        int | None,
+        typer.Option(
+            metavar="BP",
+            help="What the primers add to a band's size. Default: 33 plus the selective bases.",
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(

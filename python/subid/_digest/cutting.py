@@ -67,7 +67,7 @@ class Assay:
                     f"{cutter.site} to cut there regardless."
                 )
         self.primers = primers
-        self.size_offset = protocol.size_offset
+        self._offsets = np.array([protocol._offset_with(map(len, pair)) for pair in primers])
         self.size_range = protocol.size_range or DEFAULT_SIZE_RANGE
         self._site_lengths = np.array([len(cutter.site) for cutter in self.enzymes])
         # These three are enzymes by plates.
@@ -77,7 +77,9 @@ class Assay:
         self._depth = int(self._selective.max())
         self.margin = int(self._site_lengths.max())
         """How far past a fragment's ends a site that cuts it can reach."""
-        self.longest = self.size_range[1] - self.size_offset + 2 * (self.margin + self._depth)
+        self.longest = (
+            self.size_range[1] - int(self._offsets.min()) + 2 * (self.margin + self._depth)
+        )
         """No amplified fragment spans more bases."""
 
     def amplify(self, codes: Codes) -> Fragments:
@@ -89,7 +91,7 @@ class Assay:
         inward = np.arange(self._depth)
         forward = codes.take(ends[left, None] + inward, mode="clip").astype(np.int64)
         backward = _COMPLEMENT[codes.take(starts[right, None] - 1 - inward, mode="clip")]
-        sizes = (starts[right] - ends[left] + self.size_offset)[:, None]
+        sizes = (starts[right] - ends[left])[:, None] + self._offsets
         amplified = np.ones((len(left), len(self.primers)), dtype=bool)
         for cutter, bases in ((which[left], forward), (which[right], backward)):
             word = (bases << (_BITS * inward)).sum(axis=1)
@@ -107,7 +109,7 @@ class Assay:
         sites = labelled + other
         first, second = (0.25 ** len(selective) for selective in self.primers[plate])
         ends = labelled * first * (labelled * first + 2 * other * second) / sites**2
-        shortest, longest = (size - self.size_offset for size in self.size_range)
+        shortest, longest = (size - int(self._offsets[plate]) for size in self.size_range)
         return bases * sites * ends * ((1 - sites) ** shortest - (1 - sites) ** (longest + 1))
 
     def _sites(self, codes: Codes) -> tuple[Integers, Integers]:

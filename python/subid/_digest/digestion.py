@@ -48,17 +48,20 @@ def digest(
     *,
     primers: str | Iterable[str] = "ACT/CAG",
     enzymes: tuple[str, str] = ("EcoRI", "MseI"),
-    size_offset: int = 39,
+    size_offset: int | None = None,
     size_range: tuple[int, int] = DEFAULT_SIZE_RANGE,
 ) -> Digest:
     """Cut and amplify FASTA genomes, plain or gzip, one to a file.
 
     A genome is named after its file, or by its key in a mapping. `enzymes` are names or sites and
     each of `primers` is a plate's selective bases, the labelled one first in both. A band's size
-    is `size_offset` plus the bases between the two sets of selective bases.
+    is `size_offset` plus the bases between the two sets of selective bases. The default offset is
+    33 plus the plate's selective bases.
     """
     pairs = parse_primers(primers)
-    protocol = {"enzymes": enzymes, "size_offset": size_offset, "size_range": size_range}
+    protocol: dict[str, object] = {"enzymes": enzymes, "size_range": size_range}
+    if size_offset is not None:
+        protocol["size_offset"] = size_offset
     settings = [
         Settings(protocol=protocol | {"selective_bases": lengths})
         for lengths in sorted({(len(first), len(second)) for first, second in pairs})

@@ -1,5 +1,6 @@
 """The `[protocol]` table: how the bands were made."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -10,7 +11,7 @@ from subid._settings.table import Table
 MAX_END_BASES = 31
 MAX_SIZE = 10_000
 PRIMER_BASES = 33
-"""What the usual pair of primers adds to a band, apart from its selective bases."""
+"""The usual two primers, of 16 bases before their selective ones, and the A that Taq adds."""
 
 Bases = Annotated[int, Field(strict=True, ge=0, le=MAX_SIZE)]
 
@@ -37,12 +38,14 @@ class Protocol(Table):
     def __setstate__(self, state: dict[Any, Any]) -> None:
         super().__setstate__(state)
         # Earlier releases had one default for any selective bases, and their pickles keep it.
-        if self.size_offset != self._usual_offset:
+        if self.size_offset != self._offset_with(self.selective_bases):
             self.model_fields_set.add("size_offset")
 
-    @property
-    def _usual_offset(self) -> int:
-        return PRIMER_BASES + sum(self.selective_bases)
+    def _offset_with(self, selective_bases: Iterable[int]) -> int:
+        """The offset that was given, or else that of the usual primers with these bases."""
+        if "size_offset" in self.model_fields_set:
+            return self.size_offset
+        return PRIMER_BASES + sum(selective_bases)
 
     @field_validator("size_range")
     @classmethod
@@ -53,7 +56,7 @@ class Protocol(Table):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        self._default("size_offset", self._usual_offset)
+        self._default("size_offset", self._offset_with(self.selective_bases))
         labelled, other = map(sum, zip(self.site_bases, self.selective_bases, strict=True))
         end_bases = labelled + max(labelled, other)
         if end_bases > MAX_END_BASES:

@@ -36,9 +36,11 @@ class LocusModel:
         self.model, self.length_prior = settings.model, settings.priors.fragment_length
         self.offset = protocol.size_offset
         self.shortest, self.longest = (size - self.offset for size in protocol.size_range)
-        self.process = Process(protocol.site_bases, rates, rng)
-        self.rho = sum(0.25**bases for bases in protocol.site_bases)
+        self.process = Process(protocol, rates, rng)
+        self.rho = sum(protocol.site_frequencies)
         self.ends = np.add(protocol.site_bases, protocol.selective_bases)
+        self.amplified = protocol.site_frequencies * 0.25 ** np.array(protocol.selective_bases)
+        """How common each kind of end is, with its selective bases."""
         self.batch = max(_CELLS_AT_ONCE // tree.root, 1)
 
     def ancestral_loci(self, count: int) -> Integers:
@@ -186,7 +188,7 @@ class LocusModel:
     def _end_bases(self, count: int) -> Integers:
         """R: a labelled end and another, or more rarely two labelled ones."""
         labelled, other = map(int, self.ends)
-        both = self.rng.random(count) < 1 / (1 + 2 * 4.0 ** (labelled - other))
+        both = self.rng.random(count) < 1 / (1 + 2 * self.amplified[1] / self.amplified[0])
         return np.where(both, 2 * labelled, labelled + other)
 
     def _log_length_prior(self, top: int) -> Floats:

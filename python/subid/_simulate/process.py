@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import SettingsError
+from subid._settings import Protocol
 from subid._simulate.parameters import Rates
 
 Integers = NDArray[np.int64]
@@ -28,16 +29,17 @@ class Interiors(NamedTuple):
 
 
 class Process:
-    def __init__(self, site_bases: tuple[int, int], rates: Rates, rng: np.random.Generator) -> None:
-        self.site_bases = site_bases
+    def __init__(self, protocol: Protocol, rates: Rates, rng: np.random.Generator) -> None:
+        self.site_bases = protocol.site_bases
+        self.sites = list(zip(self.site_bases, protocol.site_frequencies, strict=True))
         self.rates = rates
         self.rng = rng
 
     def log_no_cutter(self, length: Integers) -> Floats:
         """The logarithm of π0 (equation 2)."""
         first, second = (
-            np.maximum(length - bases + 1, 0) * math.log1p(-(0.25**bases))
-            for bases in self.site_bases
+            np.maximum(length - bases + 1, 0) * math.log1p(-frequency)
+            for bases, frequency in self.sites
         )
         return np.asarray(first + second)
 
@@ -55,7 +57,8 @@ class Process:
     def step_cutters(self, has_cutter: Flags, length: Integers, time: float | Floats) -> Flags:
         """Equation 4: Z is kept with probability η, and otherwise drawn afresh."""
         gain = sum(
-            bases * np.maximum(length - bases + 1, 0) / (4**bases - 1) for bases in self.site_bases
+            bases * np.maximum(length - bases + 1, 0) / (1 / frequency - 1)
+            for bases, frequency in self.sites
         )
         some_cutter = -np.expm1(self.log_no_cutter(length))
         # Where no site fits, a cutter left from a longer fragment decays like one site.

@@ -48,6 +48,11 @@ def simulate(
     `base_frequencies` (A, C, G, T), `transition_ratios` (A↔G, C↔T) or `gamma_shape` are given.
     """
     settings = _with_size_range(settings)
+    if settings.model.kind == "two-state":
+        raise SettingsError(
+            "The two-state model has no fragments to simulate. Simulate under the model "
+            '"sub-id" or "substitution", and analyse the table with --model two-state.'
+        )
     seed = whole("seed", seed, secrets.randbelow(2**31), 0, 2**64 - 1)
     sequence_options: dict[str, Any] = {
         "genome_size": genome_size,
