@@ -58,6 +58,30 @@ def test_toml_and_pickle_lose_nothing(tmp_path):
     assert settings != Settings()
 
 
+def test_defaults_follow_a_change_and_given_values_stay(tmp_path):
+    changes = {"model": {"kind": "two-state"}, "protocol": {"selective_bases": (1, 2)}}
+    changed = Settings().replace(**changes)
+    assert (changed.priors.edge_mean.mean, changed.protocol.size_offset) == (0.1, 36)
+    back = pickle.loads(pickle.dumps(changed)).replace(
+        model={"kind": "sub-id"}, protocol={"selective_bases": (3, 3)}
+    )
+    assert back == Settings() == Settings(priors=changed.priors)
+    assert changed.priors.edge_mean.mean == 0.1
+
+    (tmp_path / "s.toml").write_text(Settings().to_toml())
+    loaded = Settings.load(tmp_path / "s.toml")
+    for given in (loaded.replace(**changes), Settings.load(tmp_path / "s.toml", **changes)):
+        assert (given.priors.edge_mean.mean, given.protocol.size_offset) == (0.01, 39)
+
+
+@pytest.mark.parametrize("kind", ["sub-id", "two-state"])
+def test_the_two_state_keys_are_kept(kind, tmp_path):
+    settings = Settings(model={"kind": kind, "rate_classes": 2}, priors={"band_frequency": 0.3})
+    (tmp_path / "s.toml").write_text(settings.to_toml())
+    assert Settings.load(tmp_path / "s.toml") == settings
+    assert ("rate_shape" in settings.to_toml()) == (kind == "two-state")
+
+
 def test_changes_apply_before_the_file_is_judged(tmp_path):
     path = tmp_path / "s.toml"
     path.write_text('[priors]\nloci = { dist = "uniform", max = 50 }\ninsertion_ratio = 0.5')
@@ -76,6 +100,11 @@ def test_changes_apply_before_the_file_is_judged(tmp_path):
         ("model.root = ancestor", "line 1"),
         ('model.root = "oak"', "'stationary' or 'ancestor'"),
         ('model = { kind = "substitution", root = "ancestor" }', "has no ancestor"),
+        ('model = { kind = "two-state", root = "ancestor" }', "two-state model has no ancestor"),
+        ("model.rate_classes = 17", "model.rate_classes cannot be 17"),
+        ("model.rate_classes = 0", "model.rate_classes cannot be 0"),
+        ("priors.band_frequency = 1", "less than 1"),
+        ('priors.band_frequency = { dist = "uniform", max = 2 }', "band_frequency lies between"),
         ("priors.edge_mean = 0", "priors.edge_mean cannot be 0: it must be greater than 0"),
         ("priors.edge_mean = nan", "finite"),
         ("priors.edge_mean = true", "must be a number"),
