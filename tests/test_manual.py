@@ -1,6 +1,6 @@
 """The examples of the tutorial and the reference pages run, and every link leads somewhere.
 
-The pages on settings, the API, clusters and outputs are run beside the tests of their modules.
+The pages on settings, the API and clusters are run beside the tests of their modules.
 """
 
 import functools
@@ -83,11 +83,13 @@ def test_the_histories_page(follow):
     assert follow("histories")["history"].locus == 5
 
 
-def test_the_simulation_page(follow):
-    assert follow("simulate")["posterior"].partial
+def test_the_page_on_choosing_a_model(follow):
+    follow("choosing")
+    for kind in ("sub-id", "two-state"):
+        assert subid.load(kind).settings.model.kind == kind
 
 
-def test_the_digest_page(follow):
+def test_the_page_on_digest_and_simulate(follow):
     rng = random.Random(1)
     ancestor = rng.choices("ACGT", k=300_000)
     Path("strains").mkdir()
@@ -95,7 +97,9 @@ def test_the_digest_page(follow):
         genome = "".join(rng.choice("ACGT") if rng.random() < 0.005 else base for base in ancestor)
         for path in (f"{name}.fa", f"strains/{name}.fasta", "genome.fa.gz"):
             Path(path).write_text(f">{name}\n{genome}\n")
-    assert follow("digest")["found"].markers.taxa == ("a", "b", "c")
+    names = follow("simulate")
+    assert names["found"].markers.taxa == ("a", "b", "c")
+    assert names["posterior"].partial
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

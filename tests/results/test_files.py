@@ -3,9 +3,11 @@
 import csv
 import json
 import math
+import re
 import shutil
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import dendropy
 import numpy as np
@@ -124,6 +126,30 @@ def test_treeannotator_finds_the_same_clades(sample, tmp_path, monkeypatch):
         assert float(node.annotations.get_value("posterior")) == pytest.approx(counts[clade] / 100)
 
 
+def test_the_manuals_line_for_ape_gives_names_lengths_and_support(posterior, folder):
+    if not shutil.which("Rscript") or subprocess.call(["Rscript", "-e", "library(ape)"]):
+        pytest.skip("R's ape is not installed")
+    manual = (Path(__file__).parents[2] / "docs/outputs.md").read_text("utf-8")
+    [lines] = re.findall(r"```r\n(.*?)```", manual, re.DOTALL)
+    script = f"""pdf(NULL)
+{lines}
+writeLines(c(tree$tip.label, sum(tree$edge.length), tree$node.label), useBytes = TRUE)"""
+    done = subprocess.run(
+        ["Rscript", "-"],
+        input=script,
+        cwd=folder,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr
+    ours, read = posterior.consensus(), done.stdout.splitlines()
+    assert read[:6] == [tip.name for tip in ours.get_terminals()]
+    assert float(read[6]) == pytest.approx(ours.total_branch_length(), rel=1e-5)
+    support = [clade.confidence for clade in ours.get_nonterminals()]
+    assert read[7:] == ["" if p is None else f"{p:.3f}" for p in support]
+
+
 def test_the_log_reader_of_beast_finds_the_same_mean(folder):
     report = beast("loganalyser", "-burnin", "0", "run1.log", cwd=folder)
     [row] = [line.split() for line in report.splitlines() if line.startswith("tree_length")]
@@ -152,7 +178,13 @@ def test_every_file_says_when_the_run_is_unfinished(converged, redo, tmp_path):
         assert [path.name for path in files if word not in path.read_text("utf-8").lower()] == []
     converged.write(tmp_path, overwrite=True)
     assert [p for p in files if "not converged" in p.read_text("utf-8").lower()] == []
-    assert (tmp_path / "consensus.nwk").read_text("utf-8").startswith("(")
+    assert "[&" not in (tmp_path / "consensus.nwk").read_text("utf-8")
+
+
+def test_an_unfinished_consensus_is_marked_only_on_its_root(posterior, folder):
+    plain = posterior.summary()["consensus"]["newick"]
+    marked = (folder / "consensus.nwk").read_text("utf-8")
+    assert marked == plain.removesuffix(";") + "[&&NHX:status=not converged];\n"
 
 
 @pytest.mark.filterwarnings("error")
