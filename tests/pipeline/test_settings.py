@@ -29,12 +29,13 @@ def two_plates():
 
 def test_choices_reach_the_core():
     settings = Settings(
-        protocol={"enzymes": ["SbfI", "TCGA"], "selective_bases": [1, 2]},
+        protocol={"enzymes": ["SbfI", "AciI"], "selective_bases": [1, 2]},
         priors={"insertion_rate": 0.02, "fragment_length": "uniform"},
     )
     model = settings.core_model(two_plates())
     assert model["protocol"] == {
         "site_bases": [8, 4],
+        "site_frequencies": [4**-8, 2 / 256],
         "selective_bases": [1, 2],
         "size_offset": 36,
         "size_range": [60, 90],

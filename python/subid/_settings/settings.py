@@ -106,6 +106,7 @@ class Settings(Table):
             **tables["model"],
             "protocol": {
                 "site_bases": list(protocol.site_bases),
+                "site_frequencies": list(protocol.site_frequencies),
                 "selective_bases": list(protocol.selective_bases),
                 "size_offset": protocol.size_offset,
                 "size_range": size_range,
