@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subid._atomic import write_whole
 from subid._errors import DataError, OutputError
 from subid._formulas import guard_formula
+from subid._readers import limits
 from subid._readers.arrays import read_arrays
 from subid._readers.options import Options
 from subid._readers.sizes.labels import without_sizes
@@ -75,14 +77,14 @@ class Markers(Table):
         return pl.DataFrame([*(pl.Series(*margin) for margin in margins.items()), *scores])
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the plain table as UTF-8, replacing any file at `path`."""
+        """Write the plain table as UTF-8, replacing any file at `path` only if all of it fits."""
         margins, text = self._margins(), io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*margins, *map(guard_formula, self.taxa)])
         for *lead, row in zip(*margins.values(), self.bands, strict=True):
             writer.writerow([*(guard_formula(str(cell or "")) for cell in lead), *_SYMBOLS[row]])
         try:
-            Path(path).write_bytes(text.getvalue().encode())
+            write_whole(Path(path), text.getvalue().encode())
         except OSError as error:
             raise OutputError(
                 f"Cannot write {path}: {error.strerror}. Choose another path."
@@ -176,6 +178,12 @@ class Markers(Table):
                 f" has size {sizes[first]}, at or below the size offset of {size_offset}"
                 f" bp{others}, which leaves no bases between its primers. Remove it, leave it out"
                 " with size_range, or lower size_offset (both under [protocol] in the settings)."
+            )
+        for first in np.flatnonzero(sizes > limits.SIZE)[:1].tolist():
+            raise DataError(
+                f"{self.source}: marker '{self.labels[first]}' on plate {self.plates[first]} has"
+                f" size {sizes[first]}, beyond the limit of {limits.SIZE:,} bp. Correct the size,"
+                " or leave it out with size_range under [protocol] in the settings."
             )
 
     def _noting(self, note: str) -> "Markers":

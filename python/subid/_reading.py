@@ -48,8 +48,8 @@ def read_markers(
     Args:
         include: Keep only the samples with these names or patterns (`*`, `?`).
         exclude: Leave out the samples with these names or patterns.
-        layout: "taxa-in-rows", "taxa-in-columns", "long", "genalex", "structure", "nexus" or
-            "nexml".
+        layout: "taxa-in-rows", "taxa-in-columns", "long", or a format's name, such as "genalex",
+            "structure", "nexus" or "phylip".
         sheets: The sheets or matrices to read, by name or by number from 1.
         encoding: The text encoding.
         separator: One character, "tab" or "space".

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from readers.support import PLAIN, text, workbook
+from readers.test_formats import SIZED, SIZELESS
 from readers.test_matrices import FILES
 from readers.test_tables import LAYOUTS
 from subid._errors import DataError
@@ -16,7 +17,7 @@ seeded = settings(max_examples=250, derandomize=True, deadline=None, database=No
 
 SAMPLES = [
     (text(sample) if isinstance(sample, list) else sample).encode()
-    for sample in (*LAYOUTS.values(), *FILES.values())
+    for sample in (*LAYOUTS.values(), *FILES.values(), *SIZED.values(), *SIZELESS.values())
 ]
 PIECES = [*b"01?,;\t \n\"'[](){}<>=.-/\x00\xff"]
 CELLS = [*"0011?", "", "", "50", "61.5", "X70", "-9", "2", "A", "B", "size", "plate", "sample"]

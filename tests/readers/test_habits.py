@@ -147,10 +147,6 @@ def test_a_primer_number_that_r_joined_to_the_size(read):
     assert len(set(markers.plates)) == 2
 
 
-def test_sizes_all_over_a_kilobase_get_a_warning(read):
-    assert "every size is over 1,000" in notes(read(wide([f"1{n:03}" for n in range(60, 400, 30)])))
-
-
 @pytest.mark.parametrize(("symbols", "band"), [("01", "0"), ("10", "1")])
 def test_nexus_states_labelled_present_first(read, symbols, band):
     labels = ", ".join(f"{n} '{size}' / present absent" for n, size in enumerate(SIZES, 1))

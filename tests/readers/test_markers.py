@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from readers.support import BANDS, PLAIN, PLATES, SIZES, TAXA, assert_table, notes
-from subid._errors import DataError, SettingsError
+from readers.support import BANDS, PLAIN, PLATES, SIZES, TAXA, assert_table, notes, text
+from subid._errors import DataError, OutputError, SettingsError
 from subid._markers import Markers
 from subid._reading import read_markers
 
@@ -66,6 +66,44 @@ def test_the_plain_table_keeps_names_and_runs_no_formula(tmp_path):
     assert_table(read_markers(tmp_path / "plain.csv"), taxa)
 
 
+def test_writing_keeps_links_and_modes(tmp_path):
+    real, soft, hard = (tmp_path / name for name in ("real", "soft", "hard"))
+    real.write_text("old" * 999)
+    real.chmod(0o640)
+    soft.symlink_to(real)
+    markers_of().write_csv(soft)
+    assert soft.is_symlink()
+    assert (real.read_text("utf-8"), real.stat().st_mode & 0o777) == (text(PLAIN), 0o640)
+    hard.hardlink_to(real)
+    for old in ("old", "old" * 999):
+        real.write_text(old)
+        markers_of().write_csv(hard)
+        assert real.read_text("utf-8") == text(PLAIN)
+
+
+def test_writing_to_standard_output(capfd):
+    markers_of().write_csv("/dev/stdout")
+    assert capfd.readouterr().out == text(PLAIN)
+
+
+@pytest.mark.parametrize("links", [0, 1, 2])
+def test_a_full_disk_leaves_no_half_table(tmp_path, links):
+    resource = pytest.importorskip("resource")
+    path, markers = tmp_path / "plain.csv", markers_of()
+    if links:
+        path.write_text("old")
+    if links > 1:
+        (tmp_path / "other").hardlink_to(path)
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (60, before[1]))
+    try:
+        with pytest.raises(OutputError, match=r"Cannot write .*plain\.csv"):
+            markers.write_csv(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"] * links
+
+
 def test_json_loses_nothing(read):
     markers = read([["Sedges"], *PLAIN])
     again = Markers.from_json(markers.to_json())
@@ -81,6 +119,14 @@ def test_json_loses_nothing(read):
 def test_a_size_at_the_offset():
     with pytest.raises(DataError, match=r"marker '57' on plate 2 .* offset of 57 .*size_range"):
         markers_of().for_analysis(**DEFAULTS | {"size_offset": 57})
+
+
+def test_the_limit_on_sizes_applies_to_what_size_range_leaves():
+    markers = markers_of(sizes=[*SIZES[:8], 5001])
+    assert len(markers.for_analysis(**DEFAULTS | {"size_range": (50, 600)}).labels) == 8
+    assert len(markers.for_analysis(**DEFAULTS | {"size_offset": None}).labels) == 9
+    with pytest.raises(DataError, match=r"'5001' on plate 2 .* limit of 5,000 bp.*size_range"):
+        markers.for_analysis(**DEFAULTS)
 
 
 def test_sizes_out_of_range_are_dropped_by_name():

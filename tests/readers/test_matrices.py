@@ -83,6 +83,61 @@ FILES = {
             11,
         )
     ),
+    "rows on one line": nexus(block(lines().replace("\n", " "))),
+    "rows broken anywhere": nexus(
+        block(lines([f"{r[:4]}\t{r[4:]}" for r in ROWS]).replace("\n", " ").replace("\t", "\n"))
+    ),
+    "names respelled between blocks": nexus(
+        block(
+            lines([row[:4] for row in ROWS])
+            + lines([row[4:] for row in ROWS], ["carex_ALBA", "O'Hara_2", "MÜLLER", "007", "e"]),
+            "interleave",
+        )
+    ),
+    "taxa by number": nexus(TAXA_BLOCK, block(lines(names="12345"))),
+    "missing in either case": nexus(block(lines([r.replace("?", "x") for r in ROWS]), "missing=X")),
+    "equate": nexus(
+        block(
+            lines([r.translate(str.maketrans("10?", "Pae")) for r in ROWS]),
+            'equate="p=1 a = 0 e={0 1}"',
+        )
+    ),
+    "tokens": nexus(
+        block(
+            lines([" ".join({"0": "no", "1": "Yes", "?": "(no yes)"}[c] for c in r) for r in ROWS]),
+            "tokens",
+            f"charstatelabels {STATE_LABELS};",
+        )
+    ),
+    "symbols with labels": nexus(
+        block(
+            lines([row.translate(str.maketrans("01", "aB")) for row in ROWS]),
+            'symbols="A B"',
+            f"charstatelabels {STATE_LABELS};",
+        )
+    ),
+    "comments within words": nexus(
+        block(lines().replace("Mül", "Mül[x]"), "data[y]type=stan[\n]dard").replace("NCH", "NC[z]H")
+    ),
+    "comments between words": nexus(block(lines().replace("  ", "[x]"))),
+    "a quote over several lines": nexus("begin notes; text text='a [\nb; c'; end;", block()),
+    "a stray quote": nexus("begin notes; text 'tis; end;\n", block()),
+    "nested sets": nexus(block(lines([row.replace("?", "{0 (0 1)}") for row in ROWS]))),
+    "a link in another case": nexus(
+        TAXA_BLOCK.replace("dimensions", "title 'My taxa'; dimensions"),
+        "begin taxa; title other; taxlabels a b c d e; end;",
+        block("\n".join(ROWS), "nolabels; link taxa=MY_TAXA"),
+    ),
+    "NeXML with nested sets": nexml(characters(rows=[r.replace("?", "3") for r in ROWS])).replace(
+        "</states>",
+        '<polymorphic_state_set id="p" symbol="2"><uncertain_state_set id="u" symbol="3"/>'
+        "</polymorphic_state_set></states>",
+    ),
+    "NeXML with 0 for present": nexml(
+        characters(rows=[row.translate(str.maketrans("01", "10")) for row in ROWS])
+    )
+    .replace('symbol="1"', 'symbol="1" label="Absent"')
+    .replace('symbol="0"', 'symbol="0" label="Present"'),
     "NeXML": nexml(characters()),
     "NeXML with spaces": nexml(characters("RestrictionSeqs", gap=" ")),
     "NeXML cells": nexml(characters("StandardCells")),
@@ -102,6 +157,60 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_every_form_gives_the_same_table(read, name):
     assert_table(read(FILES[name]))
+
+
+@pytest.mark.parametrize(
+    ("commands", "dropped"),
+    [
+        ("assumptions; exset * untitled = 2 4-5", [2, 4, 5]),
+        ("assumptions; exset weak = 2", []),
+        ("assumptions; exset *a = 1; exset *b (vector) = 000000011", [8, 9]),
+        ("assumptions; exset * none = ", []),
+        ("sets; charset weak = 3-.\\3; end; begin assumptions; exset * a = Weak 1", [1, 3, 6, 9]),
+        (f"mrbayes; exclude {LABELS[1]} 7 - 9; include 8", [2, 7, 9]),
+        ("mrbayes; charset unused = 99; exclude 2; mcmc; include all; mcmc", [2]),
+        ("paup; exclude 1; exclude 2 / only; hsearch", [2]),
+        ("paup; exclude 1; end; begin mrbayes; exclude 2", [2]),
+        ("paup; exclude uninf", []),
+    ],
+)
+def test_characters_that_the_file_excludes(read, commands, dropped):
+    markers = read(nexus(block(), f"begin {commands}; end;"))
+    assert list(markers.labels) == [m for i, m in enumerate(LABELS, 1) if i not in dropped]
+    assert all(f"'{LABELS[i - 1]}'" in notes(markers).split("Left out")[-1] for i in dropped)
+
+
+def test_an_exclusion_applies_to_its_own_matrix(read):
+    titled = block(labels=f"title Bands; {CHARLABELS}")
+    for target, count in (("(characters = bands)", 8), ("(characters='ITS')", 9), ("", 9)):
+        content = nexus(titled, DNA, f"begin assumptions; exset * a {target} = 1; end;")
+        assert len(read(content).labels) == count
+
+
+@pytest.mark.parametrize(
+    "commands", ["delete carex_alba 5", "taxset out = 1 e; delete out", "delete all; restore 2-007"]
+)
+def test_taxa_that_the_file_deletes(read, commands):
+    markers = read(nexus(block(), f"begin mrbayes; {commands}; end;"))
+    assert list(markers.taxa) == TAXA[1:4]
+    assert "Left out 2 taxa, by the file's own DELETE" in notes(markers)
+
+
+def test_sizes_and_plates_by_order_may_count_eliminated_characters(read, write):
+    sizes = write([[size] for size in SIZES], "sizes.csv")
+    markers = read(nexus(block(labels="eliminate 1;")), marker_table=sizes, plates="5,4")
+    assert markers.sizes.tolist() == SIZES[1:]
+    assert markers.plates == tuple("11112222")
+
+
+def test_too_few_labels_are_warned_of(read):
+    markers = read(nexus(block(labels=f"charlabels {' '.join(LABELS[:8])};")))
+    assert markers.sizes.tolist() == SIZES[:8]
+    assert "Warning: the 8 labels of CHARLABELS" in notes(markers)
+
+
+def test_nexml_taxa_with_one_label_are_told_apart(read):
+    assert read(FILES["NeXML"].replace('"007"', '"E"')).taxa[3:] == ("E (t3)", "E (t4)")
 
 
 def test_skipped_matrices_are_named(read):
@@ -134,7 +243,11 @@ def test_a_marker_table_sizes_a_matrix_without_labels(read, write):
         (nexus(block(lines(ROWS[:4], NAMES[:4]))), "4 taxa in its matrix, but NTAX=5"),
         (nexus(block(lines(names=[*NAMES[:4], "007"]))), "'007' is repeated"),
         (nexus(block(lines([*ROWS[:4], "2" * 9]))), "taxon 'E', character 1: '2' is not a band"),
-        (nexus(block(labels="charlabels 50 60;")), "2 CHARLABELS for 9"),
+        (nexus(block(labels=f"charlabels {'50 ' * 10};")), "10 CHARLABELS for 9"),
+        (nexus(block("\n".join(ROWS), "nolabels")), "no TAXLABELS"),
+        (nexus(block(), "begin mrbayes; exclude 10; end;"), "EXCLUDE names '10'"),
+        (nexus(block(), "begin mrbayes; delete F; end;"), "DELETE names 'F'"),
+        (nexus(block(), "begin mrbayes; exclude all; end;"), "leaves no character"),
         (nexus(block())[:-20], "does not end with a semicolon"),
         (nexus("[", block()), "line 3: a comment is never closed"),
         (nexml(characters())[:-30], "not well-formed XML"),

@@ -54,7 +54,33 @@ REFUSED = {
     "an open quote": (text(PLAIN).replace("1,88", '1,"88'), "line 3.*quotation mark"),
     "a bad size": (changed(PLAIN, 2, 1, "8o"), "line 3: '8o' is not a size"),
     "a negative size": (changed(PLAIN, 2, 1, -88), "line 3.*has size -88"),
-    "a long size": (changed(PLAIN, 2, 1, 5001), "line 3.*limit of 5,000 bp"),
+    "no size at all": (changed(PLAIN, 2, 1, "1e30"), "line 3.*limit of 5,000 bp"),
+    "a measurement for each sample": (
+        [["Sample", "Length"], *([f"s{n}", 120 + n % 4] for n in range(9))],
+        "just one row",
+    ),
+    "counts of bands": (
+        [
+            ["Primer", "ID", "Bands", "PIC"],
+            *([p, s, 20 + s, p / 7] for p in (2, 3) for s in (4, 5, 6)),
+        ],
+        "counts or measurements",
+    ),
+    "a crossed experiment": (
+        [
+            ["Sample", "Treatment", "Size"],
+            *(
+                [s, t, 60 + (7 * n + 3 * m) % 10]
+                for n, s in enumerate("abcd")
+                for m, t in enumerate("xyz")
+            ),
+        ],
+        "counts or measurements",
+    ),
+    "bands numbered in each lane": (
+        [["Sample", "Band", "Rf"], *([s, n, 0.2 * n] for s in "abc" for n in (1, 2, 3))],
+        "--sizes-from",
+    ),
     "no plate": (changed(PLAIN, 2, 0, ""), "line 3: the marker has no plate"),
     "no band": (HEAD + "1,50,0,0,0\n", "no marker has a band"),
     "nothing": ("\n \n", "is empty"),

@@ -36,7 +36,7 @@ _DATA = Annotated[
     list[Path],
     typer.Argument(
         metavar="DATA",
-        help="Scored bands: delimited text, xlsx, NEXUS or NeXML. Several files are plates.",
+        help="Scored bands: text, xlsx, NEXUS, NeXML and more. Several files are plates.",
         show_default=False,
     ),
 ]
@@ -49,7 +49,7 @@ _FLAGS = {
         str,
         "--layout",
         "NAME",
-        "taxa-in-rows, taxa-in-columns, long, genalex, structure, nexus or nexml.",
+        "taxa-in-rows, taxa-in-columns, long, or a format, such as genalex or phylip.",
     ),
     "sheets": _flag(list[str], "--sheet --matrix", "NAME", "Read only this sheet or matrix."),
     "encoding": _flag(str, "--encoding", "NAME", "The text encoding, such as cp1250."),

@@ -124,7 +124,11 @@ def _bins(
     copies: dict[tuple[float, bytes], list[int]] = {}
     for marker in sorted(markers, key=lambda marker: sizes[marker]):
         copies.setdefault((float(sizes[marker]), bands[marker].tobytes()), []).append(marker)
-    wholes = [min(size, limits.SIZE) for size in whole_sizes([size for size, _ in copies])]
+    measured = [size for size, _ in copies]
+    wholes = [
+        min(whole, limits.SIZE) if size <= limits.SIZE else whole
+        for size, whole in zip(measured, whole_sizes(measured), strict=True)
+    ]
     return [
         (size, [marker for _, members in group for marker in members])
         for size, group in groupby(zip(wholes, copies.values(), strict=True), lambda pair: pair[0])

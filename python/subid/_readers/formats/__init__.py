@@ -13,11 +13,17 @@ from subid._readers.sizes.marker_table import MarkerTable
 _OF_TEXT = [
     "nexml",
     "nexus",
+    "fasta",
+    "arlequin",
+    "fstat",
+    "ntsys",
+    "phylip",
 ]
 _OF_GRIDS = [
     "plain",
     "genemapper",
     "long",
+    "ntsys_sheet",
     "genalex",
     "aflp_surv",
     "table",

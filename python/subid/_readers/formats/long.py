@@ -1,22 +1,25 @@
 """A long list of called bands: one row for each sample and size."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from subid._errors import DataError
-from subid._readers.grids.cells import BLANK, NUMBER, PRESENT, TEXT, UNKNOWN
+from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, TEXT, UNKNOWN
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of, with_numbers
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import Matrix, NoBandsError
 from subid._readers.options import Options
-from subid._readers.shapes.band_list import Columns, read_band_list
+from subid._readers.shapes.band_list import Columns, counts_bands, read_band_list
 from subid._readers.shapes.body import raw_peaks
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._readers.sizes.stated import size_value
 from subid._wording import listing
 
 LAYOUTS = ("long",)
+
+_TELLING_ROWS = 6
 
 
 def recognises(grid: Grid, options: Options) -> bool:
@@ -51,7 +54,49 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
                     f"{grid.source}, {grid.row_place(row)} has more cells than the header. Quote"
                     " any name or size that holds the separator."
                 )
-    return read_band_list(grid.take_rows(kept), columns, options, notes)
+    rows = grid.take_rows(kept)
+    if options.layout is None and not (options.taxa_from and options.sizes_from):
+        titles = grid.cells[start - 1].tolist() if start else [""] * grid.cells.shape[1]
+        _refuse_summary(rows, titles, columns, options)
+    return read_band_list(rows, columns, options, notes)
+
+
+def _refuse_summary(grid: Grid, titles: list[str], columns: Columns, options: Options) -> None:
+    """A table of counts or measurements may have the titles of a list, but not its pattern.
+
+    In a list, samples have several bands, differ in how many, and share some.
+    """
+    band = columns.get(Role.SIZE, columns.get(Role.MARKER, 0))
+    rows = len(grid.cells)
+    if not rows or (Role.SCORE in columns and ABSENT in grid.kinds[:, columns[Role.SCORE]]):
+        return
+    samples, bands = grid.cells[:, columns[Role.SAMPLE]].tolist(), grid.cells[:, band].tolist()
+    counts = Counter(samples)
+    unexplained = [
+        column
+        for column, title in enumerate(titles)
+        if column not in columns.values()
+        and role_of(title, options) not in (Role.IGNORED, Role.PLATE, Role.MARKER, Role.SAMPLE)
+        and len(set(zip(samples, grid.cells[:, column], strict=True))) > len(counts)
+    ]
+    plural = Role.SIZE not in columns and re.search("(?i)(s|loci)$", titles[band])
+    named = role_of(titles[band], options) is Role.SIZE
+    shared = len(set(zip(samples, bands, strict=True))) - len(set(bands))
+    balanced = len(set(counts.values())) == 1
+    crossed = any(len(set(grid.cells[:, column])) * len(counts) == rows for column in unexplained)
+    if len(counts) == rows and (rows >= _TELLING_ROWS or len(titles) > len(columns) or plural):
+        evidence = "each sample has just one row"
+    elif (unexplained or not named) and rows >= _TELLING_ROWS and shared < rows / 10:
+        evidence = "hardly any two samples share a value"
+    elif unexplained and (plural or (balanced and (shared < rows / 2 or crossed))):
+        evidence = f"its rows differ in '{titles[unexplained[0]]}' as those of an experiment do"
+    else:
+        return
+    raise NoBandsError(
+        f"{grid.source} looks like a table of counts or measurements ({grid.column_place(band)}),"
+        f" not a list of bands: {evidence}",
+        "Give the scored bands. If every row is indeed one band, pass --layout long.",
+    )
 
 
 def _titled_columns(grid: Grid, options: Options) -> tuple[int, Columns] | None:
@@ -64,6 +109,8 @@ def _titled_columns(grid: Grid, options: Options) -> tuple[int, Columns] | None:
             for role in (Role.SAMPLE, Role.SIZE, Role.MARKER, Role.PLATE, Role.SCORE)
             if role in roles
         }
+        if Role.SAMPLE not in columns and "lane" in (folded := list(map(str.casefold, titles))):
+            columns[Role.SAMPLE] = folded.index("lane")
         if Role.SAMPLE not in columns and Role.GROUP in roles and len(roles) <= 4:
             columns[Role.SAMPLE] = roles.index(Role.GROUP)
         if Role.SAMPLE not in columns or not columns.keys() & {Role.SIZE, Role.MARKER}:
@@ -122,13 +169,17 @@ def _guessed_columns(grid: Grid, options: Options) -> tuple[int, Columns] | None
     start = int(NUMBER not in grid.kinds[0])
     kinds = grid.kinds[start:]
     variety = [len(set(grid.cells[start:, column])) for column in range(width)]
-    numeric = [column for column in range(1, width) if (kinds[:, column] == NUMBER).all()]
+    sized = (kinds == NUMBER) | np.isin(grid.cells[start:], ["1,000", "1.000"])
+    numeric = [c for c in range(1, width) if sized[:, c].all() and NUMBER in kinds[:, c]]
     if not numeric or not any(3 <= count < len(kinds) for count in variety):
         return None
     size = max(numeric, key=variety.__getitem__)
-    if np.median([size_value(cell) for cell in grid.cells[start:, size]]) < 20:
+    values = [size_value(cell) for cell in grid.cells[start:, size]]
+    if np.median(values) < 20 or min(values) < 0:
         return None
     others = sorted(set(range(width)) - {size}, key=lambda column: -variety[column])
+    if width == 3 and counts_bands(*(grid.cells[start:, c].tolist() for c in others[::-1])):
+        others.reverse()
     if variety[others[0]] == len(kinds) or (start and TEXT not in grid.kinds[0]):
         return None
     if start and role_of(grid.cells[0, others[0]], options) in (Role.PLATE, Role.MARKER):

@@ -1,7 +1,9 @@
 """NeXML, as TreeBASE writes it."""
 
 import re
+from collections import Counter
 from functools import partial
+from itertools import chain, repeat
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -15,14 +17,18 @@ from subid._readers.options import Options
 from subid._readers.shapes.characters import (
     character_matrix,
     check_dimensions,
+    check_lengths,
     not_binary,
     split_states,
 )
+from subid._readers.shapes.state_labels import by_state_labels
 from subid._readers.sizes.marker_table import MarkerTable
 
 LAYOUTS = ("nexml",)
 
 _XML = re.compile(r"(?i)\s*<(\?xml|!doctype|!--|html|(\w+:)?nexml)")
+_Taxa = dict[tuple[str | None, str | None], str]
+"""Labels, by the ids of their block and their own."""
 _TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 
 
@@ -64,7 +70,7 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
 
 def _matrix(
     block: Element,
-    taxa: dict[tuple[str | None, str | None], str],
+    taxa: _Taxa,
     options: Options,
     source: str,
     name: str,
@@ -75,31 +81,63 @@ def _matrix(
     characters, rows = block.findall("{*}format/{*}char"), block.findall("{*}matrix/{*}row")
     check_dimensions(len(rows), len(characters), source)
     position = {character.get("id"): index for index, character in enumerate(characters)}
-    # A cell names its state by id, and a sequence by symbol. Sets of states are unknown.
-    symbols, sets = {}, set()
-    for state in block.findall("{*}format/{*}states/*"):
-        symbols[state.get("id")] = state.get("symbol", "?")
-        if state.tag.endswith("_set"):
-            sets.add(state.get("symbol", "?"))
+    groups = {states.get("id"): _States(states) for states in block.findall("{*}format/{*}states")}
+    pooled = _States(*block.findall("{*}format/{*}states"))
+    own = [groups.get(character.get("states"), pooled) for character in characters]
 
     scored = []
-    for row in rows:
-        taxon = taxa.get((block.get("otus"), row.get("otu")), row.get("label", ""))
+    for row, taxon in zip(rows, _row_names(block, rows, taxa), strict=True):
         sequence = row.findtext("{*}seq")
         if sequence is None:
             states = ["?"] * len(characters)
             for cell in row.findall("{*}cell"):
-                if cell.get("char") not in position or cell.get("state") not in symbols:
+                index, state = position.get(cell.get("char")), cell.get("state")
+                if index is None or state not in pooled.by_id:
                     raise DataError(
                         f"{source}: a cell of '{clean(taxon)}' names a character or state that is"
                         " not declared. Export the file again."
                     )
-                states[position[cell.get("char")]] = symbols[cell.get("state")]
-        elif len(states := sequence.split()) != len(characters):
-            states = split_states(sequence)
-        scored.append((taxon, ["?" if state in sets else state for state in states]))
+                states[index] = own[index].by_id.get(state, pooled.by_id[state])
+        else:
+            if len(states := sequence.split()) != len(characters):
+                states = split_states(sequence)
+            sets = chain((group.sets for group in own), repeat(pooled.sets))
+            states = [known.get(s, s) for s, known in zip(states, sets, strict=False)]
+        scored.append((taxon, states))
     labels = [character.get("label", "") for character in characters]
     if not labels and scored:
-        labels = [""] * len(scored[0][1])
+        labels, own = [""] * len(scored[0][1]), [pooled] * len(scored[0][1])
         check_dimensions(len(rows), len(labels), source)
-    return character_matrix(scored, labels, options, source=source, layout="NeXML", name=name)
+    check_lengths(scored, len(labels), source)
+    scored, notes = by_state_labels(scored, [group.labels for group in own], options)
+    return character_matrix(
+        scored, labels, options, source=source, layout="NeXML", name=name, notes=notes
+    )
+
+
+class _States:
+    """A cell names its state by id, and a sequence by symbol. Sets of states are unknown."""
+
+    def __init__(self, *groups: Element) -> None:
+        self.by_id: dict[str | None, str] = {}
+        self.labels: dict[str, str] = {}
+        self.sets: dict[str, str] = {}
+        # One set may stand within another.
+        for element in chain.from_iterable(group.iter() for group in groups):
+            symbol = element.get("symbol") or "?"
+            if element.tag.endswith("_set"):
+                self.by_id[element.get("id")] = self.sets[symbol] = "?"
+            elif element.tag.endswith("state"):
+                self.by_id[element.get("id")] = symbol
+                self.labels[symbol] = element.get("label", "")
+
+
+def _row_names(block: Element, rows: list[Element], taxa: _Taxa) -> list[str]:
+    """Each row's taxon, with its id if another taxon has the same label."""
+    ids = [row.get("otu") for row in rows]
+    names = [taxa.get((block.get("otus"), row.get("otu")), row.get("label", "")) for row in rows]
+    uses = Counter(name for name, _ in set(zip(names, ids, strict=True)))
+    return [
+        f"{name} ({otu})" if name and uses[name] > 1 else name
+        for name, otu in zip(names, ids, strict=True)
+    ]

@@ -16,6 +16,8 @@ from subid._wording import counted, listing
 ABSENT, PRESENT, UNKNOWN, BLANK, NUMBER, TEXT = range(6)
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,20}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+# Thousands that cannot be taken for decimals: 1 150, 1'150, 1,150.5 and 1.150,5.
+_GROUPED = re.compile(r"([1-9][0-9]?)(?:[ '’]|,(?=...\.)|\.(?=...,))([0-9]{3}(?:[.,][0-9]+)?)")
 _WORDS = {
     word: kind
     for kind, words in {
@@ -37,6 +39,8 @@ HOW_TO_SCORE = (
 def number(text: str) -> float:
     """The value of a number written with a decimal point or comma, or NaN."""
     text = unicodedata.normalize("NFKC", text[:80]).replace("−", "-")
+    if grouped := _GROUPED.fullmatch(text):
+        text = grouped[1] + grouped[2]
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 

@@ -23,7 +23,8 @@ class Role(Enum):
 _NAMED = "(s|names?|ids?|labels?|codes?|no|nr|numbers?)?"
 _PATTERNS = {
     Role.SIZE: "(fragment|frag|band|marker|allele|bin|locus|mean|average)?(sizes?|lengths?|len)"
-    "(in)?(bp|nt|bases|basepairs)?|(fragment|band|marker)?bp|basepairs|taille|tamaño|grösse|länge",
+    "(in)?(bp|nt|bases|basepairs)?|(fragment|band|marker)?bp|basepairs|taille|tamaño|grösse|länge"
+    "|(mw|mol(ecular)?(weight|wt|size))(in)?(bp)?",
     Role.PLATE: "(plate|primer|primerpair|primercombination|primercombo|primerset|combination"
     f"|panel|dye){_NAMED}",
     Role.MARKER: f"(marker|locus|band|fragment|bin|allele|character){_NAMED}|loci|labels?",

@@ -1,5 +1,8 @@
 """A list with a row for each band, once its columns are known."""
 
+from collections import Counter
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,7 +11,7 @@ from subid._readers import limits
 from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, NUMBER, PRESENT, to_bands
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import Matrix, NoBandsError
 from subid._readers.options import Options
 from subid._readers.shapes.body import raw_peaks
 from subid._readers.sizes.stated import stated_sizes
@@ -26,7 +29,19 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
     samples, plates = column(Role.SAMPLE), column(Role.PLATE)
     sizes, labels = None, column(Role.MARKER)
     keys: list[str | float] = list(labels)
-    if Role.SIZE in columns:
+    if counts_bands(samples, plates):
+        notes.append(f"Skipped {grid.column_place(columns[Role.PLATE])}, which counts the bands.")
+        plates = [""] * len(plates)
+    if counts_bands(list(zip(samples, plates, strict=True)), labels):
+        if Role.SIZE not in columns and Role.SCORE not in columns and options.layout is None:
+            raise NoBandsError(
+                f"{grid.source} numbers the bands of each sample from 1, and gives no sizes to"
+                " match them by",
+                "Name the column of sizes with --sizes-from. If a number is the same marker in"
+                " every sample, pass --layout long.",
+            )
+        labels = [""] * len(labels) if Role.SIZE in columns else labels
+    if Role.SIZE in columns and (any(column(Role.SIZE)) or not any(labels)):
         sizes = stated_sizes(column(Role.SIZE), places, grid.source)
         keys = ["" if np.isnan(size) else size for size in sizes.tolist()]
         # GeneMapper's 'marker' is the primer pair, and a bin has one size.
@@ -93,6 +108,16 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         listed=listed,
         notes=notes,
     )
+
+
+def counts_bands(samples: Sequence[Hashable], cells: list[str]) -> bool:
+    """Whether the cells number the rows of each sample from 1."""
+    seen: Counter[Hashable] = Counter()
+    for sample, cell in zip(samples, cells, strict=True):
+        seen[sample] += 1
+        if cell != str(seen[sample]):
+            return False
+    return max(seen.values(), default=0) > 2
 
 
 def _scores(grid: Grid, columns: Columns, options: Options, notes: list[str]) -> list[int]:

@@ -97,7 +97,8 @@ def find_head(grid: Grid, options: Options) -> Head:
     first, headed, headless = None, False, []
     for row in range(len(bands)):
         roles = {role_of(cell, options) for cell in grid.cells[row, :3]}
-        lead = role_of(grid.cells[row, 0], options)
+        initials = not others[row] and grid.cells[row, 0].casefold() == "mw"
+        lead = None if initials else role_of(grid.cells[row, 0], options)
         titled = others[row] > 0 and bool(roles & {Role.SIZE, Role.SAMPLE, Role.MARKER})
         if titled or others[row] > bands[row]:
             headed |= 3 * (others[row] + bands[row]) >= scored.sum()
@@ -160,6 +161,8 @@ def _score_columns(grid: Grid, head: Head, titles: list[str], options: Options) 
     roles = [role_of(title, options) for title in titles]
     named = np.array([bool(title) for title in titles])
     free = np.array([role is None for role in roles])
+    # MW may also be the initials of a sample.
+    free |= (others == 0) & (scores > 1) & [title.casefold() == "mw" for title in titles]
     # To the right of a size column stand taxa, whatever their names.
     sizes = [c for c, role in enumerate(roles) if role is Role.SIZE and numbers[c]]
     taxa = np.arange(len(titles)) > (sizes[0] if sizes else len(titles))

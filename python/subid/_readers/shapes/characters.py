@@ -32,11 +32,8 @@ Rows = list[tuple[str, list[str]]]
 """Each taxon's name and states."""
 
 # A set of states may hold further sets.
-_STATE = re.compile(r"[({](?:[^(){}]|[({][^(){}]{0,100}[)}]){0,100}[)}]|[^\s,]")
-_MEANINGS = {
-    **dict.fromkeys(("present", "presence", "band present", "band", "+"), "1"),
-    **dict.fromkeys(("absent", "absence", "band absent", "no band", "-"), "0"),
-}
+STATE_SET = r"[({](?:[^(){}]|[({][^(){}]{0,100}[)}]){0,100}[)}]"
+_STATE = re.compile(rf"{STATE_SET}|[^\s,]")
 # A matrix without sizes is one of bands if it has so many characters, and so few with other states.
 _FEWEST_CHARACTERS, _MOST_OTHERS = 50, 0.1
 
@@ -46,27 +43,6 @@ def split_states(text: str) -> list[str]:
     if "(" in text or "{" in text:
         return [re.sub(r"[\s,]", "", state) for state in _STATE.findall(text)]
     return list("".join(text.split()))
-
-
-def labelled_scores(labels: dict[str, str], options: Options) -> dict[str, str]:
-    """The score of each symbol, if their labels say that one is present and the other absent."""
-    if options.present or options.absent:
-        return {}
-    scores = {
-        symbol: _MEANINGS.get(label.casefold().replace("_", " ").strip(), "")
-        for symbol, label in labels.items()
-    }
-    scores = {symbol: score for symbol, score in scores.items() if score}
-    return scores if sorted(scores.values()) == ["0", "1"] else {}
-
-
-def reversal_warning(scores: Sequence[dict[str, str]]) -> list[str]:
-    """A warning if, by the `labelled_scores` of any characters, 0 is the band."""
-    turned = sum(score.get("0") == "1" for score in scores)
-    return [
-        f"Warning: 0 was read as present in {counted(turned, 'character')}, as the state labels"
-        " say. Correct the labels if 1 means a band."
-    ] * bool(turned)
 
 
 def check_dimensions(taxa: int, characters: int, source: str) -> None:

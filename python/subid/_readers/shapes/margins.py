@@ -10,8 +10,9 @@ from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import NoSizesError
 from subid._readers.options import Options
 from subid._readers.shapes.body import Body
-from subid._readers.sizes.labels import PRIMER, is_ordered, read_labels, worded
+from subid._readers.sizes.labels import PRIMER, read_labels
 from subid._readers.sizes.marker_table import MarkerTable
+from subid._readers.sizes.series import is_ordered
 from subid._readers.sizes.stated import size_value
 
 _MOST_MARGINS = 40
@@ -41,10 +42,6 @@ class Margin:
     def numeric(self) -> bool:
         filled = [value for value in self.values if value]
         return 2 * sum(not np.isnan(size_value(value)) for value in filled) >= len(filled) > 0
-
-    @property
-    def worded(self) -> bool:
-        return worded(self.values)
 
     @property
     def row_numbers(self) -> bool:

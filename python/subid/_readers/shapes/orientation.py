@@ -7,6 +7,7 @@ from subid._errors import DataError
 from subid._readers.grids.titles import Role
 from subid._readers.options import Options
 from subid._readers.shapes.margins import PLAIN, STATED, STRONG, WEAK, Margin, size_margin
+from subid._readers.sizes.labels import worded
 from subid._readers.sizes.marker_table import MarkerTable
 
 _MARKER_WORD = re.compile(
@@ -39,7 +40,7 @@ def taxa_in_rows(
     if beside is None:
         # A header alone names the taxa, unless it looks like markers.
         unnamed = above is not None and not across and not side and above.role is None
-        return not (above and unnamed and _look(above) < 1 and table is None), True
+        return not (above and unnamed and look(above.values) < 1 and table is None), True
     if above is None:
         return not down or table is not None, True
     roles = {line.role for line in side}
@@ -63,17 +64,21 @@ def taxa_in_rows(
         return lean > 0, True
     # Sample numbers beside markers without sizes must not be taken for sizes.
     if across:
-        titled = markers and (_look(beside) > 0 or across == WEAK or Role.PLATE in roles)
-        return across >= STRONG or not (titled or _look(beside) > 2), True
+        titled = markers and (look(beside.values) > 0 or across == WEAK or Role.PLATE in roles)
+        return across >= STRONG or not (titled or look(beside.values) > 2), True
     if down:
         digits = sum(bool(re.search("[0-9]", value)) for value in above.values)
-        doubtful = _look(above) > 0 or down < PLAIN or (samples and 2 * digits > len(above.values))
+        doubtful = (
+            look(above.values) > 0 or down < PLAIN or (samples and 2 * digits > len(above.values))
+        )
         # Nor must a measurement that stands between the samples' names and numbered markers.
-        measured = _look(above) > 1 and any(_names(line) for line in side[: side.index(beside)])
+        measured = look(above.values) > 1 and any(
+            _names(line) for line in side[: side.index(beside)]
+        )
         return not markers and (measured or (doubtful and down < STRONG)), True
     if table is not None and len(above.values) != len(beside.values):
         return len(table.sizes) != len(beside.values), True
-    lead = _look(above) - _look(beside) + _title_lead(side, samples, markers)
+    lead = look(above.values) - look(beside.values) + _title_lead(side, samples, markers)
     return lead >= 0, abs(lead) >= _SURE
 
 
@@ -89,9 +94,9 @@ def _title_lead(side: list[Margin], samples: bool, markers: bool) -> float:
     return -2.5 if plated and not samples else 0.5 * samples
 
 
-def _look(line: Margin) -> int:
+def look(labels: list[str]) -> int:
     """How much labels look like those of markers (up to 3) and not of samples (down to -3)."""
-    values = [value[:200] for value in line.values[1:] or line.values]
+    values = [value[:200] for value in labels[1:] or labels]
 
     def all_match(pattern: re.Pattern[str]) -> bool:
         return all(map(pattern.fullmatch, values))
@@ -102,8 +107,8 @@ def _look(line: Margin) -> int:
         return 1 if all(map(str.isdigit, values)) else 2
     if all_match(_SAMPLE_WORD):
         return -3
-    return -1 if line.worded else 0
+    return -1 if worded(labels) else 0
 
 
 def _names(line: Margin) -> bool:
-    return line.unique and not line.numeric and _look(line) < 2
+    return line.unique and not line.numeric and look(line.values) < 2

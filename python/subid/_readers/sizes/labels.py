@@ -12,20 +12,17 @@ from subid._readers import limits
 from subid._readers.grids.cells import number
 from subid._readers.matrix import NoSizesError, no_sizes
 from subid._readers.options import Options
+from subid._readers.sizes.series import glued, serial
+from subid._readers.sizes.spelling import DECIMAL, respell
 from subid._wording import listing
 
-_LONGEST = 200
-_DECIMAL = r"[0-9]+(?:[.,][0-9]+)?"
 # R makes a repeated name unique with a further .1 or .2.
-_NUMBERS = re.compile(rf"({_DECIMAL})(?:\.[0-9]+)?")
-_WITH_UNIT = re.compile(rf"(?<![0-9])({_DECIMAL})[ _.]?(?:bp|nt)(?![a-z])", re.IGNORECASE)
-_WITH_WORD = re.compile(rf"(?:size|length)[\W_]{{0,3}}({_DECIMAL})", re.IGNORECASE)
+_NUMBERS = re.compile(rf"({DECIMAL})(?:\.[0-9]+)?")
+_WITH_UNIT = re.compile(rf"(?<![0-9])({DECIMAL})[ _.]?(?:bp|nt)(?![a-z])", re.IGNORECASE)
+_WITH_WORD = re.compile(rf"(?:size|length)[\W_]{{0,3}}({DECIMAL})", re.IGNORECASE)
 _AFTER_CODE = re.compile(r"[0-9][.,]([0-9]+(?:\.[0-9]+)?)[^0-9]*$")
-_KILOBASES = re.compile(rf"(?<![0-9])({_DECIMAL})[ _]?kbp?(?![a-z])", re.IGNORECASE)
-_BOUNDS = re.compile(r"(?<![0-9.])([0-9]+\.[0-9]+) ?[-_–] ?([0-9]+\.[0-9]+)")
 # What subid itself calls markers that have no labels.
 _POSITION = re.compile(r"(character|column|line|row) [0-9]+")
-_UNDERSCORED = re.compile(r"(?<![0-9.])([0-9]{2,4})_([0-9]{1,2})$")
 _FILLER = re.compile(
     r"(?<![a-z0-9])(?:x|loc|locus|marker|band|bin|fragment|allele|size|length|bp|nt)(?![a-z0-9])",
     re.IGNORECASE,
@@ -45,13 +42,15 @@ class LabelSizes:
     """NaN where a label has none."""
     stems: list[str]
     """The rest of each label, which may name its plate."""
+    tails: list[str]
+    """The part of each stem that follows the size."""
 
 
 def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSizes:
     """Find the one way of reading the labels that gives believable sizes."""
     if not any(labels):
         raise no_sizes(source, "its markers have no labels")
-    texts = _with_points(_without_copy_numbers([_tidy(label) for label in labels]))
+    texts = respell(labels)
     if options.size_pattern is not None:
         found = _apply(re.compile(options.size_pattern).search, labels)
         reason = _too_few(found.sizes, labels)
@@ -96,23 +95,6 @@ def worded(labels: Sequence[str]) -> bool:
     return 2 * len(words) > len(labels)
 
 
-def serial(sizes: NDArray[np.float64], *, stated: bool = False) -> bool:
-    """Whether numbers count the markers. Those `stated` to be sizes need only not start at 1."""
-    values = sizes[~np.isnan(sizes)]
-    if not len(values):
-        return False
-    small = int((values < 20).sum())
-    if stated:
-        return bool(values.min() <= 1 and small >= 3)
-    if small > len(values) / 2 or (small >= 3 and values.min() <= 10):
-        return True
-    if len(values) < 5 or (values % 1).any():
-        return False
-    if len(set(values.tolist())) == len(values) == np.ptp(values) + 1:
-        return True
-    return bool((np.abs(np.diff(values)) == 1).mean() >= (0.7 if len(values) >= 10 else 0.9))
-
-
 def serial_reason(labels: Sequence[str]) -> str:
     shown = [label for label in labels if label]
     return (
@@ -121,58 +103,9 @@ def serial_reason(labels: Sequence[str]) -> str:
     )
 
 
-def _tidy(label: str) -> str:
-    """A label without what spreadsheets and readr do to it."""
-    if len(label) > _LONGEST or label.startswith("#DIV/0"):
-        return ""
-    value = number(label)
-    if value > 0 and not re.fullmatch(_DECIMAL, label):
-        return f"{value:f}".rstrip("0").rstrip(".")
-    label = _KILOBASES.sub(lambda match: f"{1000 * number(match[1]):g} bp", label)
-    bounds = _BOUNDS.search(label)
-    if bounds and 0 < float(bounds[2]) - float(bounds[1]) <= 3:
-        middle = (float(bounds[1]) + float(bounds[2])) / 2
-        label = f"{label[: bounds.start()]}{middle:g}{label[bounds.end() :]}"
-    return re.sub(r"\.\.\.[0-9]+$", "", label)
-
-
 def _few_codes(found: LabelSizes) -> bool:
     """Whether each whole number has more markers than any binning puts in one base pair."""
     return len(found.sizes) >= 6 * _distinct(found)
-
-
-def _with_points(labels: list[str]) -> list[str]:
-    """adegenet writes 61.25 as 61_25. Serial numbers and plates in that place follow a pattern."""
-    matches = [match for label in labels if (match := _UNDERSCORED.search(label))]
-    wholes, parts = (np.array([float(match[i]) for match in matches]) for i in (1, 2))
-    kinds = set(parts.tolist())
-    if len(matches) < 0.7 * len(labels) or len(kinds) < 5 or len(set(wholes)) < len(wholes) / 3:
-        return labels
-    if kinds == set(range(1, len(kinds) + 1)) or is_ordered(parts) or serial(wholes):
-        return labels
-    return [_UNDERSCORED.sub(r"\1.\2", label) for label in labels]
-
-
-def is_ordered(sizes: NDArray[np.float64]) -> bool:
-    """Whether sizes mostly rise or mostly fall."""
-    steps = np.diff(sizes[~np.isnan(sizes)])
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    return min(rises, falls) <= (rises + falls) / 4
-
-
-def _without_copy_numbers(labels: list[str]) -> list[str]:
-    """Among whole sizes, X61.1 after X61 is a second X61 and not 61.1 bp."""
-    seen: set[str] = set()
-    bases = []
-    for label in labels:
-        copy = re.fullmatch(r"(.*[0-9])\.[0-9]+", label)
-        if copy and copy[1] not in seen:
-            return labels
-        bases.append(copy[1] if copy else label)
-        seen.add(label)
-    # Copies in a row are more likely close bins: 100, 100.3.
-    close = any(a == b != label for a, b, label in zip(bases, bases[1:], labels[1:], strict=False))
-    return labels if close else bases
 
 
 def _nth(index: int) -> _Finder:
@@ -184,18 +117,21 @@ def _nth(index: int) -> _Finder:
 
 
 def _apply(find: _Finder, labels: Sequence[str]) -> LabelSizes:
-    sizes, stems = [], []
+    sizes, stems, tails = [], [], []
     for label in labels:
         match = find(label)
         if match is None or match[1] is None:
             sizes.append(math.nan)
             stems.append("")
+            tails.append("")
             continue
         end = match.end() if match.re is _NUMBERS else match.end(1)
         parts = (_FILLER.sub("", part) for part in (label[: match.start(1)], label[end:]))
         sizes.append(number(match[1]))
-        stems.append(" ".join(part.strip(" _.,:;=/|()[]#'\"-") for part in parts).strip())
-    return LabelSizes(np.array(sizes, dtype=np.float64), stems)
+        head, tail = (part.strip(" _.,:;=/|()[]#'\"-") for part in parts)
+        stems.append(f"{head} {tail}".strip())
+        tails.append(tail)
+    return LabelSizes(np.array(sizes, dtype=np.float64), stems, tails)
 
 
 def _distinct(found: LabelSizes) -> int:
@@ -221,7 +157,7 @@ def _fault(found: LabelSizes, labels: Sequence[str], trusted: bool = False) -> s
         return ""
     if reason := _too_few(found.sizes, labels):
         return reason
-    if serial(found.sizes):
+    if serial(found.sizes) or (glued(found.sizes, stated=False) and serial(found.sizes % 1000)):
         return serial_reason(labels)
     numbers = f"the numbers in its marker labels ({listing(labels, 3)})"
     if np.nanmedian(found.sizes) > limits.SIZE:

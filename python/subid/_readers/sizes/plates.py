@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from subid._errors import DataError
 from subid._readers import limits
 from subid._readers.matrix import Matrix
-from subid._readers.sizes.labels import PRIMER, is_ordered
+from subid._readers.sizes.labels import PRIMER
+from subid._readers.sizes.series import is_ordered
 from subid._wording import counted, listing
 
 _OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 56,41,50)"
@@ -121,14 +122,26 @@ def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[i
         return [markers]
 
     rising = [direction * size for size in sizes]
-    starts, strays = [0], []
+    starts, strays, repeats = [0], [], []
     for cut, end in pairwise(cuts[1:]):
         before, after = rising[starts[-1] : cut], rising[cut:end]
         overlap = min(sum(s > after[0] for s in before), sum(s < before[-1] for s in after))
-        if overlap > 1 or (len(after) > 1 and len(before) > 1 and set(before) & set(after)):
+        shared = set(before) & set(after) if len(after) > 1 and len(before) > 1 else set()
+        # One marker out of place is no restart just because its size is repeated, if the order
+        # goes on past it.
+        resumes = len(before) > 3 and shared and (after[1] > before[-1] or before[-2] < after[0])
+        if overlap > 1 or (shared and not resumes):
             starts.append(cut)
+            if overlap <= len(shared) <= len(before) / 2:
+                repeats += [markers[i] for i in range(cut, end) if rising[i] in shared]
         else:
             strays.append(matrix.marker_name(markers[cut]))
+    if repeats:
+        names = listing(map(matrix.marker_name, repeats), 20)
+        matrix.notes.append(
+            f"Warning: a new plate was started only because {names} came again. If that is a slip,"
+            f" correct it, or use {_OVERRIDE}."
+        )
     if strays:
         matrix.notes.append(
             f"Warning: the order of sizes breaks at {listing(strays, 20)}, too slightly to be read"

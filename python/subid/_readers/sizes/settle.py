@@ -11,10 +11,15 @@ from subid._readers import limits
 from subid._readers.grids.cells import number
 from subid._readers.matrix import Matrix, no_sizes
 from subid._readers.options import Options
-from subid._readers.sizes.labels import PRIMER, read_labels, serial, serial_reason
+from subid._readers.sizes.doubts import plate_stems, refuse_glued, repeat_warning
+from subid._readers.sizes.labels import PRIMER, read_labels, serial_reason
 from subid._readers.sizes.plates import find_plates, plates_in_stems, plates_without_sizes
+from subid._readers.sizes.series import serial
+from subid._readers.sizes.thousands import without_thousands
 from subid._table import MISSING
 from subid._wording import listing
+
+_NO_FRAGMENT = 1e9
 
 
 def settle(matrix: Matrix, options: Options) -> Matrix:
@@ -27,8 +32,10 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
         matrix = _without_null_alleles(matrix)
         found = read_labels(matrix.labels, options, matrix.source)
         sizes = found.sizes
+        if not options.size_pattern and (sizes < 20).any():
+            without_thousands(matrix.labels, matrix.source, labels=True)
         sized = np.flatnonzero(~np.isnan(sizes))
-        names = plates_in_stems([found.stems[marker] for marker in sized])
+        names = plates_in_stems(plate_stems(matrix, found, options))
         label, size = matrix.labels[sized[0]], sizes[sized[0]]
         if np.isnan(number(label)):
             matrix.notes.append(f"Sizes were read from the labels: '{label}' is {size:g} bp.")
@@ -36,12 +43,14 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
         sizes = matrix.sizes
         _check_stated(matrix, sizes, options)
         names = _plates_beside_sizes(matrix, sizes)
-    for marker in np.flatnonzero((sizes <= 0) | (sizes > limits.SIZE))[:1].tolist():
+    # The limit on sizes applies later, to the markers that size_range leaves.
+    for marker in np.flatnonzero((sizes <= 0) | (sizes > _NO_FRAGMENT))[:1].tolist():
         raise DataError(
             f"{matrix.source}, {matrix.places[marker]}: marker '{matrix.labels[marker]}' has size"
             f" {sizes[marker]:g}. Sizes must be above the size offset and within the limit of"
             f" {limits.SIZE:,} bp. Correct the size or remove the marker."
         )
+    refuse_glued(matrix, sizes, options)
     if len(sizes) >= 10 and not (sizes <= 1000).any():
         matrix.notes.append(
             f"Warning: every size is over 1,000 bp (the least is {np.nanmin(sizes):g}), which is"
@@ -50,6 +59,7 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
     matrix.sizes = sizes
     if matrix.plates is None or options.plates is not None:
         matrix.plates = find_plates(matrix, sizes, names, options.plates)
+    matrix.notes += repeat_warning(matrix)
     if matrix.listed is not None:
         _unlisted_plates(matrix, matrix.plates, matrix.listed)
     return matrix
@@ -69,6 +79,7 @@ def settle_without_sizes(matrix: Matrix, options: Options) -> Matrix:
         primers = names if names and all(map(PRIMER.search, set(names))) else None
         matrix.plates = plates_without_sizes(matrix, primers, options.plates)
     matrix.labels = list(map(matrix.marker_name, range(len(matrix.labels))))
+    matrix.notes += repeat_warning(matrix)
     if matrix.listed is not None:
         _unlisted_plates(matrix, matrix.plates, matrix.listed)
     return matrix

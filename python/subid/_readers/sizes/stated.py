@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from subid._errors import DataError
 from subid._readers.grids.cells import BLANK, UNKNOWN, Kinds, number
 from subid._readers.options import Options
+from subid._readers.sizes.thousands import without_thousands
 
 
 def size_value(cell: str) -> float:
@@ -19,7 +20,8 @@ def size_value(cell: str) -> float:
 def stated_sizes(cells: Sequence[str], places: Sequence[str], source: str) -> NDArray[np.float64]:
     """The values of a column of sizes, with NaN for those left blank or unknown."""
     kinds = Kinds(Options())
-    sizes = np.array([size_value(cell) for cell in cells], dtype=np.float64)
+    plain = without_thousands(cells, source, labels=False)
+    sizes = np.array([size_value(cell) for cell in plain], dtype=np.float64)
     for index, cell in enumerate(cells):
         if kinds[cell] in (BLANK, UNKNOWN):
             sizes[index] = np.nan

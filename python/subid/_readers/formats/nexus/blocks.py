@@ -1,221 +1,141 @@
-"""The DATA and CHARACTERS blocks of NEXUS."""
+"""A DATA or CHARACTERS block as a matrix."""
 
 import re
-from collections.abc import Callable
-from functools import partial
-from itertools import groupby
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers import limits
-from subid._readers.formats.nexus.tokens import Block, read_blocks, split_name, unquote
-from subid._readers.grids.text import clean
+from subid._readers.formats.nexus.exclusions import Selection, apply_exclusions
+from subid._readers.formats.nexus.rows import Cutter
+from subid._readers.formats.nexus.states import (
+    character_labels,
+    resolve,
+    state_labels,
+    tokens_as_symbols,
+)
+from subid._readers.formats.nexus.tokens import Block, unquote
 from subid._readers.matrix import Matrix
-from subid._readers.names import select
+from subid._readers.names import name_key
 from subid._readers.options import Options
 from subid._readers.shapes.characters import (
+    Rows,
     character_matrix,
     check_dimensions,
+    check_lengths,
     not_binary,
-    split_states,
 )
-from subid._wording import counted
+from subid._readers.shapes.state_labels import by_state_labels
 
 _BINARY = ("standard", "restriction", "binary", "integerdata")
-_Rows = list[tuple[str, list[str]]]
 
 
-def nexus_matrices(text: str, options: Options, source: str) -> list[Callable[[], Matrix]]:
-    """A reader for each of the chosen matrices."""
-    limits.within(text.count(";") + text.count("["), limits.ROWS, "commands and comments", source)
-    blocks = read_blocks(text, source)
-    readers: list[Callable[[], Matrix]] = []
-    names: list[str] = []
-    taxa_blocks: dict[str, list[str]] = {}
-    taxa: list[str] = []
-    for block in blocks:
-        title = clean(" ".join(map(unquote, block.words("title"))))
-        if block.name == "taxa":
-            taxa = taxa_blocks[title] = [unquote(word) for word in block.words("taxlabels")]
-        elif block.name in ("data", "characters") and "matrix" in block.commands:
-            linked = taxa_blocks.get(block.settings("link").get("taxa", "?"), taxa)
-            own = [unquote(word) for word in block.words("taxlabels")]
-            names.append(title or str(len(names) + 1))
-            several = title or len(names) > 1
-            where = f"{source}, matrix '{names[-1]}'" if several else source
-            readers.append(partial(_matrix, block, own or linked, options, where, title))
-    if not readers:
-        raise DataError(
-            f"{source} has no NEXUS DATA or CHARACTERS block with a MATRIX. Give the file that"
-            " holds the bands."
-        )
-    limits.within(len(readers), limits.SHEETS, "matrices", source)
-    return [readers[index] for index in select(names, options, source)]
-
-
-def _matrix(block: Block, taxa: list[str], options: Options, source: str, name: str) -> Matrix:
+def block_matrix(blocks: list[Block], index: int, options: Options, source: str) -> Matrix:
+    block = blocks[index]
     form = block.settings("format")
     datatype = form.get("datatype", "standard").lower()
     if datatype not in _BINARY and not datatype.startswith("mixed"):
         raise not_binary(source, datatype.upper())
-    dimensions = block.settings("dimensions")
-    if not re.fullmatch("[0-9]{1,12}", dimensions.get("nchar", "")):
+    count, taxon_count = _dimension(block, "nchar"), _dimension(block, "ntax")
+    if count is None:
         raise DataError(f"{source} does not give NCHAR. Add it to the DIMENSIONS command.")
-    count = int(dimensions["nchar"])
-    stated = dimensions.get("ntax", "")
-    taxon_count = int(stated) if re.fullmatch("[0-9]{1,12}", stated) else None
     check_dimensions(taxon_count or 0, count, source)
-    labels = _labels(block, count, source)
+    labels, notes = character_labels(block, count, source)
+    taxa = _taxa(blocks, index)
 
-    transposed = form.get("transpose", "no").lower() != "no"
-    interleaved = form.get("interleave", "no").lower() != "no"
-    lines = [line for line in block.commands["matrix"].split("\n") if line.strip()]
-    length = len(taxa) if transposed else count
-    if "nolabels" in form or form.get("labels", "").lower() == "no":
-        rows = _unlabelled(lines, labels if transposed else taxa, length, interleaved)
+    transposed, interleaved = _says(form, "transpose"), _says(form, "interleave")
+    shape = (len(taxa), count) if transposed else (count, taxon_count)
+    cutter = Cutter(*shape, _says(form, "tokens"), source)
+    unlabelled = "nolabels" in form or form.get("labels", "").lower() == "no"
+    if (unlabelled or transposed) and not taxa:
+        raise DataError(
+            f"{source}: the rows of the matrix name no taxa, and no TAXLABELS do. Add them, or"
+            " correct the title in LINK TAXA."
+        )
+    if unlabelled:
+        rows = cutter.unlabelled(block.text("matrix"), labels if transposed else taxa, interleaved)
     else:
-        rows = _rows(lines, length, interleaved, source)
-        if not interleaved and any(len(states) != length for _, states in rows):
-            # Files are often interleaved without saying so.
-            again = _rows(lines, length, True, source)
-            if all(len(states) == length for _, states in again):
-                rows, interleaved = again, True
+        rows, interleaved = cutter.labelled(block.text("matrix"), interleaved)
     if transposed:
-        if len(rows) != count or any(len(states) != length for _, states in rows):
+        if len(rows) != count or any(len(states) != len(taxa) for _, states in rows):
             raise DataError(
-                f"{source}: a transposed matrix needs TAXLABELS, and {count} rows with a state for"
-                " each taxon. Complete it."
+                f"{source}: a transposed matrix needs {count} rows with a state for each taxon."
+                " Complete it."
             )
         labels = [label or row for label, (row, _) in zip(labels, rows, strict=True)]
         rows = [(taxon, [states[i] for _, states in rows]) for i, taxon in enumerate(taxa)]
     check_dimensions(len(rows), count, source)
-    rows = _resolve(rows, form)
-    if all(len(states) == count for _, states in rows) and taxon_count not in (None, len(rows)):
+    check_lengths(rows, count, source)
+    if taxon_count not in (None, len(rows)):
         raise DataError(
             f"{source} has {len(rows)} taxa in its matrix, but NTAX={taxon_count}. Check that the"
             " file is whole, and correct NTAX."
         )
 
-    notes = []
-    if turned := _reversed_states(block, form):
-        swap = {"0": "1", "1": "0"}
-        rows = [
-            (taxon, [swap.get(s, s) if i in turned else s for i, s in enumerate(states)])
-            for taxon, states in rows
-        ]
-        notes.append(
-            f"Warning: 0 was read as present in {counted(len(turned), 'character')}, as the state"
-            " labels say. Correct the labels if 1 means a band."
-        )
-    if datatype.startswith("mixed") and all(len(states) == count for _, states in rows):
-        kept = _binary_part(block.commands["format"], count)
-        if not kept:
-            raise not_binary(source, "mixed sequence")
-        notes.append(f"Skipped {count - len(kept)} characters of the mixed matrix, of other types.")
-        labels = [labels[index] for index in kept]
-        rows = [(taxon, [states[index] for index in kept]) for taxon, states in rows]
-    layout = "NEXUS, interleaved" if interleaved else "NEXUS"
-    matrix = character_matrix(rows, labels, options, source=source, layout=layout, name=name)
-    matrix.notes += notes
-    return matrix
+    named = state_labels(block, count)
+    rows = _named_by_number(rows, taxa)
+    rows = resolve(tokens_as_symbols(rows, named) if cutter.tokens else rows, form)
+    rows, turned = by_state_labels(rows, named, options)
+    notes += turned
+    kept = np.ones(count, dtype=bool)
+    if datatype.startswith("mixed"):
+        kept = _binary_part(block.text("format"), count, source)
+        notes.append(f"Skipped {(~kept).sum()} characters of the mixed matrix, of other types.")
+
+    # Taxa are numbered in the order of TAXLABELS, where that lists them all.
+    listed = set(map(name_key, taxa)) >= {name_key(taxon) for taxon, _ in rows}
+    samples = Selection(taxa if listed else [taxon for taxon, _ in rows], "taxon", source)
+    characters = Selection(labels, "character", source)
+    apply_exclusions(blocks, index, characters, samples)
+    deleted = set(map(name_key, compress(samples.names, samples.out)))
+    return character_matrix(
+        [row for row in rows if name_key(row[0]) not in deleted],
+        labels,
+        options,
+        source=source,
+        layout="NEXUS, interleaved" if interleaved else "NEXUS",
+        name=block.title,
+        kept=kept & ~characters.out,
+        notes=[*notes, *characters.notes(), *samples.notes()],
+    )
 
 
-def _labels(block: Block, count: int, source: str) -> list[str]:
-    # SplitsTree and others separate plain labels by spaces alone, so that E32/M48 is one word.
-    text, labels = block.commands.get("charlabels", ""), []
-    for word in re.findall(r"'(?:[^']|'')*+'|\"[^\"]*+\"|\S+", text):
-        if word != ",":
-            labels.append("" if word == "_" else unquote(word).removesuffix(","))
-    if labels and len(labels) != count:
-        raise DataError(
-            f"{source} has {len(labels)} CHARLABELS for {count} characters. Give one each, and"
-            " quote any label with spaces."
-        )
-    labels = labels or [""] * count
-    for is_comma, group in groupby(block.words("charstatelabels"), lambda word: word == ","):
-        if is_comma:
-            continue
-        index, *words = group
-        if not re.fullmatch("[0-9]{1,9}", index) or not 1 <= int(index) <= count:
-            raise DataError(
-                f"{source}: CHARSTATELABELS has '{clean(index)[:80]}' where a number from 1 to"
-                f" {count} belongs. Correct it, and quote any label with a comma."
-            )
-        name = words[: words.index("/")] if "/" in words else words
-        labels[int(index) - 1] = " ".join(map(unquote, name))
-    return labels
+def _says(form: dict[str, str], key: str) -> bool:
+    return form.get(key, "no").lower() != "no"
 
 
-def _reversed_states(block: Block, form: dict[str, str]) -> set[int]:
-    """The characters whose state 0 is labelled present and whose state 1 is labelled absent."""
-    if not form.get("symbols", "01").replace(" ", "").startswith("01"):
-        return set()
-    turned = set()
-    for command in ("charstatelabels", "statelabels"):
-        for _, group in groupby(block.words(command), lambda word: word == ","):
-            index, *words = (unquote(word).casefold() for word in group)
-            if words[-2:] == ["present", "absent"] and re.fullmatch("[0-9]{1,9}", index):
-                turned.add(int(index) - 1)
-    return turned
+def _dimension(block: Block, key: str) -> int | None:
+    value = block.settings("dimensions").get(key, "")
+    return int(value) if re.fullmatch("[0-9]{1,12}", value) else None
 
 
-def _rows(lines: list[str], length: int, interleaved: bool, source: str) -> _Rows:
-    rows: _Rows = []
-    by_name: dict[str, list[str]] = {}
-    cells = 0
-    for line in lines:
-        # A row that is not interleaved may run on over several lines.
-        if not interleaved and rows and len(rows[-1][1]) < length and _only_states(line):
-            states, text = rows[-1][1], line
-        else:
-            name, text = split_name(line)
-            states = by_name.get(name, [])
-            if name not in by_name or len(states) >= length:
-                rows.append((name, states := []))
-                by_name[name] = states
-        added = split_states(text)
-        states += added
-        cells += len(added)
-        limits.within(cells, limits.CELLS, "cells", source)
-    return rows
+def _taxa(blocks: list[Block], index: int) -> list[str]:
+    """The block's own TAXLABELS, or those of the TAXA block that it links to or follows."""
+    link = blocks[index].settings("link").get("taxa")
+    earlier = [block for block in blocks[:index] if block.name == "taxa"]
+    if link is not None and len(earlier) != 1:
+        earlier = [b for b in blocks if b.name == "taxa" and name_key(b.title) == name_key(link)]
+    words = blocks[index].words("taxlabels") or (earlier[-1].words("taxlabels") if earlier else [])
+    return [unquote(word) for word in words if word != ","]
 
 
-def _only_states(line: str) -> bool:
-    """Whether a line continues a row. In a sequence of bases, its first word is a long one."""
-    first = line.split(maxsplit=1)[0]
-    return bool(re.fullmatch(r"[0-9?.(){},-]+|[ACGTN?01-]{10,}", first))
+def _named_by_number(rows: Rows, taxa: list[str]) -> Rows:
+    """A row may give its taxon's number in place of its name."""
+    numbers = {str(number): taxon for number, taxon in enumerate(taxa, 1)}
+    if not numbers.keys().isdisjoint(taxa):
+        return rows
+    return [(numbers.get(name, name), states) for name, states in rows]
 
 
-def _unlabelled(lines: list[str], names: list[str], length: int, interleaved: bool) -> _Rows:
-    if interleaved:
-        parts = [lines[index :: len(names)] for index in range(len(names))]
-        return [(n, split_states("".join(p))) for n, p in zip(names, parts, strict=True)]
-    states = split_states("".join(lines))
-    ends = [*range(length, length * len(names), length or 1), None]
-    return [
-        (n, states[i * length : end]) for i, (n, end) in enumerate(zip(names, ends, strict=False))
-    ]
-
-
-def _resolve(rows: _Rows, form: dict[str, str]) -> _Rows:
-    """Replace the symbols that FORMAT defines: missing, gap and matchchar."""
-    unknown = {form.get("missing", "?"), form.get("gap", "?")}
-    match = form.get("matchchar")
-    resolved: _Rows = []
-    for taxon, states in rows:
-        if match and resolved:
-            first = resolved[0][1]
-            states = [
-                first[i] if s == match and i < len(first) else s for i, s in enumerate(states)
-            ]
-        resolved.append((taxon, ["?" if state in unknown else state for state in states]))
-    return resolved
-
-
-def _binary_part(form: str, count: int) -> list[int]:
+def _binary_part(form: str, count: int, source: str) -> NDArray[np.bool_]:
     """The characters of MrBayes's mixed(DNA:1-500,Restriction:501-700) that may be bands."""
+    kept = np.zeros(count, dtype=bool)
     for kind in ("restriction", "standard"):
-        ranges = re.findall(rf"(?i){kind}\s*:\s*([0-9]{{1,9}})\s*-\s*([0-9]{{1,9}})", form)[:100]
-        kept = {i for a, b in ranges for i in range(max(int(a), 1) - 1, min(int(b), count))}
-        if kept:
-            return sorted(kept)
-    return []
+        for first, last in re.findall(
+            rf"(?i){kind}\s*:\s*([0-9]{{1,9}})\s*-\s*([0-9]{{1,9}}|\.)", form
+        ):
+            kept[max(int(first), 1) - 1 : None if last == "." else int(last)] = True
+        if kept.any():
+            return kept
+    raise not_binary(source, "mixed sequence")

@@ -4,24 +4,40 @@ import re
 from dataclasses import dataclass, field
 
 from subid._errors import DataError
+from subid._readers.grids.text import clean
 
-# A quote opens a word only at its start, so that O'Brien may stand unquoted.
-_QUOTED = r"(?<![^\s=,;/\]])(?:'(?:[^'\n]|'')*+'|\"[^\"\n]*+\")"
-_MARK = re.compile(rf"{_QUOTED}|[\[;]")
+# A quote opens a word only at its start, so that O'Brien may stand unquoted. One that runs over
+# several lines must also close at the end of a word, so that a stray quote swallows nothing.
+QUOTED = (
+    r"(?<![^\s=,;/\](*])(?:'(?:[^'\n]|'')*+'|\"[^\"\n]*+\""
+    r"|(?:'(?:[^']|'')*+'|\"[^\"]*+\")(?![^\s=,;/\[)]))"
+)
+_MARK = re.compile(rf"{QUOTED}|[\[;]")
 _BRACKET = re.compile(r"[\[\]]")
-_WORD = re.compile(rf"{_QUOTED}|[=,/]|[^\s=,/]+")
-_NAME = re.compile(rf"\s*({_QUOTED}|\S+)")
+_WORD = re.compile(rf"{QUOTED}|[=,/]|[^\s=,/]+")
+_NAME = re.compile(rf"\s*({QUOTED}|\S+)")
 
 
 @dataclass
 class Block:
     name: str
-    commands: dict[str, str] = field(default_factory=dict)
-    """The text after each command's name, without comments."""
+    commands: list[tuple[str, str]] = field(default_factory=list)
+    """Each command's name, and the text after it without comments."""
+
+    def text(self, command: str) -> str:
+        return next((text for name, text in reversed(self.commands) if name == command), "")
 
     def words(self, command: str) -> list[str]:
         """The words of a command, with their quotes."""
-        return _WORD.findall(self.commands.get(command, ""))
+        return _WORD.findall(self.text(command))
+
+    @property
+    def title(self) -> str:
+        return clean(" ".join(map(unquote, self.words("title"))))
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.name in ("data", "characters") and "matrix" in dict(self.commands)
 
     def settings(self, command: str) -> dict[str, str]:
         """The key=value pairs of a command. A key alone has the value 'yes'."""
@@ -46,36 +62,41 @@ def split_name(line: str) -> tuple[str, str]:
     return unquote(match[1]), line[match.end() :]
 
 
-def read_blocks(text: str, source: str) -> list[Block]:
+def read_blocks(text: str, source: str, *, comments_part_words: bool) -> list[Block]:
+    """By the standard a comment may stand within a word, but some files put one between two."""
     blocks: list[Block] = []
     inside = False
-    for command in _commands(re.sub(r"(?i)#nexus", "", text, count=1), source):
+    text = re.sub(r"(?i)#nexus", "", text, count=1)
+    for command in _commands(text, source, comments_part_words):
         name, *rest = command.split(maxsplit=1) or [""]
         name, text = name.lower(), "".join(rest)
         if name == "begin":
-            blocks.append(Block(text.strip().lower()))
+            blocks.append(Block(unquote(text.strip()).lower()))
             inside = True
         elif name in ("end", "endblock"):
             inside = False
         elif inside:
-            blocks[-1].commands[name] = text
+            blocks[-1].commands.append((name, text))
     return blocks
 
 
-def _commands(text: str, source: str) -> list[str]:
+def _commands(text: str, source: str, comments_part_words: bool) -> list[str]:
     commands, parts = [], []
     start = position = 0
     while mark := _MARK.search(text, position):
         position = mark.end()
-        if mark[0] not in ("[", ";"):
-            continue
         parts.append(text[start : mark.start()])
         if mark[0] == ";":
             commands.append("".join(parts))
             parts = []
-        else:
+        elif mark[0] == "[":
             position = _comment_end(text, mark.start(), source)
-            parts.append("\n" if text.find("\n", mark.start(), position) >= 0 else " ")
+            if comments_part_words:
+                parts.append("\n" if text.find("\n", mark.start(), position) >= 0 else " ")
+            elif "'" in (text[mark.start() - 1], text[position : position + 1]):
+                parts.append(" ")
+        else:
+            parts.append(mark[0].replace("\n", " "))
         start = position
     if re.match(r"(?i)\s*matrix", "".join(parts) + text[start:]):
         raise DataError(

@@ -1,0 +1,91 @@
+"""FSTAT: counts, the names of the loci, and then a population and genotypes on each line."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
+from subid._errors import DataError
+from subid._readers.matrix import NoBandsError, Reader
+from subid._readers.options import Options
+from subid._readers.shapes.characters import (
+    Rows,
+    character_matrix,
+    check_dimensions,
+)
+from subid._readers.sizes.marker_table import MarkerTable
+from subid._wording import counted, listing
+
+LAYOUTS = ("fstat",)
+
+# Populations, loci, the highest allele, and the digits of an allele.
+_HEADER = re.compile(r"\s*[0-9]{1,6}[ \t]+([0-9]{1,6})[ \t]+[0-9]{1,3}[ \t]+([123])[ \t]*\n")
+
+
+def recognises(text: str, options: Options) -> bool:
+    if not (header := _HEADER.match(text)):
+        return False
+    count, lines = int(header[1]), _lines(text, header)
+    if not 0 < count < len(lines) or any(len(line.split()) > 3 for _, line in lines[:count]):
+        return False
+    return all(word.isdigit() for word in lines[count][1].split())
+
+
+def read(text: str, options: Options, table: MarkerTable | None, source: str) -> list[Reader]:
+    header = _HEADER.match(text)
+    if header is None or not recognises(text, options):
+        raise DataError(
+            f"{source} does not start with FSTAT's four counts and a line for each locus's name."
+            " Correct them, or leave out --layout."
+        )
+    count, digits, lines = int(header[1]), int(header[2]), _lines(text, header)
+    check_dimensions(len(lines) - count, count, source)
+    band = options.present or ("2",)
+    rows: Rows = []
+    sizes: Counter[str] = Counter()
+    for number, line in lines[count:]:
+        population, *genotypes = line.split()
+        if len(genotypes) != count:
+            raise DataError(
+                f"{source}, line {number} has {counted(len(genotypes), 'genotype')} for {count}"
+                " loci. Give one each, with 0 for unknown."
+            )
+        sizes[population] += 1
+        alleles = {genotype: _allele(genotype, digits, band) for genotype in set(genotypes)}
+        rows.append(
+            (f"{population}_{sizes[population]}", list(map(alleles.__getitem__, genotypes)))
+        )
+
+    notes = [f"FSTAT has no sample names, so '{rows[0][0]}' is the first of its population."]
+    if not (options.present or options.absent):
+        found = {state for _, states in rows for state in states} - {"0", *options.missing}
+        if "2" not in found or found - {"1", "2"}:
+            raise NoBandsError(
+                f"{source} has the alleles {listing(sorted(found), 5) or 'none'}, not 1 for absent"
+                " and 2 for a band",
+                "Name them with --present and --absent. Codominant markers cannot be used.",
+            )
+        options = replace(options, present=("2",), absent=("1",))
+        notes.append(
+            "Warning: FSTAT's allele 2 was read as a band, 1 as absent and 0 as unknown. If 1 is"
+            " the band, pass --present 1 --absent 2."
+        )
+    if "0" not in options.present + options.absent:
+        rows = [(name, ["?" if s == "0" else s for s in states]) for name, states in rows]
+    labels = [line.strip() for _, line in lines[:count]]
+    return [
+        partial(character_matrix, rows, labels, options, source=source, layout="FSTAT", notes=notes)
+    ]
+
+
+def _lines(text: str, header: re.Match[str]) -> list[tuple[int, str]]:
+    numbered = enumerate(text[header.end() :].split("\n"), header[0].count("\n") + 1)
+    return [(number, line) for number, line in numbered if line.strip()]
+
+
+def _allele(genotype: str, digits: int, band: tuple[str, ...]) -> str:
+    """The allele that shows in a haploid or diploid genotype, as a band is dominant."""
+    if not re.fullmatch(f"[0-9]{{1,{2 * digits}}}", genotype):
+        return genotype
+    low, high = sorted(divmod(int(genotype), 10**digits))
+    return str(low if str(low) in band and high <= 2 else high)
