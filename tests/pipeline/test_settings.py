@@ -13,6 +13,8 @@ def test_defaults_reach_the_core():
         "deletion_rate": {"gamma": {"shape": 4, "rate": 100}},
         "insertion": {"ratio": {"beta": {"a": 3, "b": 1}}},
         "indel_r": {"beta": {"a": 1, "b": 1}},
+        "rate_shape": {"gamma": {"shape": 1, "rate": 1}},
+        "band_frequency": {"beta": {"a": 1, "b": 1}},
         "loci": {"negative_binomial": {"variance": 1000}},
         "fragment_length": {"shape": "geometric", "weight": 0.95},
     }

@@ -97,13 +97,8 @@ class Settings(Table):
             size_range = list(
                 protocol.size_range or (int(markers.sizes.min()), int(markers.sizes.max()))
             )
-        priors = settings.priors.for_core()
-        tables = {"model": model.model_dump(), "priors": priors}
-        if model.kind != "two-state":
-            for table, key in _TWO_STATE:
-                del tables[table][key]
         return {
-            **tables["model"],
+            **model.model_dump(),
             "protocol": {
                 "site_bases": list(protocol.site_bases),
                 "site_frequencies": list(protocol.site_frequencies),
@@ -111,7 +106,7 @@ class Settings(Table):
                 "size_offset": protocol.size_offset,
                 "size_range": size_range,
             },
-            "priors": priors,
+            "priors": settings.priors.for_core(),
         }
 
     def _for(self, markers: Markers) -> Self:
