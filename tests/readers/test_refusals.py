@@ -78,7 +78,10 @@ REFUSED = {
         "counts or measurements",
     ),
     "bands numbered in each lane": (
-        [["Sample", "Band", "Rf"], *([s, n, 0.2 * n] for s in "abc" for n in (1, 2, 3))],
+        [
+            ["Sample", "Band", "Rf"],
+            *([s, n, 0.2 * n] for s in "abc" for n in range(1, ord(s) - 93)),
+        ],
         "--sizes-from",
     ),
     "no plate": (changed(PLAIN, 2, 0, ""), "line 3: the marker has no plate"),

@@ -114,6 +114,15 @@ def test_a_guess_at_the_direction_is_warned_of(read):
     assert_sizeless(read(rows, layout="taxa-in-columns"), "vwxyz")
 
 
+def test_sizes_on_the_side_that_looks_like_samples_are_not_lost_unsaid(read):
+    taxa = [f"B{n}" for n in range(1, 6)]
+    rows = in_columns([""], SIZES, taxa=taxa)
+    assert "pass --layout taxa-in-columns" in notes(read(rows[:6]))
+    with pytest.raises(DataError, match="--layout"):
+        read(rows)
+    assert_table(read(in_columns(["Sample"], [f"{size} bp" for size in SIZES], taxa=taxa)), taxa)
+
+
 def test_a_column_unlike_the_markers_is_warned_of(read):
     rows = with_column(in_rows("Sample", SERIAL), 1, ["diseased", 0, 1, 1, 0, 1])
     assert "unlike the others: 'diseased'" in notes(read(rows))

@@ -80,7 +80,7 @@ def _refuse_summary(grid: Grid, titles: list[str], columns: Columns, options: Op
         and len(set(zip(samples, grid.cells[:, column], strict=True))) > len(counts)
     ]
     plural = Role.SIZE not in columns and re.search("(?i)(s|loci)$", titles[band])
-    named = role_of(titles[band], options) is Role.SIZE
+    named = role_of(titles[band], options) is not None and not plural
     shared = len(set(zip(samples, bands, strict=True))) - len(set(bands))
     balanced = len(set(counts.values())) == 1
     crossed = any(len(set(grid.cells[:, column])) * len(counts) == rows for column in unexplained)

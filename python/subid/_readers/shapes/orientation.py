@@ -6,8 +6,8 @@ from dataclasses import replace
 from subid._errors import DataError
 from subid._readers.grids.titles import Role
 from subid._readers.options import Options
-from subid._readers.shapes.margins import PLAIN, STATED, STRONG, WEAK, Margin, size_margin
-from subid._readers.sizes.labels import worded
+from subid._readers.shapes.margins import PLAIN, STATED, STRONG, Margin, size_margin
+from subid._readers.sizes.labels import PRIMER, worded
 from subid._readers.sizes.marker_table import MarkerTable
 
 _MARKER_WORD = re.compile(
@@ -17,6 +17,7 @@ _MARKER_LETTER = re.compile(r"(?i)[xvmlb]?[\W_]*[0-9]+")
 _PRIMER_PAIR = re.compile(
     r".*(E[0-9]{2}.?M[0-9]{2}|[ACGT]{3}[\W_]{0,3}M?[\W_]?[ACGT]{3}|(?i:(eco|pst).{0,12}mse)).*"
 )
+_WITH_UNIT = re.compile(r"(?i).*[0-9] ?bp")
 _SAMPLE_WORD = re.compile(
     r"(?i)(s|sp|sample|ind(iv|ividual)?|t|taxon|otu|iso(late)?|strain|acc(ession)?|plant|tree|pop"
     r"|clone|genotype|specimen)[\W_]*[0-9].*"
@@ -62,24 +63,25 @@ def taxa_in_rows(
                 " table runs, with --layout taxa-in-rows or --layout taxa-in-columns."
             )
         return lean > 0, True
+    upper, lower = look(above.values), look(beside.values)
+    lead = upper - lower + _title_lead(side, samples, markers)
     # Sample numbers beside markers without sizes must not be taken for sizes.
     if across:
-        titled = markers and (look(beside.values) > 0 or across == WEAK or Role.PLATE in roles)
-        return across >= STRONG or not (titled or look(beside.values) > 2), True
-    if down:
+        accessions = across < PLAIN and all(map(_is_accession, above.values))
+        titled = markers and (Role.PLATE in roles or lower > 0 or (accessions and lower >= -1))
+        in_rows = across >= STRONG or not (lower > 2 or (titled and upper < 3))
+    elif down:
         digits = sum(bool(re.search("[0-9]", value)) for value in above.values)
-        doubtful = (
-            look(above.values) > 0 or down < PLAIN or (samples and 2 * digits > len(above.values))
-        )
+        doubtful = upper > 0 or down < PLAIN or (samples and 2 * digits > len(above.values))
+        doubtful &= down < STRONG and (upper > 2 or lower < 3)
         # Nor must a measurement that stands between the samples' names and numbered markers.
-        measured = look(above.values) > 1 and any(
-            _names(line) for line in side[: side.index(beside)]
-        )
-        return not markers and (measured or (doubtful and down < STRONG)), True
-    if table is not None and len(above.values) != len(beside.values):
-        return len(table.sizes) != len(beside.values), True
-    lead = look(above.values) - look(beside.values) + _title_lead(side, samples, markers)
-    return lead >= 0, abs(lead) >= _SURE
+        measured = upper > 1 and any(map(_names, side[: side.index(beside)]))
+        in_rows = not markers and (measured or doubtful)
+    elif table is not None and len(above.values) != len(beside.values):
+        in_rows = len(table.sizes) != len(beside.values)
+    else:
+        in_rows = lead >= 0
+    return in_rows, (lead if in_rows else -lead) >= _SURE
 
 
 def _title_lead(side: list[Margin], samples: bool, markers: bool) -> float:
@@ -101,13 +103,18 @@ def look(labels: list[str]) -> int:
     def all_match(pattern: re.Pattern[str]) -> bool:
         return all(map(pattern.fullmatch, values))
 
-    if all_match(_MARKER_WORD) or all_match(_PRIMER_PAIR):
+    if any(map(all_match, (_MARKER_WORD, _PRIMER_PAIR, _WITH_UNIT))):
         return 3
     if all_match(_MARKER_LETTER):
         return 1 if all(map(str.isdigit, values)) else 2
     if all_match(_SAMPLE_WORD):
         return -3
     return -1 if worded(labels) else 0
+
+
+def _is_accession(label: str) -> bool:
+    """Whether a label is a name with a number, as in Carex_1207."""
+    return bool(re.search("[A-Za-z][a-z]{3}", label)) and not PRIMER.search(label)
 
 
 def _names(line: Margin) -> bool:

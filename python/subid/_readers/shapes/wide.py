@@ -75,7 +75,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         unsized = np.isnan(read_labels(labels, options, grid.source).sizes)
         bad[:, unsized & [bool(label) for label in labels]] = False
     with deferring_faults(sizeless):
-        if sizeless and naming is None and options.layout is None:
+        if sizeless and options.layout is None and not (naming and (sure or names.unique)):
             _refuse_sizes_as_names(names, options, grid.source)
         for row, column in np.argwhere(bad)[:1].tolist():
             marker, taxon = (column, row) if in_rows else (row, column)
@@ -151,7 +151,7 @@ def _refuse_doubtful(grid: Grid, body: Body, side: list[Margin], in_rows: bool) 
 
 
 def _refuse_sizes_as_names(names: Margin, options: Options, source: str) -> None:
-    """With labels on one side only, those that could be sizes are likelier markers than taxa."""
+    """Names that could be sizes are likelier markers if they repeat, or are the only labels."""
     if size_margin([names], options, None)[1] >= PLAIN:
         raise DataError(
             f"{source} has no taxon names, unless {names} holds them. Put them in a header, or say"

@@ -40,12 +40,15 @@ def cycles(numbers: NDArray[np.float64]) -> bool:
 def glued(sizes: NDArray[np.float64], *, stated: bool) -> bool:
     """Whether numbers look like a plate's digit and then a size: 1062 or 162 for 62 bp on plate 1.
 
-    Those `stated` to be sizes must also leave the gaps that lie between one plate and the next.
+    Those that are few, or `stated` to be sizes, must also leave the gaps between the plates.
     """
     values = sizes[~np.isnan(sizes)]
     long, short = values[values >= 1000], values[values < 1000]
     if len(long) < max(3, len(short)) or not np.isin(short // 100, long // 1000).all():
         return False
     rest = long % 1000
-    gaps = len(long) >= 10 and np.ptp(long // 1000) > 0 and 30 <= rest.min() <= rest.max() <= 700
-    return bool(gaps or not stated)
+    gaps = bool(rest.min() >= (100 if len(short) else 30) and rest.max() <= 700)
+    many = len(long) >= 10
+    if stated:
+        return gaps and many and bool(np.ptp(long // 1000))
+    return gaps or (many and not len(short))
