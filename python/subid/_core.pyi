@@ -1,6 +1,7 @@
 """Types of the private Rust module. Bad arguments and bad bytes raise ValueError."""
 
-from typing import TypedDict, final
+from collections.abc import Sequence
+from typing import TypeAlias, TypedDict, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,3 +104,50 @@ class Run:
     def to_bytes(self) -> bytes: ...
     @staticmethod
     def from_bytes(data: bytes) -> Run: ...
+
+# N, M and Z; and an event's time, type, position and length.
+_State: TypeAlias = tuple[int, int, bool]
+_Event: TypeAlias = tuple[float, str, int, int]
+
+class KnownLocus(TypedDict):
+    plate: int
+    both_labelled: bool
+    # (taxon, N) for each scored cell that it shows.
+    bands: list[tuple[int, int]]
+    indels: list[tuple[int, float, int]]
+    seed: int
+
+class CompletedLocus(TypedDict):
+    end_regions: tuple[int, int]
+    ancestor: _State | None
+    attached_edge: float
+    states: list[_State | None]
+    events: list[list[_Event]]
+
+def complete_loci(
+    run: Run,
+    parents: Sequence[int],
+    lengths: Sequence[float],
+    rates: tuple[float, float, float],
+    ancestor_edge_mean: float,
+    loci: Sequence[KnownLocus],
+) -> list[CompletedLocus]:
+    """Histories under the run's model and table. The tree omits the root; rates are λ, μ and r."""
+
+@final
+class Formulas:
+    """`protocol` is that part of a model's JSON."""
+
+    def __new__(cls, protocol: str) -> Formulas: ...
+    def edge_log_density(
+        self,
+        rates: tuple[float, float, float],
+        end_bases: int,
+        time: float,
+        top: _State,
+        events: Sequence[_Event],
+        foot: _State | None,
+    ) -> float:
+        """Equation 10, or without `foot` equation 8 or 9."""
+    def indel_share(self, rates: NDArray[np.float64], length: int) -> NDArray[np.float64]:
+        """At this N, for each row of λ, μ and r."""

@@ -144,17 +144,18 @@ class Posterior:
 
     def history(self, draw: int, locus: int, *, run: int = 1, seed: int = 0) -> History:
         """Every event in the history of one locus, drawn given one draw of one run."""
-        from subid._histories import complete_history
+        from subid._histories import complete_histories
 
         self._require_fragments("histories of loci")
-        return complete_history(self, draw, locus, run=run, seed=seed)
+        given = (self.markers, self.settings, self._runs, draw)
+        return complete_histories(*given, run=run, seed=seed, locus=locus).loci[0]
 
     def histories(self, draw: int, *, run: int = 1, seed: int = 0) -> DrawHistory:
         """The same for every locus of the draw."""
         from subid._histories import complete_histories
 
         self._require_fragments("histories of loci")
-        return complete_histories(self, draw, run=run, seed=seed)
+        return complete_histories(self.markers, self.settings, self._runs, draw, run=run, seed=seed)
 
     def write(
         self,

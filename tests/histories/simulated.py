@@ -1,5 +1,6 @@
 """The oracle's loci on one fixed tree, as the package's records."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from oracle.loci import joining_edges, simulate_loci
 from oracle.plate import INVISIBLE, Plate
 from oracle.prior import Parameters
 from oracle.process import KINDS
-from subid._histories.draw import Draw, KnownLocus
+from subid._core import Run, complete_loci
+from subid._histories.complete import as_history
 from subid._histories.events import Event, State
 from subid._histories.model import IndelRates, Protocol
 from subid._histories.records import History
@@ -58,7 +60,7 @@ def as_histories(model, rates, loci, chosen):
 
 
 def visible_loci(model, table, rates, count, seed):
-    """The true histories of `count` visible loci, and a draw with what the sampler would keep."""
+    """The true histories of `count` visible loci, and what the sampler would keep of each."""
     plate = Plate(model, table)
     loci = simulate(model, rates, 40 * count, seed)
     sizes = plate.scored_sizes(loci)
@@ -66,38 +68,30 @@ def visible_loci(model, table, rates, count, seed):
     assert len(chosen) == count
     truths = as_histories(model, rates, loci, chosen)
     joining = joining_edges(np.tile(np.array([PARENTS]).T, count), sizes[:, chosen] > 0)
-    protocol = Protocol.from_core(model)
-    known = [
-        KnownLocus(
-            truth.locus,
-            "1",
-            bool(loci.both_labelled[truth.locus]),
-            {
-                t: s - protocol.size_offset
-                for t, s in enumerate(sizes[:, truth.locus].tolist())
-                if s
-            },
-            [
+    offset = model["protocol"]["size_offset"]
+    return truths, [
+        {
+            "plate": 0,
+            "both_labelled": bool(loci.both_labelled[truth.locus]),
+            "bands": [(t, s - offset) for t, s in enumerate(sizes[:, truth.locus].tolist()) if s],
+            "indels": [
                 (node, event.time / LENGTHS[node], int(event.type) * event.length)
                 for node in np.flatnonzero(edges).tolist()
                 for event in truth.events[node]
             ],
-        )
+            "seed": truth.locus,
+        }
         for truth, edges in zip(truths, joining.T, strict=True)
     ]
-    prior = model["priors"]["fragment_length"]
-    return truths, Draw(
-        taxa=TAXA,
-        parents=PARENTS,
-        lengths=LENGTHS,
-        rates=rates,
-        protocol=protocol,
-        ancestor_edge_mean=ANCESTOR_EDGE_MEAN if model["root"] == "ancestor" else None,
-        length_shape=prior["shape"],
-        length_weight=prior["weight"],
-        scored={"1": plate.scored[model["protocol"]["size_range"][0] :].T},
-        loci=known,
-    )
+
+
+def completed(model, table, rates, known):
+    """The package's histories of those loci, on the true tree."""
+    bands = np.array([["?01".index(cell) - 1 for cell in row] for row in table.values()], np.int8)
+    run = Run(json.dumps(model), bands, [0] * len(table), list(table), seed=1, index=0)
+    edges, protocol = LENGTHS[:-1], Protocol.from_core(model)
+    drawn = complete_loci(run, PARENTS[:-1], edges, rates.for_core(), ANCESTOR_EDGE_MEAN, known)
+    return [as_history(own, 0, "1", TAXA, PARENTS, edges, rates, protocol) for own in drawn]
 
 
 def with_rates(history, *rates):

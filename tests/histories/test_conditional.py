@@ -6,16 +6,14 @@ exact, the true and the completed history are exchangeable, whatever is measured
 
 import os
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from exactness.cases import model
-from histories.simulated import visible_loci
-from subid._histories.complete import complete
+from histories.simulated import completed, visible_loci
+from oracle.plate import Plate
 from subid._histories.model import IndelRates
-from subid._histories.tables import Tables
 
 COUNT = int(os.environ.get("SUBID_HISTORY_LOCI", "700"))
 UNIFORM = {"shape": "uniform", "weight": 0.4}
@@ -31,7 +29,11 @@ CASES = {
         {15: "1?11", 16: "111?"},
         IndelRates(0.7, 1.2, 0.6),
     ),
-    "substitution": (model((100, 500), root="stationary"), {100: "1111"}, IndelRates()),
+    "substitution": (
+        model((100, 500), kind="substitution", root="stationary"),
+        {100: "1111"},
+        IndelRates(),
+    ),
 }
 
 
@@ -56,12 +58,6 @@ def measure(history):
     if history.ancestor:
         values["ancestor length"] = history.ancestor.length
     return values
-
-
-def completed(draw):
-    rng = np.random.default_rng(2)
-    tables = {r: Tables(draw, "1", r) for r in {draw.end_bases(locus) for locus in draw.loci}}
-    return [complete(rng, tables[draw.end_bases(locus)], locus) for locus in draw.loci]
 
 
 def scores(truths, histories):
@@ -105,19 +101,19 @@ def assert_possible(history):
 
 @pytest.mark.parametrize("name", CASES)
 def test_completed_histories_resemble_the_true_ones(name):
-    truths, draw = visible_loci(*CASES[name], COUNT, seed=1)
-    histories = completed(draw)
-    low, scored = draw.protocol.min_length, draw.scored["1"]
-    for history, known in zip(histories, draw.loci, strict=True):
+    truths, known = visible_loci(*CASES[name], COUNT, seed=1)
+    histories = completed(*CASES[name], known)
+    scored, offset = Plate(*CASES[name][:2]).scored, CASES[name][0]["protocol"]["size_offset"]
+    for history, locus in zip(histories, known, strict=True):
         assert_possible(history)
-        lengths = {t: history.states[t].length for t in np.flatnonzero(history.matrix()[:, 0] == 1)}
-        assert {t: n for t, n in lengths.items() if scored[t, n - low]} == known.bands
+        shown = [(t, size) for t, (y, size) in enumerate(history.matrix().tolist()) if y == 1]
+        assert [(t, size - offset) for t, size in shown if scored[size, t]] == locus["bands"]
     found = scores(truths, histories)
     assert {name: score for name, score in found.items() if abs(score) > 4} == {}
 
 
 def test_completion_under_other_rates_is_caught():
-    truths, draw = visible_loci(*CASES["ancestor"], 500, seed=1)
-    wrong = completed(replace(draw, rates=IndelRates(0.6, 0.45, 0.4)))
+    truths, known = visible_loci(*CASES["ancestor"], 500, seed=1)
+    wrong = completed(*CASES["ancestor"][:2], IndelRates(0.6, 0.45, 0.4), known)
     found = scores(truths, wrong)
     assert max(abs(score) for name, score in found.items() if name != "density") > 4

@@ -9,9 +9,8 @@ import pytest
 from exactness.cases import model
 from histories.simulated import as_histories, simulate, with_rates
 from oracle.process import KINDS, Fragments, evolve_ends, evolve_interior
-from subid._histories.density import edge_log_density
 from subid._histories.events import Event, State
-from subid._histories.model import IndelRates, Protocol
+from subid._histories.model import IndelRates
 
 # Two-base sites make cutters common and sensitive to the length.
 MODEL = model((15, 18), site_bases=(3, 2), selective_bases=(1, 1), size_offset=12)
@@ -38,12 +37,14 @@ def test_edge_density_integrates_to_the_frequency_of_each_outcome(start):
     outcomes = Counter(map(tuple, np.delete(rows, second[0], axis=0).tolist()))
 
     points, weights = np.polynomial.legendre.leggauss(4)
-    protocol, kinds, scores = Protocol.from_core(MODEL), set(), []
+    (history,) = as_histories(MODEL, RATES, simulate(MODEL, RATES, 1, 1), [0])
+    edge = replace(history, parents=(-1,), edge_lengths=(time,), end_regions=(3, 4), ancestor=start)
+    kinds, scores = set(), []
     for (kind, position, size, alive, *state), seen in outcomes.most_common(80):
         foot = State(*state) if alive else None
 
         def density(*events, foot=foot):
-            return np.exp(edge_log_density(RATES, protocol, 7, time, start, events, foot))
+            return np.exp(replace(edge, events=(events,), states=(foot,)).edge_log_density(0))
 
         if size:
             kinds.add(KINDS[kind])

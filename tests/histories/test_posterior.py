@@ -1,6 +1,8 @@
 """Histories and the indels' share, as a user asks for them."""
 
 import json
+import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -84,6 +86,14 @@ def test_bad_numbers_are_explained(posterior, arguments, message):
         posterior.history(**{"draw": 0, "locus": 0} | arguments)
 
 
+def test_a_history_pickled_by_version_0_1_keeps_its_densities():
+    history, expected = pickle.loads((Path(__file__).parent / "version-0.1.pickle").read_bytes())
+    assert any(history.events)
+    found = history.to_dict()
+    assert found.pop("log_density") == pytest.approx(expected.pop("log_density"), rel=1e-12)
+    assert found == expected
+
+
 def test_indel_share_with_fixed_rates(posterior):
     share = posterior.indel_share()
     assert share["length"][[0, -1]].to_list() == [100, 150]
@@ -101,7 +111,7 @@ def test_indel_share_rises_with_length_within_its_interval(table):
 
 def test_command(cli, table, tmp_path):
     folder, file = tmp_path / "out", tmp_path / "history.json"
-    ran = cli("run", table, "-o", folder, "--seed", 1, "--max-time", 1, "--no-report")
+    ran = cli("run", table, "-o", folder, "--seed", 1, "--max-sweeps", 20, "--no-report")
     assert ran.status in (0, 3), ran.err
 
     printed = json.loads(cli("history", folder, "--draw", 2, "--run", 2, "--seed", 5).out)

@@ -40,7 +40,8 @@ def history(
             raise OutputError(f"{output} exists. Give -o another name, or replace it with --force.")
     posterior = load(folder)
     posterior._require_fragments("histories of loci")
-    histories = complete_histories(posterior, draw, run=run, seed=seed, locus=locus)
+    given = (posterior.markers, posterior.settings, posterior._runs, draw)
+    histories = complete_histories(*given, run=run, seed=seed, locus=locus)
     text = json.dumps(histories.to_dict())
     if output is None:
         typer.echo(text)

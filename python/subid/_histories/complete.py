@@ -1,101 +1,122 @@
-"""The rest of a locus's history, drawn from its conditional distribution."""
+"""From a draw of the sampler to the records of its loci's histories."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subid._histories.density import cutter_transition
-from subid._histories.draw import KnownLocus
-from subid._histories.events import Event, State, Step, place
-from subid._histories.model import Floats, pick
-from subid._histories.records import History
-from subid._histories.tables import Tables
+from subid._core import complete_loci
+from subid._errors import SettingsError
+from subid._histories.events import Event, State
+from subid._histories.model import IndelRates, Protocol
+from subid._histories.records import DrawHistory, History
+
+if TYPE_CHECKING:
+    from subid._core import CompletedLocus, KnownLocus, Run
+    from subid._markers import Markers
+    from subid._settings import Settings
 
 
-def complete(rng: np.random.Generator, tables: Tables, locus: KnownLocus) -> History:
-    """Fill in the nodes that join the bands, the path up from them, and then all the rest."""
-    draw = tables.draw
-    labelled = draw.protocol.end_bases[0]
-    other = tables.end_bases - labelled
-    ends = (labelled, other) if rng.random() < 0.5 else (other, labelled)
-    events: dict[int, tuple[Event, ...]] = {}
+def complete_histories(
+    markers: Markers,
+    settings: Settings,
+    runs: Sequence[Run],
+    draw: int,
+    *,
+    run: int = 1,
+    seed: int = 0,
+    locus: int | None = None,
+) -> DrawHistory:
+    """Runs count from 1. Draws and loci count from 0, or from the end when negative."""
+    protocol = Protocol.from_core(settings.core_model(markers))
+    if not isinstance(run, Integral) or not 1 <= run <= len(runs):
+        raise SettingsError(f"There is no run {run!r}. Give a whole number from 1 to {len(runs)}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise SettingsError(f"The seed is {seed!r}. Give a whole number of 0 or more.")
+    trace = runs[run - 1].trace()
+    if not len(trace["states"]):
+        raise SettingsError(f"Run {run} has no draws yet. Sample for longer, or resume it.")
+    draw = _index(draw, len(trace["states"]), "draw", f"Run {run}")
+    loci = runs[run - 1].loci(draw)
+    numbers: Sequence[int] = range(len(loci))
+    if locus is not None:
+        numbers = [_index(locus, len(loci), "locus", f"Draw {draw} of run {run}")]
 
-    def record(node: int, length: int, steps: list[Step]) -> None:
-        events[node] = place(rng, draw.rates, ends, length, steps)
+    assert markers.sizes is not None
+    lengths = (markers.sizes - protocol.size_offset).tolist()
+    known: list[KnownLocus] = [
+        {
+            "plate": loci[number]["plate"],
+            "both_labelled": loci[number]["both_labelled"],
+            "bands": [(taxon, lengths[marker]) for taxon, marker in loci[number]["cells"]],
+            "indels": loci[number]["indels"],
+            "seed": np.random.SeedSequence([run, draw, number, seed])
+            .generate_state(1, "u8")
+            .item(),
+        }
+        for number in numbers
+    ]
+    values = {name: float(column[draw]) for name, column in trace["columns"].items()}
+    rates = IndelRates(**{name: values[name] for name in vars(IndelRates()) if name in values})
+    parents, edges = tuple(trace["parents"][draw].tolist()), trace["lengths"][draw, :-1].tolist()
+    attached_mean = values.get("ancestor_edge_mean", 0.0)
+    drawn = complete_loci(
+        runs[run - 1], parents[:-1], edges, rates.for_core(), attached_mean, known
+    )
 
-    lengths = draw.joining_lengths(locus)
-    node = max(lengths)
-    for edge in sorted(lengths)[:-1]:
-        time = draw.lengths[edge]
-        known: list[Step] = [(at * time, size) for on, at, size in locus.indels if on == edge]
-        record(edge, lengths[draw.parents[edge]], known)
-    joining = _joining_states(rng, tables, lengths, events)
+    plates = list(dict.fromkeys(markers.plates))
+    histories = tuple(
+        as_history(
+            own,
+            number,
+            plates[loci[number]["plate"]],
+            markers.taxa,
+            parents,
+            edges,
+            rates,
+            protocol,
+        )
+        for number, own in zip(numbers, drawn, strict=True)
+    )
+    return DrawHistory(run=int(run), draw=draw, seed=int(seed), loci=histories)
 
-    states: dict[int, State | None] = dict(joining)
-    state = joining[node]
-    while (parent := draw.parents[node]) >= 0:
-        state, steps = tables.ascend(rng, node, state)
-        record(node, state.length, steps)
-        states[parent], node = state, parent
-    ancestor, attached_edge = None, 0.0
-    if tables.attached is not None:
-        ancestor, attached_edge, steps = tables.attached.draw(rng, state)
-        record(node, ancestor.length, steps)
 
-    nodes = range(len(draw.parents))
-    for node in reversed(nodes):
-        if node not in states:
-            states[node] = None
-            if (start := states[draw.parents[node]]) is not None:
-                states[node], steps = tables.descend(rng, node, start)
-                record(node, start.length, steps)
-
+def as_history(
+    drawn: CompletedLocus,
+    locus: int,
+    plate: str,
+    taxa: tuple[str, ...],
+    parents: tuple[int, ...],
+    edges: Sequence[float],
+    rates: IndelRates,
+    protocol: Protocol,
+) -> History:
     return History(
-        locus=locus.number,
-        plate=locus.plate,
-        taxa=draw.taxa,
-        parents=draw.parents,
-        edge_lengths=(*draw.lengths[:-1], attached_edge),
-        end_regions=ends,
-        ancestor=ancestor,
-        states=tuple(states[node] for node in nodes),
-        events=tuple(events.get(node, ()) for node in nodes),
-        _rates=draw.rates,
-        _protocol=draw.protocol,
+        locus=locus,
+        plate=plate,
+        taxa=taxa,
+        parents=parents,
+        edge_lengths=(*edges, drawn["attached_edge"]),
+        end_regions=drawn["end_regions"],
+        ancestor=_state(drawn["ancestor"]),
+        states=tuple(map(_state, drawn["states"])),
+        events=tuple(tuple(Event(*event) for event in edge) for edge in drawn["events"]),
+        _rates=rates,
+        _protocol=protocol,
     )
 
 
-def _joining_states(
-    rng: np.random.Generator,
-    tables: Tables,
-    lengths: dict[int, int],
-    events: dict[int, tuple[Event, ...]],
-) -> dict[int, State]:
-    """Z and M where N is known: pruned upwards, then drawn downwards."""
-    draw = tables.draw
-    shape = (2, tables.end_bases + 1)
-    inside: dict[int, Floats] = {}
-    cutters: dict[int, Floats] = {}
-    for node in sorted(lengths):
-        weights = np.ones(shape)
-        if not draw.children[node]:
-            weights.flat[1:] = 0
-        for child in draw.children[node]:
-            if child in lengths:
-                cutters[child] = cutter_transition(
-                    draw.protocol, draw.lengths[child], lengths[node], events[child]
-                )
-                weights *= cutters[child] @ inside[child] @ tables.mismatches(child).T
-            else:
-                weights *= tables.hidden(child, lengths[node])
-        inside[node] = weights / weights.max()
+def _state(fields: tuple[int, int, bool] | None) -> State | None:
+    return None if fields is None else State(*fields)
 
-    states: dict[int, State] = {}
-    for node in sorted(lengths, reverse=True):
-        if (above := states.get(draw.parents[node])) is None:
-            weights = tables.outside(node, lengths[node])
-        else:
-            weights = np.outer(
-                cutters[node][int(above.has_cutter)], tables.mismatches(node)[above.mismatches]
-            )
-        cutter, mismatches = divmod(pick(rng, weights * inside[node]), shape[1])
-        states[node] = State(lengths[node], mismatches, bool(cutter))
-    return states
+
+def _index(index: int, count: int, noun: str, owner: str) -> int:
+    if not isinstance(index, Integral) or not -count <= index < count:
+        raise SettingsError(
+            f"{owner} has no {noun} {index!r}. "
+            f"Give a whole number from 0 to {count - 1}, or -1 for the last."
+        )
+    return int(index) % count

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._histories.density import edge_log_density, indel_log_density
 from subid._histories.events import Event, State
-from subid._histories.model import IndelRates, Protocol
+from subid._histories.model import IndelRates, Protocol, formulas
 
 FORMAT_VERSION = 1
 
@@ -57,20 +56,11 @@ class History:
 
     def indel_log_density(self, node: int) -> float:
         """Of the events on the edge above `node`: equation 8, or 9 if one kills."""
-        if (start := self._start(node)) is None:
-            return 0.0
-        return indel_log_density(
-            self._rates, sum(self.end_regions), self.edge_lengths[node], start, self.events[node]
-        )
+        return self._log_density(node, None)
 
     def edge_log_density(self, node: int) -> float:
         """Of those events and of M and Z at `node`, given the state above: equation 10."""
-        if (start := self._start(node)) is None:
-            return 0.0
-        return edge_log_density(
-            self._rates, self._protocol, sum(self.end_regions), self.edge_lengths[node],
-            start, self.events[node], self.states[node],
-        )  # fmt: skip
+        return self._log_density(node, self.states[node])
 
     def log_density(self) -> float:
         """Equation 14: given the tree, the end regions and the state where the locus starts."""
@@ -90,9 +80,22 @@ class History:
             "log_density": self.log_density(),
         }
 
-    def _start(self, node: int) -> State | None:
+    def _log_density(self, node: int, foot: State | None) -> float:
         parent = self.parents[node]
-        return self.ancestor if parent < 0 else self.states[parent]
+        if (top := self.ancestor if parent < 0 else self.states[parent]) is None:
+            return 0.0
+        return formulas(self._protocol).edge_log_density(
+            self._rates.for_core(),
+            sum(self.end_regions),
+            self.edge_lengths[node],
+            _fields(top),
+            [(event.time, event.type, event.position, event.length) for event in self.events[node]],
+            None if foot is None else _fields(foot),
+        )
+
+
+def _fields(state: State) -> tuple[int, int, bool]:
+    return state.length, state.mismatches, bool(state.has_cutter)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from subid._histories.model import Protocol, indel_rate
+from subid._histories.model import IndelRates, Protocol, formulas
 
 if TYPE_CHECKING:
     import polars as pl
@@ -14,29 +16,24 @@ if TYPE_CHECKING:
 _ROWS = 25
 
 
-def indel_share(model: dict[str, Any], columns: dict[str, Any]) -> pl.DataFrame:
+def indel_share(
+    model: Mapping[str, Any], columns: Mapping[str, NDArray[np.float64]]
+) -> pl.DataFrame:
     """By band size in bp: the posterior mean and 95% interval of the indels' share of changes.
 
-    Indels lose or move a band at the rate of equation 7. Substitutions lose it at rate R, for
-    the end regions, plus that of equation 3.
+    `model` is the core's, and `columns` are the parameters' draws after burn-in.
     """
     import polars as pl
 
     protocol = Protocol.from_core(model)
-    labelled, other = protocol.end_bases
-    both_labelled = 1 / (1 + 2 * 4.0 ** (labelled - other))
-    end_bases = labelled + other + both_labelled * (labelled - other)
-    lengths = np.unique(np.linspace(protocol.min_length, protocol.max_length, _ROWS).round())
-
-    indels = np.zeros((len(lengths), 1))
-    if "indel_r" in columns:
-        indels = indel_rate(
-            columns["insertion_rate"], columns["deletion_rate"], columns["indel_r"],
-            end_bases + lengths[:, None],
-        )  # fmt: skip
-    share = indels / (indels + end_bases + protocol.cutter_gain(lengths)[:, None])
+    spaced = np.linspace(protocol.min_length, protocol.max_length, _ROWS)
+    lengths = np.unique(spaced.round().astype(np.int64))
+    rates = np.column_stack(
+        [columns.get(name, default) for name, default in vars(IndelRates()).items()]
+    )
+    share = np.array([formulas(protocol).indel_share(rates, n) for n in lengths.tolist()])
     lower, upper = np.quantile(share, [0.025, 0.975], axis=1)
-    sizes = lengths.astype(np.int64) + protocol.size_offset
+    sizes = lengths + protocol.size_offset
     return pl.DataFrame(
         {"length": sizes, "mean": share.mean(axis=1), "lower": lower, "upper": upper}
     )

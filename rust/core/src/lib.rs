@@ -52,6 +52,8 @@ pub use crate::model::{
     Root,
 };
 pub use crate::run::{Options, Run};
+#[doc(hidden)]
+pub use crate::sub_id::histories;
 pub use crate::sub_id::locus::Indel;
 
 pub(crate) fn knob(name: &'static str, default: f64) -> f64 {

@@ -181,7 +181,7 @@ impl Run {
     }
 
     /// The data of a model with loci.
-    fn problem(&self) -> Option<&Problem> {
+    pub(crate) fn problem(&self) -> Option<&Problem> {
         self.chains.data().downcast_ref()
     }
 

@@ -1,5 +1,7 @@
 //! The private module `subid._core`. Its types are documented in `python/subid/_core.pyi`.
 
+mod histories;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -219,6 +221,8 @@ impl Run {
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    use super::histories::{Formulas, complete_loci};
     #[pymodule_export]
     use super::{Halt, Run};
 }

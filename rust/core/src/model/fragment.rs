@@ -35,6 +35,11 @@ impl Cutters {
         self.turnover * self.clear
     }
 
+    /// Equation 4: the chance of a cutter after `time`, given its chance before.
+    pub fn chance_after(self, before: f64, time: f64) -> f64 {
+        before + (before - (1.0 - self.clear)) * (-self.turnover * time).exp_m1()
+    }
+
     /// The stationary odds of a cutter.
     pub fn odds(self) -> f64 {
         (1.0 - self.clear) / self.clear

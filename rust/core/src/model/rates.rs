@@ -18,6 +18,11 @@ impl Rates {
         f64::from(from.min(to) + 1) * rate * self.r
     }
 
+    /// That rate in full.
+    pub fn jump(&self, from: i32, to: i32) -> f64 {
+        self.starting(from, to) * (1.0 - self.r).powi((to - from).abs() - 1)
+    }
+
     /// What each base of the intermediate region adds to the rate of all indels.
     pub fn per_base(&self) -> f64 {
         self.insertion + self.deletion
@@ -28,9 +33,21 @@ impl Rates {
         end_bases as f64 * self.per_base() - self.insertion + self.deletion * self.overhang()
     }
 
+    /// The rate of all indels (η, equation 7).
+    pub fn total(&self, end_bases: usize, length: i32) -> f64 {
+        self.constant(end_bases) + f64::from(length) * self.per_base()
+    }
+
     /// The rate of killing, given `(1 - r)^N`.
     pub fn killing(&self, end_bases: usize, power: f64) -> f64 {
-        self.constant(end_bases) - self.insertion + self.deletion * self.overhang() * (1.0 - power)
+        self.killings(end_bases, power).iter().sum()
+    }
+
+    /// Its parts: an insertion in an end region, and a deletion that starts in one, ahead of the
+    /// fragment, or in the intermediate region.
+    pub fn killings(&self, end_bases: usize, power: f64) -> [f64; 4] {
+        let (bases, ahead) = (end_bases as f64, self.deletion * self.overhang());
+        [(bases - 2.0) * self.insertion, bases * self.deletion, ahead, ahead * (1.0 - power)]
     }
 
     /// The sum over lengths x of the rate from `length` to x times the rate back, halved. Times
@@ -53,14 +70,12 @@ mod tests {
     fn jumps_and_killing_add_up_to_equation_7() {
         let rates = Rates { insertion: 0.025, deletion: 0.031, r: 0.15 };
         for length in [0, 1, 7, 300] {
-            let jumps: f64 = (0..2000)
-                .filter(|&to| to != length)
-                .map(|to| rates.starting(length, to) * 0.85f64.powi((to - length).abs() - 1))
-                .sum();
+            let jumps: f64 =
+                (0..2000).filter(|&to| to != length).map(|to| rates.jump(length, to)).sum();
             let n = f64::from(length);
             let expected = (16.0 + n - 1.0) * 0.025 + (16.0 + n + 0.85 / 0.15) * 0.031;
             assert!((jumps + rates.killing(16, 0.85f64.powi(length)) - expected).abs() < 1e-10);
-            assert!((rates.constant(16) + n * rates.per_base() - expected).abs() < 1e-10);
+            assert!((rates.total(16, length) - expected).abs() < 1e-10);
         }
     }
 }

@@ -3,6 +3,7 @@
 pub mod chain;
 mod draw;
 pub mod exact;
+pub mod histories;
 pub mod locus;
 pub mod moves;
 pub mod problem;

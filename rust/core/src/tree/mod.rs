@@ -68,7 +68,7 @@ impl Tree {
         Self::from_nodes(nodes)
     }
 
-    fn from_nodes(nodes: Vec<Node>) -> Self {
+    pub fn from_nodes(nodes: Vec<Node>) -> Self {
         let words = bits::words(nodes.len().div_ceil(2));
         let root = nodes.iter().position(|node| node.parent == NONE).expect("a tree has a root");
         let mut tree = Self { clades: vec![0; nodes.len() * words], nodes, root, words };

@@ -78,6 +78,21 @@ impl Generator {
         self.propagate::<S, C>(simd, 1, table, times, scratch);
     }
 
+    /// `out += time Q table`, with Q transposed if `forward`.
+    #[inline(always)]
+    pub fn add_change<S: Simd, const C: usize>(
+        &self,
+        simd: S,
+        forward: bool,
+        time: f32,
+        table: &[[Lanes; C]],
+        out: &mut [[Lanes; C]],
+    ) {
+        let (time, mut half) = (f32x16::splat(simd, time), out.to_vec());
+        self.descend(simd, forward.into(), time, [table, out], &mut half);
+        self.ascend(simd, forward.into(), time, Some(table), &half, out);
+    }
+
     #[inline(always)]
     fn propagate<S: Simd, const C: usize>(
         &self,

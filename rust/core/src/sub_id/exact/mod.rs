@@ -7,6 +7,7 @@
 //! A state vector is `C` chunks of lanes, with (M, Z) in lane 2M + Z. Higher M count as lost.
 
 mod generator;
+mod lookup;
 mod passes;
 mod root;
 mod weight;
@@ -14,6 +15,7 @@ mod weight;
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use self::generator::Generator;
+pub use self::lookup::{Lookup, Table};
 use self::passes::EndTables;
 pub use self::weight::Pruning;
 use crate::bits;

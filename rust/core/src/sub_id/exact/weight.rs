@@ -10,7 +10,8 @@ use crate::sub_id::problem::Problem;
 
 #[derive(Default)]
 pub struct Pruning {
-    partials: Vec<Lanes>,
+    /// For each free joint of the last skeleton, the chance of what is below it, up to a factor.
+    pub(super) partials: Vec<Lanes>,
 }
 
 impl Pruning {

@@ -1,0 +1,39 @@
+//! The attached edge. An edge of exponential length is a process that stops at a constant rate, so
+//! the weights at the root are also the time that it is expected to spend in each state.
+
+use super::State;
+use super::process::{Process, Step, choose, note};
+use crate::model::mismatch;
+use crate::random::Random;
+
+impl Process<'_> {
+    /// The ancestor, the edge's length and its indels, found by walking back from the root.
+    pub fn attached_edge(
+        &self,
+        random: &mut Random,
+        mean: f64,
+        mut state: State,
+    ) -> Option<(State, f64, Vec<Step>)> {
+        let (mut age, mut steps) = (0.0, Vec::new());
+        let substitutions = |mismatches| mismatch::rates(self.ends.bases, mismatches);
+        loop {
+            let (gain, lose) = substitutions(state.mismatches);
+            age += random.exponential() / (1.0 / mean + self.leaving(state) + gain + lose);
+            let with = |mismatches| State { mismatches, ..state };
+            let gained = state.mismatches.checked_sub(1).map(|m| (with(m), substitutions(m).0));
+            let lost = (with(state.mismatches + 1), substitutions(state.mismatches + 1).1);
+            let sources = self.sources(state).chain(gained).chain([lost]);
+            let starting = (state == State::intact(state.length)).then(|| {
+                (None, self.ends.probability * self.problem.fragments.prior(state.length) / mean)
+            });
+            let weight = |from| self.lookup.outside(self.tree.root, from);
+            let options = sources.map(|(from, rate)| (Some(from), rate * weight(from)));
+            let Some(before) = choose(random, options.chain(starting))? else {
+                let steps = steps.into_iter().rev().map(|(ago, change)| (age - ago, change));
+                return Some((state, age, steps.collect()));
+            };
+            note(&mut steps, age, before, Some(state));
+            state = before;
+        }
+    }
+}

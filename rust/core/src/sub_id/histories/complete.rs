@@ -1,0 +1,175 @@
+//! The rest of each locus's history: the nodes that join its bands, the path up from them, and
+//! then the edges with no band below.
+
+use super::bridge::Bridge;
+use super::formulas::cutter_chance;
+use super::process::{Process, Step, choose};
+use super::{History, KnownLocus, State};
+use crate::bits;
+use crate::error::{Error, require};
+use crate::model::mismatch::{self, MAX_STATES};
+use crate::random::Random;
+use crate::sub_id::exact::Pruning;
+use crate::sub_id::locus::{Indel, Skeleton};
+
+/// The tables take a path that leaves their states to show no band. The few that do show one are
+/// drawn again, as are those that rounding leaves with no way on.
+const ATTEMPTS: usize = 100;
+
+/// A history in the making.
+struct Draft<'a> {
+    known: &'a KnownLocus,
+    random: Random,
+    history: History,
+    /// The highest node whose state is drawn.
+    top: usize,
+    /// The nodes whose states are drawn, and those whose paths have left the tables.
+    done: Vec<bool>,
+    astray: Vec<bool>,
+    failed: bool,
+}
+
+impl<'a> Draft<'a> {
+    fn new(process: &Process, known: &'a KnownLocus, mut random: Random) -> Self {
+        let (nodes, labelled) = (process.tree.nodes.len(), process.problem.fragments.ends[1].bases);
+        let mut end_regions = [labelled / 2, process.ends.bases - labelled / 2];
+        end_regions.rotate_left(random.below(2));
+        let (states, events) = (vec![None; nodes], vec![Vec::new(); nodes]);
+        let history = History { end_regions, ancestor: None, states, events };
+        let (done, astray) = (vec![false; nodes], vec![false; nodes]);
+        Self { known, random, history, top: 0, done, astray, failed: false }
+    }
+
+    fn set(&mut self, node: usize, state: Option<State>) {
+        (self.history.states[node], self.done[node]) = (state, true);
+    }
+
+    fn record(&mut self, process: &Process, node: usize, top: State, steps: &[Step]) {
+        let left = self.history.end_regions[0];
+        self.history.events[node] = process.place(&mut self.random, left, top.length, steps);
+    }
+
+    fn try_to(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) {
+        self.failed = self.failed || work(self).is_none();
+    }
+}
+
+impl Process<'_> {
+    /// All the loci go over each edge together, so that its bridge is made once and not kept.
+    pub fn complete<'k>(
+        &self,
+        loci: impl Iterator<Item = &'k KnownLocus>,
+    ) -> Result<Vec<History>, Error> {
+        let mut drafts: Vec<_> =
+            loci.map(|known| Draft::new(self, known, Random::new(known.seed, 0))).collect();
+        let mut pending: Vec<_> = drafts.iter_mut().collect();
+        for _ in 0..ATTEMPTS {
+            pending.iter_mut().for_each(|draft| draft.try_to(|draft| self.join(draft)));
+            self.ascend(&mut pending);
+            self.descend(&mut pending);
+            pending.retain(|draft| draft.failed);
+            for draft in &mut pending {
+                **draft = Draft::new(self, draft.known, draft.random.clone());
+            }
+        }
+        require(pending.is_empty(), "no history of a locus has any weight")?;
+        Ok(drafts.into_iter().map(|draft| draft.history).collect())
+    }
+
+    /// M and Z where N is known: pruned upwards as the sampler does, then drawn downwards.
+    fn join(&self, draft: &mut Draft) -> Option<()> {
+        let (known, tree) = (draft.known, self.tree);
+        let indels: Vec<_> =
+            known.indels.iter().map(|&(node, at, size)| Indel { node, at, size }).collect();
+        let (mut taxa, mut lengths) = (vec![0; bits::words(tree.taxa())], vec![0; tree.taxa()]);
+        for &(taxon, length) in &known.bands {
+            bits::insert(&mut taxa, taxon);
+            lengths[taxon] = length;
+        }
+        let (mut skeleton, mut pruning) = (Skeleton::default(), Pruning::default());
+        skeleton.span_taxa(tree, &taxa, |tip| lengths[tip]);
+        skeleton.attach(&indels);
+        let followed = |length| self.lookup.lengths().contains(&length);
+        skeleton.joints.iter().all(|joint| followed(joint.length)).then_some(())?;
+        pruning.log_weight(self.tables, self.problem, &skeleton, self.kind, &indels);
+
+        draft.top = skeleton.joints[0].node;
+        for (index, joint) in skeleton.joints.iter().enumerate() {
+            let above =
+                (index > 0).then(|| draft.history.states[tree.parent(joint.node)]).flatten();
+            let edge = above.map(|above| {
+                let step = |indel: &Indel| (f64::from(indel.at) * joint.time, Some(indel.size));
+                let steps: Vec<_> = joint.indels(&indels).iter().map(step).collect();
+                draft.record(self, joint.node, above, &steps);
+                let events = &draft.history.events[joint.node];
+                (above, cutter_chance(&self.problem.fragments, joint.time, above, events))
+            });
+            let mut state = State::intact(joint.length);
+            if joint.free {
+                let mismatches = mismatch::transitions::<MAX_STATES>(self.ends.bases, joint.time);
+                let from_above = |state: State| match edge {
+                    None => self.lookup.outside(joint.node, state),
+                    Some((above, cutter)) => {
+                        mismatches[above.mismatches][state.mismatches]
+                            * if state.has_cutter { cutter } else { 1.0 - cutter }
+                    }
+                };
+                let states = (0..=self.ends.bases).map(|mismatches| State { mismatches, ..state });
+                let options = states.flat_map(|state| [state, state.flipped()]).map(|state| {
+                    (state, from_above(state) * self.lookup.inside(&pruning, index, state))
+                });
+                state = choose(&mut draft.random, options)?;
+            }
+            draft.set(joint.node, Some(state));
+        }
+        Some(())
+    }
+
+    /// A parent's number exceeds its children's, so each locus meets its edges in turn.
+    fn ascend(&self, drafts: &mut [&mut Draft]) {
+        let root = self.tree.root;
+        for node in 0..root {
+            let mut bridge = None;
+            for draft in drafts.iter_mut().filter(|draft| draft.top == node) {
+                draft.try_to(|draft| {
+                    let bridge = bridge.get_or_insert_with(|| Bridge::upward(self, node));
+                    let (state, steps) =
+                        bridge.ascend(&mut draft.random, draft.history.states[node]?)?;
+                    draft.record(self, node, state, &steps);
+                    draft.top = self.tree.parent(node);
+                    draft.set(draft.top, Some(state));
+                    Some(())
+                });
+            }
+        }
+        let Some(mean) = self.attached_mean else { return };
+        for draft in drafts {
+            draft.try_to(|draft| {
+                let (ancestor, time, steps) =
+                    self.attached_edge(&mut draft.random, mean, draft.history.states[root]?)?;
+                draft.record(self, root, ancestor, &steps);
+                draft.history.ancestor = Some((ancestor, time));
+                Some(())
+            });
+        }
+    }
+
+    fn descend(&self, drafts: &mut [&mut Draft]) {
+        for node in (0..self.tree.root).rev() {
+            let (parent, mut bridge) = (self.tree.parent(node), None);
+            for draft in drafts.iter_mut().filter(|draft| !draft.done[node]) {
+                let Some(top) = draft.history.states[parent] else { continue };
+                draft.try_to(|draft| {
+                    let bridge = bridge.get_or_insert_with(|| Bridge::downward(self, node));
+                    draft.astray[node] = draft.astray[parent];
+                    let (state, steps) =
+                        bridge.descend(&mut draft.random, top, &mut draft.astray[node])?;
+                    draft.record(self, node, top, &steps);
+                    draft.set(node, state);
+                    let shows = |state| self.tree.is_tip(node) && self.is_scored(node, state);
+                    (!state.is_some_and(shows)).then_some(())
+                });
+            }
+        }
+    }
+}
