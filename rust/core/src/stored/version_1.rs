@@ -86,8 +86,8 @@ struct OldPlate {
     loci: Vec<OldLocus>,
     _visible: f64,
     random: Random,
-    pairs_record: Vec<[f32; 2]>,
-    pairs_weights: Vec<f32>,
+    /// Of another list of pairs than today's.
+    _pairs: (Vec<[f32; 2]>, Vec<f32>),
     partners: Vec<[f32; 2]>,
 }
 
@@ -160,8 +160,6 @@ impl OldPlate {
     fn migrate(self, first: usize) -> Plate {
         let mut notes = Notes::default();
         notes.put("random", &self.random);
-        notes.put("pairs/record", self.pairs_record.as_flattened());
-        notes.put("pairs/weights", &self.pairs_weights);
         notes.put("partners", self.partners.as_flattened());
         let loci = self.loci.into_iter().map(|locus| {
             let groups = locus.markers.iter().zip(locus.sets.chunks(locus.words).skip(1));

@@ -1,6 +1,6 @@
 //! Rates that vary among markers, as equally likely classes of a Gamma with mean 1.
 
-use puruspe::gammp;
+use statrs::function::gamma::gamma_lr;
 
 /// Beyond these shapes the classes no longer change in any way that data could show.
 const SHAPES: [f64; 2] = [1e-3, 1e6];
@@ -11,7 +11,7 @@ pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
     // The share of the mean that lies below a quantile is a Gamma's distribution too.
     let share = move |class: usize| match class {
         _ if class == classes => 1.0,
-        _ => gammp(shape + 1.0, quantile(shape, class as f64 / count)),
+        _ => gamma_lr(shape + 1.0, quantile(shape, class as f64 / count).max(f64::MIN_POSITIVE)),
     };
     (1..=classes)
         .map(share)
@@ -26,7 +26,7 @@ fn quantile(shape: f64, probability: f64) -> f64 {
         log = (shape - 2.0 * shape.sqrt()).ln();
     }
     for _ in 0..if log < -16.0 { 0 } else { 30 } {
-        let below = gammp(shape, log.exp());
+        let below = gamma_lr(shape, log.exp());
         let density = (shape * log - log.exp() - libm::lgamma(shape)).exp();
         let step = (probability / below).ln() * below / density;
         log += step;

@@ -36,9 +36,9 @@ pub struct Locus {
     pub indels: Vec<Indel>,
     /// The log of its density but for the rates of its indels.
     pub log_weight: f64,
-    /// The log of its whole density over the density of proposing its history from its cells.
-    /// It holds while the tree and the rates stand still.
-    pub log_importance: f64,
+    /// What the moves among loci need of it, once known. It holds while the tree and the rates
+    /// stand still.
+    pub log_importance: Option<f64>,
 }
 
 impl Locus {

@@ -58,11 +58,11 @@ impl Block<'_> {
             * self.state.tree.nodes.len() as f64) as usize
             + 1;
         if random.chance(0.5) {
-            self.move_rates(effort);
+            self.move_rates(effort * crate::knob("RATES", 1.0));
             self.move_tree(visits);
         } else {
             self.move_tree(visits);
-            self.move_rates(effort);
+            self.move_rates(effort * crate::knob("RATES", 1.0));
         }
         let to = self.point();
         let gain =
@@ -106,7 +106,7 @@ impl Block<'_> {
         let shares = [
             (Move::EdgeLength, crate::knob("SEDGE", 1.0)),
             (Move::Interchange, crate::knob("SNNI", 1.0)),
-            (Move::Regraft, crate::knob("SSPR", 2.0)),
+            (Move::Regraft, crate::knob("SSPR", 5.0)),
             (Move::FarRegraft, (crate::knob("SFAR", 2.0) / problem.taxa as f64).min(1.0)),
             (Move::Reroot, crate::knob("SROOT", 0.1)),
         ];

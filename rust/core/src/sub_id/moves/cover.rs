@@ -2,6 +2,7 @@
 
 use super::{Move, PlateMoves};
 use crate::bits;
+use crate::sub_id::locus::Cells;
 use crate::tree::NONE;
 
 /// The chance that a newborn locus has all of its marker's cells, and otherwise that its clade
@@ -9,7 +10,50 @@ use crate::tree::NONE;
 const WHOLE: f64 = 0.1;
 const GROWS: f64 = 0.45;
 
+/// The share of the attempts that start from a size that a locus shows under another's cover.
+/// There are many such links that could be, so without these each would be tried seldom, and last.
+pub const CHALLENGES: f64 = 0.4;
+
+/// The chance that a challenge of `marker` takes `anchor`, from the loci that show the marker.
+fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>) -> f64 {
+    let (mut loci, mut sum) = (0.0, 0.0);
+    for markers in showing.map(Cells::markers) {
+        loci += 1.0;
+        sum += if markers.contains(&anchor) { 1.0 / (markers.len() - 1) as f64 } else { 0.0 };
+    }
+    if loci > 1.0 { sum / loci } else { 0.0 }
+}
+
 impl PlateMoves<'_> {
+    pub(super) fn challenge_cover(&mut self) {
+        let marker = self.random.below(self.plate.lengths.len());
+        if self.scratch.showing[marker].len() > 1 {
+            let index = self.any_showing(marker);
+            let markers = self.loci[index].cells.markers();
+            let mut others = markers.iter().filter(|&&other| other != marker);
+            if let Some(&anchor) = others.nth(self.random.below((markers.len() - 1).max(1))) {
+                self.cover(anchor, marker);
+            }
+        }
+    }
+
+    /// How much likelier this anchor and marker are to be chosen once the first fresh locus has
+    /// replaced another.
+    fn log_choosing(&mut self, anchor: usize, marker: usize, replaced: usize) -> f64 {
+        if anchor == marker {
+            return 0.0;
+        }
+        let listed = (1.0 - CHALLENGES) * self.pairs.chance_of_cover(self.plate, [anchor, marker]);
+        let others = self.scratch.showing[marker].iter().filter(|&&index| index != replaced);
+        let [before, after] = [&self.loci[replaced], &self.scratch.fresh[0]].map(|own| {
+            let own = Some(&own.cells).filter(|cells| cells.taxa_with(marker).is_some());
+            let showing = others.clone().map(|&index| &self.loci[index].cells).chain(own);
+            listed
+                + CHALLENGES * chance_of_anchor(anchor, showing) / self.plate.lengths.len() as f64
+        });
+        (after / before).ln()
+    }
+
     /// A locus that shows `anchor` gains or loses all the cells of `marker` in a clade. The anchor
     /// cell and the locus's other markers stay, and they alone steer the choice of the clade.
     pub(super) fn cover(&mut self, anchor: usize, marker: usize) {
@@ -44,7 +88,8 @@ impl PlateMoves<'_> {
         if adding {
             fresh.add(marker, |word| clade[word] & present[word]);
         }
-        self.attempt(Move::Cover, &[index], 1, 0.0);
+        let hastings = self.log_choosing(anchor, marker, index);
+        self.attempt(Move::Cover, &[index], 1, hastings);
     }
 
     /// Whether a locus shows all of a marker's cells in a clade, and others show them too.

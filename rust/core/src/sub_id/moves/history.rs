@@ -2,32 +2,33 @@
 
 use super::plate::Scratch;
 use super::{Move, Moves, PlateMoves};
+use crate::bits;
 use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::problem::Problem;
 use crate::tree::Tree;
 
 /// The share of node moves that go to a uniform node; the others go next to an indel.
 const UNIFORM: f64 = 0.3;
 
+/// The share of proposals for a locus of one size that look for indels. Few of those loci have any.
+const DETOURS: f64 = 0.125;
+
 impl PlateMoves<'_> {
-    /// Moves the history of a locus, and sets its importance for the moves among loci.
+    /// Moves the history of a locus, at one node or as a whole.
     pub(super) fn update_history(&mut self, index: usize, moves: Moves) {
-        self.scratch.skeleton.span(self.plate, self.tree, &self.loci[index].cells);
-        let indels = self.problem.model.has_indels();
-        if indels && moves.has(Move::NodeHistory) && self.scratch.skeleton.joints.len() > 1 {
-            self.update_node(index);
-            self.scratch.skeleton.span(self.plate, self.tree, &self.loci[index].cells);
+        let (locus, indels) = (&self.loci[index], self.problem.model.has_indels());
+        if !self.random.chance(crate::knob("HIST", 1.0)) {
+            return;
         }
-        let (locus, Scratch { skeleton, bridges, .. }) =
-            (&mut self.loci[index], &mut *self.scratch);
-        locus.log_importance =
-            locus.log_weight - self.problem.fragments.ends[locus.ends].log_probability;
-        if indels && locus.log_weight.is_finite() {
-            skeleton.attach(&locus.indels);
-            locus.log_importance += skeleton.log_rates(&locus.indels, &self.rates)
-                - bridges.log_density(skeleton, &self.rates, self.random, &locus.indels);
-        }
-        if moves.has(Move::LocusHistory) {
-            let log_ratio = self.draw_history(0) - self.loci[index].log_importance;
+        if self.random.chance(0.5) {
+            if indels && moves.has(Move::NodeHistory) && bits::count(locus.cells.taxa()) > 1 {
+                self.update_node(index);
+            }
+        } else if moves.has(Move::LocusHistory) {
+            let before = self.importance(index);
+            let cells = &self.loci[index].cells;
+            self.scratch.skeleton.span(self.plate, self.tree, cells);
+            let log_ratio = self.draw_history(0, cells.markers().len()) - before;
             let accepted = self.random.accept(log_ratio);
             self.tally.count(Move::LocusHistory, accepted);
             if accepted {
@@ -36,26 +37,47 @@ impl PlateMoves<'_> {
         }
     }
 
-    /// Draws end regions and a history on the skeleton for a fresh locus, and returns its importance.
-    pub(super) fn draw_history(&mut self, slot: usize) -> f64 {
+    /// The log of a locus's whole density over the density of proposing its history from its cells.
+    pub(super) fn importance(&mut self, index: usize) -> f64 {
+        let (locus, Scratch { skeleton, bridges, .. }) =
+            (&mut self.loci[index], &mut *self.scratch);
+        *locus.log_importance.get_or_insert_with(|| {
+            let plain = locus.log_weight - self.problem.fragments.ends[locus.ends].log_probability;
+            let bridging = bridging(self.problem, locus.cells.markers().len());
+            if locus.indels.is_empty() || !plain.is_finite() {
+                return plain - (1.0 - bridging).max(f64::MIN_POSITIVE).ln();
+            }
+            skeleton.span(self.plate, self.tree, &locus.cells);
+            skeleton.attach(&locus.indels);
+            plain + skeleton.log_rates(&locus.indels, &self.rates)
+                - bridges.log_density(skeleton, &self.rates, self.random, &locus.indels)
+                - bridging.ln()
+        })
+    }
+
+    /// Draws end regions and a history on the skeleton for a fresh locus that shows so many sizes,
+    /// and returns its importance.
+    pub(super) fn draw_history(&mut self, slot: usize, sizes: usize) -> f64 {
         let Scratch { skeleton, bridges, pruning, fresh, .. } = &mut *self.scratch;
         let (locus, ends) = (&mut fresh[slot], &self.problem.fragments.ends);
         locus.ends = usize::from(self.random.chance(ends[1].probability));
         locus.indels.clear();
-        let mut proposal = ends[locus.ends].log_probability;
-        if self.problem.model.has_indels() {
+        let (mut proposal, bridging) =
+            (ends[locus.ends].log_probability, bridging(self.problem, sizes));
+        if self.random.chance(bridging) {
             match bridges.draw(skeleton, &self.rates, self.random, &mut locus.indels) {
-                Some(density) => proposal += density,
-                None => return f64::NEG_INFINITY,
+                Some(density) if !locus.indels.is_empty() => proposal += density + bridging.ln(),
+                _ => return f64::NEG_INFINITY,
             }
         } else {
             skeleton.attach(&[]);
+            proposal += (1.0 - bridging).ln();
         }
         locus.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &locus.indels);
-        locus.log_importance =
+        let importance =
             locus.log_weight + skeleton.log_rates(&locus.indels, &self.rates) - proposal;
-        locus.log_importance
+        *locus.log_importance.insert(importance)
     }
 
     /// Gives a locus all of the first fresh one but its cells.
@@ -65,11 +87,12 @@ impl PlateMoves<'_> {
         std::mem::swap(locus, fresh);
     }
 
-    /// Redraws the length at one node with its edges. The skeleton must be the locus's whole one.
+    /// Redraws the length at one node with its edges.
     fn update_node(&mut self, index: usize) {
         let Scratch { skeleton, bridges, pruning, region, fresh: [fresh, _], nodes, .. } =
             &mut *self.scratch;
         let (plate, tree, rates, locus) = (self.plate, self.tree, &self.rates, &self.loci[index]);
+        skeleton.span(plate, tree, &locus.cells);
         nodes.clear();
         nodes.extend(skeleton.joints.iter().filter(|joint| joint.free).map(|joint| joint.node));
         let node = if self.random.chance(UNIFORM) {
@@ -105,7 +128,7 @@ impl PlateMoves<'_> {
         let after = skeleton.log_rates(&fresh.indels, rates) - proposal;
         skeleton.span(plate, tree, &locus.cells);
         skeleton.attach(&fresh.indels);
-        fresh.ends = locus.ends;
+        (fresh.ends, fresh.log_importance) = (locus.ends, None);
         fresh.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &fresh.indels);
         let choosing = |indels| chance_of_node(tree, node, nodes.len(), indels);
@@ -116,6 +139,16 @@ impl PlateMoves<'_> {
         if accepted {
             self.adopt_history(index);
         }
+    }
+}
+
+/// The chance that a proposed history is bridged. The others have no indel, and a bridge that has
+/// none is given up.
+fn bridging(problem: &Problem, sizes: usize) -> f64 {
+    match sizes {
+        1 if problem.model.has_indels() => DETOURS,
+        1 => 0.0,
+        _ => 1.0,
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
 //! whose end regions and histories are drawn given their cells.
 
+use super::cover::CHALLENGES;
 use super::pairs::{Kind, Pairs};
 use super::partners::Partners;
 use super::sketch::Sketch;
@@ -17,8 +18,8 @@ use crate::sub_id::state::PlateState;
 use crate::tree::{Region, Tree};
 
 /// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
-const ATTEMPTS_PER_MARKER: usize = 12;
-const ATTACHMENTS_PER_MARKER: usize = 3;
+const ATTEMPTS_PER_MARKER: usize = 6;
+const ATTACHMENTS_PER_MARKER: usize = 2;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 pub struct PlateSampler {
@@ -86,7 +87,7 @@ pub struct PlateMoves<'a> {
     pub(super) random: &'a mut Random,
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
-    pairs: &'a mut Pairs,
+    pub(super) pairs: &'a mut Pairs,
     pub(super) partners: &'a mut Partners,
     visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
@@ -138,6 +139,7 @@ impl<'a> PlateMoves<'a> {
     }
 
     pub fn sweep(mut self, plan: Plan) {
+        self.loci.iter_mut().for_each(|locus| locus.log_importance = None);
         plan.threads
             .times(self.loci.len())
             .for_each(|index| self.update_history(index, plan.moves));
@@ -155,6 +157,12 @@ impl<'a> PlateMoves<'a> {
             .threads
             .times((crate::knob("ATT", ATTEMPTS_PER_MARKER as f64) * markers as f64) as usize)
         {
+            if self.random.chance(CHALLENGES) {
+                if plan.moves.has(Move::Cover) {
+                    self.challenge_cover();
+                }
+                continue;
+            }
             let (pair, listed) = self.pairs.choose(self.plate, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
@@ -170,16 +178,6 @@ impl<'a> PlateMoves<'a> {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
                 if pair.kind == Kind::Link && a != b {
                     self.partners.learn(self.plate, [a, b], self.outcome.0);
-                }
-            }
-        }
-        if plan.moves.has(Move::Twin) {
-            let n = self.problem.taxa;
-            for _ in 0..crate::knob("TW", 0.0) as usize {
-                for marker in 0..markers {
-                    if 3 * self.plate.carriers[marker].len() > n {
-                        self.twin(marker, marker);
-                    }
                 }
             }
         }
@@ -228,8 +226,7 @@ impl<'a> PlateMoves<'a> {
     /// Proposes the first `count` fresh loci, whose cells are set, in place of the `old` ones.
     pub(super) fn attempt(&mut self, kind: Move, old: &[usize], count: usize, hastings: f64) {
         let loci = self.loci.len();
-        let mut log_ratio =
-            hastings - old.iter().map(|&index| self.loci[index].log_importance).sum::<f64>();
+        let mut log_ratio = hastings - old.iter().map(|&index| self.importance(index)).sum::<f64>();
         if count != old.len() {
             log_ratio += self.log_factor(loci + count - old.len()) - self.log_factor(loci);
         }
@@ -237,7 +234,8 @@ impl<'a> PlateMoves<'a> {
             if log_ratio > f64::NEG_INFINITY {
                 self.scratch.skeleton.span(self.plate, self.tree, &self.scratch.fresh[slot].cells);
                 self.outcome.1 += 3 + self.scratch.skeleton.joints.len();
-                log_ratio += self.draw_history(slot);
+                log_ratio +=
+                    self.draw_history(slot, self.scratch.fresh[slot].cells.markers().len());
             }
         }
         self.outcome.0 = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };

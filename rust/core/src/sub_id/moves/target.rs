@@ -67,7 +67,7 @@ impl Histories {
 }
 
 impl Target for Loci<'_> {
-    const TRUST: f64 = 0.8;
+    const TRUST: f64 = 0.75;
     const EDGE_STEPS: usize = 3;
 
     /// Indels keep their fractions of the edge.
