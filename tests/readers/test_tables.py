@@ -74,6 +74,7 @@ LAYOUTS = {
     "unknown coded metadata": with_column(in_rows("Sample"), 1, ["Herkunft", 1, 1, 1, 2, 3]),
     "a length of the plant": with_column(in_rows("Sample"), 1, ["Length", 31, 52, 40, 77, 65]),
     "coordinates after": with_column(in_rows("Sample"), 10, ["east", 3.1, 4.5, 2.2, 9.1, 7.7]),
+    "coordinates first": with_column(in_rows("Site"), 0, ["Long", -3.1, 4.5, 2.2, 9.1, 7.7]),
     "numbered rows of taxa": with_column(in_rows("who"), 0, ["", 1, 2, 3, 4, 5]),
     "R's short header": text(SHORT, "\t"),
     "R's short header, padded by a spreadsheet": [[*X, ""], *SHORT[1:]],

@@ -45,16 +45,15 @@ def read_arrays(
             f"bands[{marker}, {taxon}] (taxon '{taxa[taxon]}') is {scores[marker, taxon]:g}, which"
             " is not a band. Use 1 for present, 0 for absent, and -1 or NaN for unknown."
         )
-    if labels is None and measured is None:
-        labels = [""] * count
-    elif labels is None and measured is not None:
-        labels = ["" if np.isnan(size) else f"{size:g}" for size in measured]
+    if labels is None:
+        given_sizes = np.full(count, np.nan) if measured is None else measured
+        labels = ["" if np.isnan(size) else f"{size:g}" for size in given_sizes]
     matrix = Matrix(
         source="the data",
         layout="arrays",
         taxa=[str(taxon) for taxon in taxa],
         taxon_places=[f"taxa[{i}]" for i in range(len(taxa))],
-        labels=[str(label) for label in (() if labels is None else labels)],
+        labels=list(map(str, labels)),
         places=[f"character {i + 1}" if measured is None else f"sizes[{i}]" for i in range(count)],
         bands=np.where(unknown, MISSING, scores).astype(np.int8),
         sizes=measured,

@@ -1,5 +1,7 @@
 """Which margins of a wide table name its taxa, its markers and their plates."""
 
+import re
+
 from subid._errors import DataError
 from subid._readers.grids.titles import Role
 from subid._readers.shapes.margins import Margin
@@ -38,7 +40,10 @@ def name_margin(lines: list[Margin], in_rows: bool, source: str) -> Margin:
             # Populations may stand before the names too.
             if untitled and 2 * len(set(untitled[0].values)) <= len(untitled[0].values):
                 after = after or [line for line in untitled if line.unique and not line.numeric][:1]
-            choices = after or untitled[:1] or usable[:1]
+            # So may coordinates.
+            measured = all(re.fullmatch(r"-?[0-9]+[.,][0-9]+", v) for v in usable[0].values)
+            words = [line for line in usable if measured and line.unique and not line.numeric]
+            choices = after or untitled[:1] or words[:1] or usable[:1]
         else:
             choices = untitled[::-1] or usable
     return max(choices, key=lambda line: (line.unique, not line.row_numbers))

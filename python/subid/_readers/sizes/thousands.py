@@ -17,6 +17,8 @@ class UnclearSizesError(DataError):
 
 def without_thousands(texts: Sequence[str], source: str, *, labels: bool) -> list[str]:
     """The sizes, or the `labels` that end with them, with 1,150 as 1150 if it means that."""
+    if not any(_EITHER.search(text[:200]) for text in set(texts)):
+        return list(texts)
     found = [_last_number(text, labels) for text in texts]
     numbers = [match[0] for match in found if match]
     marks = [mark for mark in ",." if _marks_thousands(mark, numbers, source)]
