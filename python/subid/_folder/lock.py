@@ -1,12 +1,13 @@
 """One writer to a folder, and no results lost unasked."""
 
+import errno
 import os
+import platform
 import shlex
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from subid._errors import OutputError
 from subid._folder.checkpoint import CHECKPOINT
@@ -14,6 +15,22 @@ from subid._folder.provenance import RUN
 from subid._writers import result_files
 
 LOCK = ".lock"
+MARK = ".lock.held"
+"""Stands for the lock where the file system has none. Unlike a lock, it outlives a kill."""
+
+_UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL}
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _lock(descriptor: int) -> None:
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+
+else:
+    import fcntl
+
+    def _lock(descriptor: int) -> None:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 @contextmanager
@@ -30,20 +47,54 @@ def writing(folder: Path, remedy: str = "") -> Iterator[None]:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder's lock. The system releases it if the process dies, so it is never stale."""
-    lock = FileLock(folder / LOCK, timeout=0)
-    with writing(folder):
-        try:
-            lock.acquire()
-        except Timeout:
-            raise OutputError(
-                f"{folder} is in use: another subid process holds its lock. "
-                "Wait for that one to end, stop it, or choose another folder."
-            ) from None
+    """Hold the folder's lock, which the system releases if the process dies, or else its mark."""
+    with ExitStack() as stack:
+        with writing(folder):
+            flags = os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0)
+            descriptor = os.open(folder / LOCK, flags, 0o666)
+            stack.callback(os.close, descriptor)
+            try:
+                _lock(descriptor)
+            except (BlockingIOError, PermissionError):
+                raise OutputError(
+                    f"{folder} is in use: another subid process holds its lock. "
+                    "Wait for that one to end, stop it, or choose another folder."
+                ) from None
+            except OSError as error:
+                if error.errno not in _UNSUPPORTED:
+                    raise
+                stack.enter_context(_marked(folder / MARK))
+            else:
+                # Another machine may have mounted the same folder without locks.
+                if os.path.lexists(folder / MARK):
+                    raise _already_marked(folder / MARK)
+        yield
+
+
+@contextmanager
+def _marked(mark: Path) -> Iterator[None]:
     try:
+        file = mark.open("x", encoding="utf-8")
+    except FileExistsError:
+        raise _already_marked(mark) from None
+    try:
+        with file:
+            file.write(f"process {os.getpid()} on {platform.node()}\n")
         yield
     finally:
-        lock.release()
+        with suppress(OSError):
+            mark.unlink()
+
+
+def _already_marked(mark: Path) -> OutputError:
+    holder = ""
+    with suppress(OSError):
+        holder = mark.read_text(encoding="utf-8", errors="replace")[:200].strip()
+    return OutputError(
+        f"{mark.parent} is marked as in use by {holder or 'a subid process'}, which found that its "
+        "file system has no locks (flock). Such a mark outlives a job that is killed. If that "
+        f"process has ended, remove the mark and try again: rm {shlex.quote(str(mark))}"
+    )
 
 
 def held_files(folder: Path) -> list[Path]:
