@@ -78,7 +78,14 @@ class Run:
         chains: int = 1,
         max_draws: int = 4096,
     ) -> Run: ...
-    def advance(self, until: int, *, threads: int = 1, seconds: float | None = None, halt: Halt | None = None) -> None:
+    def advance(
+        self,
+        until: int,
+        *,
+        threads: int = 1,
+        seconds: float | None = None,
+        halt: Halt | None = None,
+    ) -> None:
         """Sweep without the GIL until `sweeps == until` or `seconds` have passed.
 
         The draws do not depend on the threads or on how the sweeps are divided among calls.

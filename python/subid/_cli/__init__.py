@@ -2,8 +2,8 @@
 
 import atexit
 import gc
-import io
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Annotated
@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 import subid
+from subid._cli.help import Command, Group
+from subid._cli.streams import tolerant_streams
 
 COMMANDS = (
     "run",
@@ -23,6 +25,10 @@ COMMANDS = (
     "digest",
     "history",
 )
+# The product of these is a folder, so what they print may be lost without harm.
+_SAMPLING = {"run", "resume", "summarize", "replay", "batch"}
+# Polars warns of this just before it loads the instructions that would end the process.
+_OLD_PROCESSOR = "Missing required CPU features"
 BAD_INPUT = 2
 NOT_CONVERGED = 3
 
@@ -47,6 +53,7 @@ def _subid(
 
 def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=Group,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -55,7 +62,7 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_subid)
     for name in commands:
-        app.command(name)(getattr(import_module(f"subid._cli.{name}"), name))
+        app.command(name, cls=Command)(getattr(import_module(f"subid._cli.{name}"), name))
     return app
 
 
@@ -67,13 +74,35 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
     arguments = [str(word) for word in arguments]
-    # A taxon's name must not end the command where the output's encoding cannot spell it.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    with tolerant_streams() as output_failure:
+        try:
+            status = _command(arguments)
+            failure = None if _SAMPLING.intersection(arguments[:1]) else output_failure()
+            # A reader such as `head` closes the pipe when it has had enough.
+            if failure and not isinstance(failure, BrokenPipeError):
+                raise subid.OutputError(
+                    f"Cannot write to standard output: {failure.strerror}. Send it elsewhere."
+                )
+        except subid.SubidError as error:
+            typer.echo(f"Error: {error}", err=True)
+            status = BAD_INPUT
+    sys.exit(status)
+
+
+def _command(arguments: list[str]) -> str | int | None:
+    """Its exit status."""
     # A subcommand pays for its own imports only.
     named = [word for word in arguments[:1] if word in COMMANDS]
+    warnings.filterwarnings("error", _OLD_PROCESSOR, RuntimeWarning)
     try:
         build_app(named or COMMANDS)(arguments, prog_name="subid")
-    except subid.SubidError as error:
-        typer.echo(f"Error: {error}", err=True)
-        sys.exit(BAD_INPUT)
+    except SystemExit as stop:
+        return stop.code
+    except RuntimeWarning as warning:
+        if not str(warning).startswith(_OLD_PROCESSOR):
+            raise
+        raise subid.SubidError(
+            "This processor lacks instructions, such as AVX2, that the usual build of Polars "
+            "needs. Install its build for older processors: pip install 'polars[rtcompat]'"
+        ) from None
+    return 0

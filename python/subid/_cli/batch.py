@@ -11,9 +11,11 @@ import typer
 
 from subid._cli import BAD_INPUT, NOT_CONVERGED, flags
 from subid._cli.cluster import connected
+from subid._cli.cost import state_cost
 from subid._cli.groups import Analysis, Execution, grouped
 from subid._cli.progress import clock, plain_lines, say
 from subid._cli.reading import Reading, reads_data
+from subid._cli.sampling import write_results
 from subid._cli.signals import stop_on_signals
 from subid._errors import OutputError, SettingsError, SubidError
 
@@ -149,10 +151,15 @@ def _sample(
         opening = new_job(folder, start(), overwrite=overwrite)
     try:
         with opening as job:
-            posterior = job.finish(options, watch)
+            if not quiet:
+                state_cost(job, options, f"{folder.name}: ")
+            job.sample(options, watch)
+            posterior = write_results(job, options, stopped, quiet=quiet)
     except SubidError as error:
         say(f"Error in {folder.name}: {error}", error=True)
         return BAD_INPUT
+    if posterior is None:
+        return NOT_CONVERGED
     if not quiet:
         verdict = "converged" if posterior.converged else "stopped before converging"
         say(f"{folder.name}: {verdict} after {clock(posterior.seconds)}, seed {posterior.seed}.")

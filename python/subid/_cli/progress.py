@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from subid._sampler.progress import Progress
@@ -21,18 +19,7 @@ LONGEST_SILENCE = 60.0
 def say(words: str, *, error: bool = False) -> None:
     from subid._trees.tree import one_line
 
-    emit(sys.stderr if error else sys.stdout, one_line(words) + "\n")
-
-
-def emit(stream: TextIO, text: str) -> None:
-    """Write at once. A closed pipe or terminal ends neither the sampling nor its exit status."""
-    try:
-        stream.write(text)
-        stream.flush()
-    except OSError:
-        # Python would try the buffered text again on exit, and fail with status 120.
-        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
+    print(one_line(words) + "\n", end="", file=sys.stderr if error else sys.stdout)
 
 
 def clock(seconds: float) -> str:
@@ -42,7 +29,7 @@ def clock(seconds: float) -> str:
 
 def describe(progress: Progress) -> str:
     if progress.warming_up:
-        return f"warming up, {progress.fraction:.0%}"
+        return f"warming up, {progress.fraction:.{int(progress.fraction < 0.1)}%}"
     words = f"{progress.sweeps:,} sweeps"
     if math.isnan(progress.tree_ess):
         return words
@@ -51,19 +38,36 @@ def describe(progress: Progress) -> str:
     return words if progress.converged else f"{words}, about {clock(progress.seconds_left)} left"
 
 
-def plain_lines(prefix: str = "") -> Callable[[Progress], None]:
-    """Lines at doubling intervals, then one a minute."""
+def _line_timer() -> Callable[[], bool]:
+    """Says whether a line is due: at doubling intervals, then once a minute."""
     started = time.monotonic()
     due = FIRST_LINE
 
-    def show(progress: Progress) -> None:
+    def is_due() -> bool:
         nonlocal due
         elapsed = time.monotonic() - started
-        if elapsed >= due or progress.converged:
-            due = elapsed + min(elapsed, LONGEST_SILENCE)
+        if elapsed < due:
+            return False
+        due = elapsed + min(elapsed, LONGEST_SILENCE)
+        return True
+
+    return is_due
+
+
+def plain_lines(prefix: str = "") -> Callable[[Progress], None]:
+    is_due = _line_timer()
+
+    def show(progress: Progress) -> None:
+        if is_due() or progress.converged:
             say(f"{prefix}{clock(progress.seconds)} {describe(progress)}", error=True)
 
     return show
+
+
+def repeated(words: str) -> Callable[[], None]:
+    """Says the words whenever a line is due, for a stage whose progress is unknown."""
+    is_due = _line_timer()
+    return lambda: say(words, error=True) if is_due() else None
 
 
 @contextmanager
@@ -93,14 +97,9 @@ def display(*, quiet: bool) -> Iterator[Callable[[Progress], None]]:
 
     def show(progress: Progress) -> None:
         elapsed, words = clock(progress.seconds), describe(progress)
-        with suppress(OSError):
-            bar.update(
-                task, completed=progress.fraction, description=words, elapsed=elapsed, refresh=True
-            )
+        bar.update(
+            task, completed=progress.fraction, description=words, elapsed=elapsed, refresh=True
+        )
 
-    bar.start()
-    try:
+    with bar:
         yield show
-    finally:
-        with suppress(OSError):
-            bar.stop()

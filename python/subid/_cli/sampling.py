@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import sys
+import shlex
+import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from importlib import import_module
@@ -14,22 +16,28 @@ import typer
 import subid
 from subid._cli import NOT_CONVERGED
 from subid._cli.cluster import connected
-from subid._cli.progress import display, emit, say
+from subid._cli.cost import state_cost
+from subid._cli.progress import display, repeated, say
 from subid._cli.signals import stop_on_signals
 
 if TYPE_CHECKING:
     from subid._cli.groups import Execution
-    from subid._folder.job import Job
+    from subid._folder.job import Job, Options
     from subid._posterior import Posterior
     from subid._sampler.progress import Progress
+
+PATIENCE = 5.0
+"""The seconds that the results may take after a signal, once the checkpoint is written."""
 
 
 def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> None:
     """Check the flags and reach any cluster, and only then open the folder and sample."""
     options, quiet = execution.options(), execution.quiet
     with connected(execution.scheduler) as executor, stop_on_signals() as stopped, opening as job:
+        options = replace(options, executor=executor)
         if not quiet:
             _introduce(job)
+            state_cost(job, options)
         later = ["subid._histories", "subid._cli.terminal"]
         later += ["subid._report.page"] if options.report else []
         with display(quiet=quiet or job.sampler.converged) as show:
@@ -41,8 +49,37 @@ def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> Non
                     import_module(later.pop())
                 return stopped()
 
-            posterior = job.finish(replace(options, executor=executor), watch)
+            job.sample(options, watch)
+        posterior = write_results(job, options, stopped, quiet=quiet)
+    if posterior is None:
+        raise typer.Exit(NOT_CONVERGED)
     conclude(posterior, job.folder, quiet=quiet)
+
+
+def write_results(
+    job: Job, options: Options, stopped: Callable[[], bool], *, quiet: bool
+) -> Posterior | None:
+    """None if a stop was asked for and the results took too long after it."""
+    from subid._sampler.aside import aside
+
+    remind, unhurried = repeated(f"Writing the results to {job.folder}"), time.monotonic()
+
+    def keep_waiting() -> bool:
+        nonlocal unhurried
+        if not quiet:
+            remind()
+        if not stopped():
+            unhurried = time.monotonic()
+        return time.monotonic() - unhurried < PATIENCE
+
+    posterior = aside(lambda: job.write(options), keep_waiting)
+    if posterior is None:
+        say(
+            "Stopped before all the results were written, so some may be missing or out of date. "
+            f"The draws are safe. To write them: subid summarize {shlex.quote(str(job.folder))}",
+            error=True,
+        )
+    return posterior
 
 
 def conclude(posterior: Posterior, folder: Path, *, quiet: bool, run: Path | None = None) -> None:
@@ -51,11 +88,7 @@ def conclude(posterior: Posterior, folder: Path, *, quiet: bool, run: Path | Non
 
         from subid._cli.terminal import show
 
-        console = Console()
-        with console.capture() as captured:
-            show(posterior, console, folder, run=run)
-        # Rich would answer a closed pipe with an exit status of its own.
-        emit(sys.stdout, captured.get())
+        show(posterior, Console(), folder, run=run)
     if not posterior.converged:
         raise typer.Exit(NOT_CONVERGED)
 

@@ -12,8 +12,8 @@ from subid._atomic import write_atomically
 from subid._core import Run
 from subid._errors import CheckpointError
 from subid._folder.provenance import newer_format
-from subid._sampler.driver import State
 from subid._sampler.plan import Check
+from subid._sampler.state import State
 
 FORMAT = 1
 CHECKPOINT = "checkpoint.bin"
@@ -21,8 +21,8 @@ _FIRST_LINE = re.compile(rb"subid checkpoint (\d{1,9})\n")
 _DIGEST_BYTES = 32
 
 
-def write_checkpoint(folder: Path, state: State, fingerprint: str) -> None:
-    runs = [run.to_bytes() for run in state.runs]
+def write_checkpoint(folder: Path, state: State, runs: list[bytes], fingerprint: str) -> None:
+    """`runs` stand for those of `state`, which may be in the middle of a sweep."""
     header = {
         "subid": subid.__version__,
         "fingerprint": fingerprint,

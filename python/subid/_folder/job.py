@@ -2,7 +2,6 @@
 
 import shlex
 import threading
-import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -17,13 +16,10 @@ from subid._folder.provenance import Provenance, read_provenance, require_run, w
 from subid._posterior import Posterior
 from subid._report.files import require_pdf
 from subid._sampler.plan import duration, sweep_limit
-from subid._sampler.progress import Callback, Progress
+from subid._sampler.progress import Callback
+from subid._sampler.state import Keeper, State
 from subid._sampler.workers import check_workers
 from subid._writers import result_files
-
-LEAST_INTERVAL = 5.0
-CHECKPOINT_SHARE = 0.02
-"""By default checkpoints are spaced so that they take at most this share of the time."""
 
 # The jobs of a batch share a process, and Matplotlib is not safe on threads.
 _WRITING_RESULTS = threading.Lock()
@@ -60,15 +56,26 @@ class Job:
 
     def finish(self, options: Options, callback: Callback | None = None) -> Posterior:
         """Sample until converged or stopped, then write the checkpoint and the results."""
-        if not self.sampler.converged:
-            try:
-                self._sample(options, callback)
-            except OutputError:
-                raise
-            except (Exception, KeyboardInterrupt):
-                self._save()
-                raise
-            self._save()
+        self.sample(options, callback)
+        return self.write(options)
+
+    def sample(self, options: Options, callback: Callback | None) -> None:
+        if self.sampler.converged:
+            return
+        goal, seconds = sweep_limit(options.max_sweeps), duration("max_time", options.max_time)
+        keeper = Keeper(self._save, options.checkpoint_every)
+        try:
+            self.sampler._sample(
+                goal, seconds, options.threads, options.executor, callback, keeper=keeper
+            )
+        except OutputError:
+            raise
+        except (Exception, KeyboardInterrupt):
+            keeper.keep_now(self.sampler._settled())
+            raise
+        keeper.keep_now(self.sampler._settled())
+
+    def write(self, options: Options) -> Posterior:
         posterior = self.sampler.posterior()
         try:
             with _WRITING_RESULTS:
@@ -83,27 +90,9 @@ class Job:
             f"When it can be written, continue with: subid resume {shlex.quote(str(self.folder))}"
         )
 
-    def _sample(self, options: Options, callback: Callback | None) -> None:
-        every = options.checkpoint_every
-        due = time.monotonic() + (LEAST_INTERVAL if every is None else every)
-
-        def watch(progress: Progress) -> object:
-            nonlocal due
-            if time.monotonic() >= due and not progress.converged:
-                self.sampler._settled()
-                began = time.monotonic()
-                self._save()
-                ended = time.monotonic()
-                spacing = max(LEAST_INTERVAL, (ended - began) / CHECKPOINT_SHARE)
-                due = ended + (spacing if every is None else every)
-            return callback(progress) if callback else None
-
-        goal, seconds = sweep_limit(options.max_sweeps), duration("max_time", options.max_time)
-        self.sampler._sample(goal, seconds, options.threads, options.executor, watch)
-
-    def _save(self) -> None:
+    def _save(self, state: State, runs: list[bytes]) -> None:
         with writing(self.folder, f"Any earlier checkpoint is intact. {self._advice}"):
-            write_checkpoint(self.folder, self.sampler._settled(), self.provenance.fingerprint)
+            write_checkpoint(self.folder, state, runs, self.provenance.fingerprint)
 
 
 @contextmanager

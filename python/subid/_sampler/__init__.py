@@ -2,4 +2,4 @@
 
 from subid._moved import moved
 
-__getattr__ = moved(__name__, Sampler="_analysis", State="_sampler.driver")
+__getattr__ = moved(__name__, Sampler="_analysis", State="_sampler.state")

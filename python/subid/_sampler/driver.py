@@ -4,31 +4,21 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from typing import Any, Self
 
-from subid._core import Run
 from subid._diagnostics import diagnose
 from subid._errors import SubidError
 from subid._markers import Markers
 from subid._sampler import plan as limits
+from subid._sampler.aside import aside
 from subid._sampler.inputs import fresh_runs
-from subid._sampler.plan import BURNIN, FIRST_CHECK, Check, Plan, ess_goal, whole
+from subid._sampler.plan import BURNIN, Check, Plan, ess_goal, whole
 from subid._sampler.progress import Callback, Progress, measure
-from subid._sampler.workers import Workers, start_workers, sweeps_done
+from subid._sampler.state import Keeper, State
+from subid._sampler.workers import GRACE, Workers, start_workers, sweeps_done
 from subid._settings import Settings
-
-
-@dataclass
-class State:
-    """All that sampling changes, and so all that a checkpoint holds."""
-
-    runs: list[Run]
-    due: int = FIRST_CHECK
-    """The sweeps after warm-up at which the runs are next judged, or were found converged."""
-    check: Check | None = None
-    seconds: float = 0.0
 
 
 class Driver:
@@ -134,13 +124,35 @@ class Driver:
         callback: Callback | None,
         *,
         past_convergence: bool = False,
+        keeper: Keeper | None = None,
     ) -> None:
         """Sweep towards `goal`, making each check that falls due on the way."""
         if self._workers:
             raise SubidError("This sampler is already sampling. Stop it, or wait until it returns.")
         state = self._state
-        workers = self._workers = start_workers(state.runs, threads, executor)
         before, started, reported = state.seconds, time.monotonic(), -math.inf
+        deadline = started + seconds
+
+        def overdue() -> float:
+            """Seconds since sampling should have stopped; negative until then."""
+            nonlocal deadline
+            if self._stopping:
+                deadline = min(deadline, time.monotonic())
+            return time.monotonic() - deadline
+
+        def report() -> None:
+            nonlocal reported
+            state.seconds = before + time.monotonic() - started
+            if callback and time.monotonic() - reported >= 0.1:
+                reported = time.monotonic()
+                if callback(self.progress) is True:
+                    self.stop()
+
+        def wait_for_check() -> bool:
+            report()
+            return overdue() < GRACE
+
+        workers = self._workers = start_workers(state.runs, threads, executor, overdue)
         try:
             while True:
                 if self.converged:
@@ -148,19 +160,17 @@ class Driver:
                         break
                     state.due = int(goal)
                 if min(workers.done) >= state.due:
-                    self._judge()
-                    state.seconds = before + time.monotonic() - started
-                    reported = -math.inf
+                    if not self._judge(wait_for_check):
+                        break
+                    state.seconds, reported = before + time.monotonic() - started, -math.inf
                     continue
-                now = time.monotonic()
                 until = int(min(goal, state.due))
-                if self._stopping or now - started >= seconds or min(workers.done) >= until:
+                if overdue() >= 0 or min(workers.done) >= until:
                     break
-                workers.feed(until, seconds - (now - started))
-                if callback and now - reported >= 0.1:
-                    reported = now
-                    if callback(self.progress) is True:
-                        self.stop()
+                if keeper:
+                    keeper.offer(state, workers.readable())
+                workers.feed(until)
+                report()
                 workers.collect()
                 state.seconds = before + time.monotonic() - started
         finally:
@@ -171,10 +181,14 @@ class Driver:
         if callback:
             callback(self.progress)
 
-    def _judge(self) -> None:
+    def _judge(self, keep_waiting: Callable[[], bool]) -> bool:
+        """Make the check that is due. One that is given up stays due."""
         state = self._state
         ess = self._plan.ess_at(state.due)
-        found = diagnose([run.trace() for run in state.runs], burnin=BURNIN, ess=ess)
+        traces = [run.trace() for run in state.runs]
+        found = aside(lambda: diagnose(traces, burnin=BURNIN, ess=ess), keep_waiting)
+        if found is None:
+            return False
         # The limit changes only here, where all runs are level, so that a replay thins alike.
         for run in state.runs:
             run.max_draws = max(run.max_draws, limits.max_draws(ess))
@@ -190,3 +204,4 @@ class Driver:
         )
         if not self.converged:
             state.due = state.check.next_sweeps
+        return True

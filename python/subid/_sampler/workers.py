@@ -1,14 +1,16 @@
 """Advancing runs in short slices, on this process's threads or on a caller's executor."""
 
+import math
 import os
+import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import subid
-from subid._core import Run
+from subid._core import Halt, Run
 from subid._errors import SettingsError, SubidError
 from subid._sampler.plan import whole
 
@@ -18,7 +20,7 @@ ATTEMPTS = 4
 SILENCE = 10.0
 """After this long without a result, an executor is asked whether it still takes tasks."""
 GRACE = 2.0
-"""How long a stop waits for slices on an executor, which may have no worker at all."""
+"""How long a stop waits for a check, or for slices on an executor, which may have no worker."""
 
 
 def sweeps_done(run: Run) -> int:
@@ -27,32 +29,40 @@ def sweeps_done(run: Run) -> int:
 
 
 class Workers(ABC):
-    """Keeps the list `runs` moving. Read a run only after `settle`."""
+    """Keeps the list `runs` moving. Read a run only after `settle`, or while it is `readable`.
 
-    def __init__(self, runs: list[Run], threads: int) -> None:
-        self.runs = runs
+    `overdue` gives the seconds since sampling should have stopped, and is negative until then.
+    """
+
+    def __init__(self, runs: list[Run], threads: int, overdue: Callable[[], float]) -> None:
+        self.runs, self._overdue = runs, overdue
         self.done = [sweeps_done(run) for run in runs]
         self._threads_each = max(1, threads // len(runs))
         self._pending: dict[Future[Any], int] = {}
 
-    def feed(self, goal: int, seconds: float) -> None:
-        """Start a slice of at most `seconds` for each idle run short of `goal`, hindmost first."""
-        idle = set(range(len(self.runs))) - set(self._pending.values())
-        for index in sorted(idle, key=self.done.__getitem__):
+    def feed(self, goal: int) -> None:
+        """Start a slice for each idle run short of `goal`, hindmost first."""
+        for index in sorted(self._idle(), key=self.done.__getitem__):
             if self.done[index] < goal:
                 until = self.runs[index].warmup + goal
-                self._pending[self._submit(index, until, seconds)] = index
+                self._pending[self._submit(index, until, -self._overdue())] = index
 
     def collect(self) -> None:
         """Wait briefly for a slice to end."""
         wait(self._pending, SLICE, FIRST_COMPLETED)
         self._take_finished()
 
+    def _idle(self) -> set[int]:
+        return set(range(len(self.runs))) - set(self._pending.values())
+
     def _take_finished(self) -> None:
         for future in [future for future in self._pending if future.done()]:
             index = self._pending.pop(future)
             self._take(index, future)
             self.done[index] = sweeps_done(self.runs[index])
+
+    @abstractmethod
+    def readable(self) -> Iterable[int]: ...
 
     @abstractmethod
     def settle(self) -> None: ...
@@ -70,22 +80,34 @@ class Workers(ABC):
 class OnThreads(Workers):
     """Advances the runs in place."""
 
-    def __init__(self, runs: list[Run], threads: int) -> None:
-        super().__init__(runs, threads)
+    def __init__(self, runs: list[Run], threads: int, overdue: Callable[[], float]) -> None:
+        super().__init__(runs, threads, overdue)
+        self._halt = Halt()
         self._pool = ThreadPoolExecutor(min(threads, len(runs)), "subid")
 
+    def readable(self) -> Iterable[int]:
+        return self._idle()
+
     def settle(self) -> None:
-        wait([future for future in self._pending if not future.cancel()])
+        running = [future for future in self._pending if not future.cancel()]
+        while wait(running, SLICE).not_done:
+            if self._overdue() > SLICE:
+                self._halt.set()
         self._take_finished()
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        try:
+            wait([future for future in self._pending if not future.cancel()], 2 * SLICE)
+        finally:
+            # A sweep that has outlasted its slice is taken back.
+            self._halt.set()
+            self._pool.shutdown()
         self._take_finished()
 
     def _submit(self, index: int, until: int, seconds: float) -> Future[Any]:
         advance = self.runs[index].advance
         return self._pool.submit(
-            advance, until, threads=self._threads_each, seconds=min(seconds, SLICE)
+            advance, until, threads=self._threads_each, seconds=min(seconds, SLICE), halt=self._halt
         )
 
     def _take(self, index: int, future: Future[Any]) -> None:
@@ -99,8 +121,10 @@ class OnThreads(Workers):
 class OnExecutor(Workers):
     """Sends out copies of the runs, so that a lost worker costs one slice, which is repeated."""
 
-    def __init__(self, runs: list[Run], threads: int, executor: Executor) -> None:
-        super().__init__(runs, threads)
+    def __init__(
+        self, runs: list[Run], threads: int, overdue: Callable[[], float], executor: Executor
+    ) -> None:
+        super().__init__(runs, threads, overdue)
         self._executor = executor
         self._failures = [0] * len(runs)
         self._started = self._heard = time.monotonic()
@@ -111,6 +135,9 @@ class OnExecutor(Workers):
         if time.monotonic() - self._heard > SILENCE:
             self._heard = time.monotonic()
             self._send(int)
+
+    def readable(self) -> Iterable[int]:
+        return range(len(self.runs))
 
     def settle(self) -> None:
         """The runs held here are never in use."""
@@ -125,10 +152,16 @@ class OnExecutor(Workers):
 
     def _submit(self, index: int, until: int, seconds: float) -> Future[Any]:
         # Slices lengthen with the analysis, so that sending its growing draws stays a small share.
-        seconds = min(seconds, max(1.0, (time.monotonic() - self._started) / 10), 60.0)
+        length = min(seconds, max(1.0, (time.monotonic() - self._started) / 10), 60.0)
         state = self.runs[index].to_bytes()
         return self._send(
-            advance_copy, state, until, self._threads_each, seconds, subid.__version__
+            advance_copy,
+            state,
+            until,
+            self._threads_each,
+            length,
+            subid.__version__,
+            seconds + GRACE,
         )
 
     def _send(self, task: Callable[..., object], *arguments: object) -> Future[Any]:
@@ -151,12 +184,19 @@ class OnExecutor(Workers):
             self._failures[index] = 0
 
 
-def advance_copy(state: bytes, until: int, threads: int, seconds: float, version: str) -> bytes:
-    """One slice, as an executor's worker does it."""
+def advance_copy(
+    state: bytes, until: int, threads: int, seconds: float, version: str, limit: float = math.inf
+) -> bytes:
+    """One slice, as an executor's worker does it. After `limit` seconds nobody waits for it."""
     if version != subid.__version__:
         raise SubidError(f"a worker has subid {subid.__version__}; install {version} there")
-    run = Run.from_bytes(state)
-    run.advance(until, threads=threads, seconds=seconds)
+    run, halt = Run.from_bytes(state), Halt()
+    timer = threading.Timer(min(limit, threading.TIMEOUT_MAX / 2), halt.set)
+    timer.start()
+    try:
+        run.advance(until, threads=threads, seconds=seconds, halt=halt)
+    finally:
+        timer.cancel()
     return run.to_bytes()
 
 
@@ -181,6 +221,10 @@ def check_workers(threads: int | None, executor: Executor | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def start_workers(runs: list[Run], threads: int | None, executor: Executor | None) -> Workers:
+def start_workers(
+    runs: list[Run], threads: int | None, executor: Executor | None, overdue: Callable[[], float]
+) -> Workers:
     threads = check_workers(threads, executor)
-    return OnThreads(runs, threads) if executor is None else OnExecutor(runs, threads, executor)
+    if executor is None:
+        return OnThreads(runs, threads, overdue)
+    return OnExecutor(runs, threads, overdue, executor)

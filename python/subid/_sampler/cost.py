@@ -1,0 +1,39 @@
+"""A rough forecast of an analysis's time and memory. docs/clusters.md has the runs behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from subid._markers import Markers
+from subid._sampler.plan import FIRST_CHECK, Plan
+from subid._settings import Settings
+
+# For one chain and one cell: the seconds of a sweep at 100 taxa, and the bytes held.
+# The two-state model's are for each rate class.
+_PER_CELL = {"sub-id": (6e-6, 300), "substitution": (1.6e-6, 140), "two-state": (1.25e-7, 14)}
+_TABLE_BYTES = 256
+"""For each taxon and each length that the models with loci follow."""
+_MARGINS = 80
+_READING_BYTES = 45
+
+
+@dataclass(frozen=True)
+class Cost:
+    sweep: float
+    """Seconds for every run to do one."""
+    first_check: float
+    """Seconds until the runs are first judged."""
+    memory: float
+    """Bytes, before any draws."""
+
+
+def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, threads: int) -> Cost:
+    model, taxa, cells = settings.model, len(markers.taxa), markers.bands.size
+    classes = model.rate_classes if model.kind == "two-state" else 1
+    seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
+    if model.kind != "two-state" and markers.sizes is not None:
+        span = int(np.ptp(settings.protocol.size_range or markers.sizes))
+        held += _TABLE_BYTES * taxa * (span + _MARGINS)
+    chains = plan.runs * plan.chains
+    sweep = seconds * (taxa / 100) ** (1 / 3) * chains / min(threads, chains)
+    return Cost(sweep, sweep * (warmup + FIRST_CHECK), chains * held + _READING_BYTES * cells)
