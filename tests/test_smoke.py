@@ -1,0 +1,68 @@
+"""Each dependency used once. `.ci/lowest` runs this on the lowest versions that we declare."""
+
+import json
+import re
+
+import openpyxl
+import pytest
+
+import subid
+from subid._cli import COMMANDS
+
+TREE = "(('O''Brien':0.01,B:0.01):0.01,(C:0.01,D:0.01):0.01);"
+TAXA = {"O'Brien", "B", "C", "D"}
+
+
+@pytest.mark.parametrize("command", [(), *zip(COMMANDS)])
+def test_help_names_no_python_types(cli, command):
+    shown = cli(*command, "--help")
+    assert shown.status == 0
+    assert "--help" in shown.out
+    assert not re.search(r"<[\w|\[\]-]+>", shown.out)
+
+
+def test_from_a_simulation_to_the_results(cli, tmp_path):
+    made, out = tmp_path / "made", tmp_path / "out"
+    assert cli("simulate", "-o", made, "--tree", TREE, "--loci", 8, "--seed", 1).status == 0
+    given = (made / "markers.csv", "--config", made / "settings.toml")
+    assert cli("run", *given, "-o", out, "--seed", 1, "--max-sweeps", 20, "--pdf").status == 3
+    assert "Brien" in (out / "report.html").read_text()
+    assert (out / "figures/tree.pdf").read_bytes().startswith(b"%PDF")
+    assert set(json.loads(cli("history", out).out)["taxa"]) == TAXA
+
+    posterior = subid.load(out)
+    assert {tip.name for tip in posterior.consensus().get_terminals()} == TAXA
+    assert posterior.draws()["tree_length"].min() > 0
+    assert posterior.to_datatree().posterior["tree_length"].sizes["chain"] == 2
+
+
+def test_a_mistake_in_the_settings_or_the_flags_is_named(cli):
+    with pytest.raises(subid.SettingsError, match="indel_r"):
+        subid.Settings(priors={"indel_r": 2})
+    refused = cli("run", "--no-such-flag")
+    assert refused.status == 2
+    assert "such-flag" in refused.err
+
+
+def test_a_workbook_is_read_and_sampled_on_dask(tmp_path):
+    from distributed import Client, LocalCluster
+
+    book = openpyxl.Workbook()
+    for row in (["size", *sorted(TAXA)], [100, 1, 1, 0, 0], [152, 0, 1, 1, 1], [207, 1, 0, 0, 1]):
+        book.active.append(row)
+    book.save(tmp_path / "bands.xlsx")
+    local = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    with (
+        LocalCluster(processes=False, protocol="tcp", host="127.0.0.1", **local) as cluster,
+        Client(cluster) as client,
+    ):
+        executor = client.get_executor(pure=False)
+        posterior = subid.run(tmp_path / "bands.xlsx", seed=1, max_sweeps=8, executor=executor)
+    assert posterior.markers.sizes.tolist() == [100, 152, 207]
+    assert posterior.draws().height > 0
+
+
+def test_a_genome_is_cut(tmp_path):
+    (tmp_path / "a.fa").write_text(f">a\nGAATTCA{'C' * 100}GTTAA\n")
+    found = subid.digest([tmp_path / "a.fa"], primers="A/C")
+    assert len(found.markers.labels) == 1
