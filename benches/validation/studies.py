@@ -13,7 +13,7 @@ EDGE_MEAN = 0.003
 
 
 def genomes(rng: np.random.Generator, *, taxa: int | None = None, **options: Any) -> Any:
-    """Two plates cut from evolving genomes.
+    """Plates cut from evolving genomes, by default two.
 
     With 3+2 selective bases, a genome gives the bands of one four times as large with 3+3.
     """
@@ -21,10 +21,9 @@ def genomes(rng: np.random.Generator, *, taxa: int | None = None, **options: Any
         {"protocol": {"selective_bases": [3, 2]}},
         level="sequence",
         taxa=taxa,
-        plates=2,
         parameters=INDELS | ({"edge_mean": EDGE_MEAN} if taxa else {}),
         seed=new_seed(rng),
-        **{"genome_size": 40_000_000} | options,
+        **{"genome_size": 40_000_000, "plates": 2} | options,
     )
 
 

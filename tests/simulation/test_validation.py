@@ -52,6 +52,23 @@ def test_convergence_fails_on_disagreement_and_for_want_of_cases(script):
     assert [status(0.05, True), status(0.11, True), status(0.05, False)] == [0, 1, 1]
 
 
+def test_robustness_fails_on_the_loci_of_the_default_root_alone(script):
+    robustness = script("robustness")
+
+    def failed(method, key):
+        results = []
+        for case in range(20):
+            good = {"unrooted": 0.3 + case / 100, "tree_covered": True, "loci_covered": True}
+            results.append(
+                dict.fromkeys(robustness.SUB_ID, good) | {method: good | {key: case < 14}}
+            )
+        return [check.name for check in robustness.judge(results) if not check.passed]
+
+    assert failed("Ancestor, NB", "loci_covered") == []
+    assert failed("Stationary", "loci_covered") == ["Stationary: true loci in 95% interval"]
+    assert failed("Ancestor, NB", "tree_covered") == ["Ancestor, NB: true unrooted tree in 95% set"]
+
+
 def test_squared_error_counts_missed_and_false_splits(script):
     trees = script("trees")
     truth = trees.unrooted(trees.clades("((A,B),(C,(D,E)));"), "ABCDE")
