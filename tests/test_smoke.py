@@ -44,6 +44,12 @@ def test_a_mistake_in_the_settings_or_the_flags_is_named(cli):
     assert "such-flag" in refused.err
 
 
+def test_broken_xml_is_refused(tmp_path):
+    (tmp_path / "cut.xml").write_text('<?xml version="1.0"?>\n<nex:nexml xmlns:nex="x"><otus')
+    with pytest.raises(subid.DataError, match="not well-formed"):
+        subid.read_markers(tmp_path / "cut.xml")
+
+
 def test_a_workbook_is_read_and_sampled_on_dask(tmp_path):
     from distributed import Client, LocalCluster
 
