@@ -64,10 +64,15 @@ def plain_lines(prefix: str = "") -> Callable[[Progress], None]:
     return show
 
 
-def repeated(words: str) -> Callable[[], None]:
-    """Says the words whenever a line is due, for a stage whose progress is unknown."""
-    is_due = _line_timer()
-    return lambda: say(words, error=True) if is_due() else None
+def repeated(words: str, seconds: float) -> Callable[[], None]:
+    """Says the words whenever a line is due, for a stage that starts at `seconds` on the clock."""
+    is_due, origin = _line_timer(), time.monotonic() - seconds
+
+    def remind() -> None:
+        if is_due():
+            say(f"{clock(time.monotonic() - origin)} {words}", error=True)
+
+    return remind
 
 
 @contextmanager

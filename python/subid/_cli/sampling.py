@@ -62,7 +62,8 @@ def write_results(
     """None if a stop was asked for and the results took too long after it."""
     from subid._sampler.aside import aside
 
-    remind, unhurried = repeated(f"Writing the results to {job.folder}"), time.monotonic()
+    remind = repeated(f"writing the results to {job.folder}", job.sampler.progress.seconds)
+    unhurried = time.monotonic()
 
     def keep_waiting() -> bool:
         nonlocal unhurried
