@@ -73,7 +73,7 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             }
         });
         measure("Stand-in from scratch", best, &mut || {
-            black_box(standin.evaluate(problem, tree, parameters, true));
+            black_box(standin.evaluate(problem, tree, parameters, true, Threads::ONE));
         });
         standin.focus(tree, 0);
         measure("Stand-in after one edge changed", best, &mut || {

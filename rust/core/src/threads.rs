@@ -14,7 +14,6 @@ pub struct Threads<'a> {
 }
 
 impl<'a> Threads<'a> {
-    #[allow(dead_code)]
     pub const ONE: Self = Self { pooled: false, halt: None };
 
     /// Long loops end early when this is true. What they leave behind is thrown away.

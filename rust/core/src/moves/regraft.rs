@@ -58,11 +58,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let subtree = Side { node, is_above: self.mover.random.chance(0.5) };
         let ends = self.tree.sources(subtree.other());
         let Some(ends) = ends.filter(|ends| ends[0].node != self.tree.root) else { return };
-        let depth = if kind == Move::Regraft {
-            crate::knob("DEPTH", DEPTH)
-        } else {
-            crate::knob("FDEPTH", f64::INFINITY)
-        };
+        let depth = if kind == Move::Regraft { DEPTH } else { f64::INFINITY };
         let floor = -depth * self.mover.random.exponential();
         self.search(subtree, ends, floor);
         let (trust, Search { weights, gains, .. }) = (self.trust(), &mut self.guide.search);
@@ -135,7 +131,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let (Place { node, fraction, factor, .. }, gain) =
             (self.guide.search.places[index], self.guide.search.gains[index + 1]);
         if subtree.is_above {
-            self.guide.region.select_lineage(self.tree, self.tree.parent(node), subtree.node);
+            self.guide.region.select_reroot(self.tree, subtree.node, node);
         } else {
             self.guide.region.select_regraft(self.tree, subtree.node, node);
         }

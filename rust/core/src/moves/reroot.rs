@@ -23,7 +23,7 @@ impl<T: Target> TreeMoves<'_, T> {
             (jacobian * stopping(other) / stopping(target)).ln()
         };
         let fraction = random.inside();
-        self.guide.region.select_lineage(tree, tree.parent(target), tree.root);
+        self.guide.region.select_reroot(tree, tree.root, target);
         let accepted =
             self.rearrange(0.0, hastings, |region, tree| region.reroot(tree, target, fraction));
         self.mover.tally.count(Move::Reroot, accepted);

@@ -13,6 +13,9 @@ use crate::pruning::Pruner;
 use crate::random::Random;
 use crate::tree::{NONE, Parsimony, Region, Tree};
 
+/// The most regrafts of one edge in a visit.
+const MOST_TRIES: f64 = 10.0;
+
 /// What the moves of the tree ask of a model. A gain is a change in the log density of the data
 /// and of any latent state, and `guided` is the guide's. After each proposal comes `settle`.
 pub trait Target {
@@ -71,7 +74,12 @@ impl<T: Target> TreeMoves<'_, T> {
                 _ if self.tree.length(focus) == 0.0 => {}
                 Move::EdgeLength => self.resize_edge(focus),
                 Move::Interchange => self.interchange(focus),
-                kind => self.regraft(kind, focus),
+                kind => {
+                    // Long edges are the hardest to place. A regraft does not change this count.
+                    let tries =
+                        (self.tree.length(focus) / self.edge_mean - 1.0).clamp(1.0, MOST_TRIES);
+                    (0..tries as usize).for_each(|_| self.regraft(kind, focus));
+                }
             }
             // A second step makes each visit a palindrome too.
             focus = wander(self.tree, focus, &mut self.mover.random);
@@ -80,8 +88,7 @@ impl<T: Target> TreeMoves<'_, T> {
 
     /// The power of the guide's likelihood. A parsimony step is worth about 3 of its log units.
     pub(super) fn trust(&self) -> f64 {
-        (if T::TRUST < 1.0 { crate::knob("TRUST", T::TRUST) } else { 1.0 })
-            * (1.0 - self.plan.heat / 3.0).max(0.0)
+        T::TRUST * (1.0 - self.plan.heat / 3.0).max(0.0)
     }
 
     /// Rearranges the selected region, and keeps the change or takes it back. `log_ratio` is all

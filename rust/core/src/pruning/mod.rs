@@ -35,6 +35,8 @@ pub struct Table {
     taxa: usize,
     classes: usize,
     pub patterns: Patterns,
+    /// Patterns that have a process of their own.
+    pub extras: Patterns,
     /// The unknown cells of each marker that is in the table only because it has a band.
     pub masks: Patterns,
     /// Whether those markers must also lack a band somewhere.
@@ -45,6 +47,7 @@ impl Table {
     pub fn clear(&mut self, taxa: usize, classes: usize, variable: bool) {
         (self.taxa, self.classes, self.variable) = (taxa, classes, variable);
         self.patterns.clear(taxa);
+        self.extras.clear(taxa);
         self.masks.clear(taxa);
     }
 }
@@ -52,7 +55,9 @@ impl Table {
 #[derive(Default)]
 pub struct Pruner {
     pub table: Table,
-    process: Process,
+    /// Of the patterns, and of the extras.
+    processes: [Process; 2],
+    /// The first has the extras, and may be empty.
     shards: Vec<Shard>,
     /// The vectors in a whole message.
     vectors: usize,
@@ -80,25 +85,38 @@ impl Pruner {
     pub fn load(&mut self) {
         let table = &mut self.table;
         table.patterns.merge_equal();
+        table.extras.merge_equal();
         table.masks.merge_equal();
         let blocks = [&table.patterns, &table.masks].map(|list| list.len().div_ceil(LANES));
         self.vectors = (blocks[0] + blocks[1] * (1 + usize::from(table.variable))) * table.classes;
         let count = self.vectors.div_ceil(SHARD_VECTORS).min(blocks[0].max(blocks[1]));
         self.fresh.resize(2 * (2 * table.taxa - 1) + 1, false);
-        self.shards.resize_with(count, Shard::default);
-        for (index, shard) in self.shards.iter_mut().enumerate() {
+        self.shards.resize_with(1 + count, Shard::default);
+        let phantom = self.fresh.len() - 1;
+        self.shards[0].load(table, &table.extras, [0..table.extras.len(), 0..0], phantom);
+        for (index, shard) in self.shards[1..].iter_mut().enumerate() {
             let share = |list: &Patterns| {
                 let bound =
                     |index| list.len().min(list.len().div_ceil(LANES) * index / count * LANES);
                 bound(index)..bound(index + 1)
             };
-            shard.load(table, [share(&table.patterns), share(&table.masks)], self.fresh.len() - 1);
+            shard.load(
+                table,
+                &table.patterns,
+                [share(&table.patterns), share(&table.masks)],
+                phantom,
+            );
         }
+    }
+
+    /// Takes effect at the next `weigh`.
+    pub fn set_process_of_extras(&mut self, process: Process) {
+        self.processes[1] = process;
     }
 
     /// The log likelihood from scratch. Local changes start from the last of these.
     pub fn weigh(&mut self, tree: &Tree, process: Process, threads: Threads) -> f64 {
-        self.process = process;
+        self.processes[0] = process;
         self.fresh.fill(false);
         self.steps.clear();
         self.steps.push(Step::Start);
@@ -142,12 +160,13 @@ impl Pruner {
     /// Runs the steps added so far, and gives their scores. Only differences of scores have a
     /// meaning, from one `Lift` to the next.
     pub fn run(&mut self, threads: Threads) -> &[f64] {
-        let (process, steps) = (&self.process, &self.steps);
-        let pays = self.shards.len() > 1 && self.vectors * steps.len() >= PARALLEL_VECTORS;
-        if pays && threads.pooled {
-            threads.for_each(&mut self.shards, |_, shard| shard.run(process, steps));
+        let (processes, steps) = (&self.processes, &self.steps);
+        let work = |index, shard: &mut Shard| shard.run(&processes[usize::from(index == 0)], steps);
+        if threads.pooled && self.shards.len() > 2 && self.vectors * steps.len() >= PARALLEL_VECTORS
+        {
+            threads.for_each(&mut self.shards, work);
         } else {
-            self.shards.iter_mut().for_each(|shard| shard.run(process, steps));
+            self.shards.iter_mut().enumerate().for_each(|(index, shard)| work(index, shard));
         }
         let scoring =
             |step: &&Step| matches!(step, Step::Finish(_) | Step::Lift(..) | Step::Score(_));

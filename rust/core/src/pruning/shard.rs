@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
-use super::Table;
 use super::process::Process;
+use super::{Patterns, Table};
 use crate::bits;
 use crate::simd::{LANES, Lanes, level, logarithm, power_of_two, reciprocal, rescaling};
 
@@ -79,7 +79,13 @@ fn refill(buffer: &mut Vec<Lanes>, length: usize, value: f32) {
 
 impl Shard {
     /// Takes on some patterns and masks. Slot 2t is taxon t, and `phantom` a tip with no cells.
-    pub fn load(&mut self, table: &Table, [patterns, masks]: [Range<usize>; 2], phantom: usize) {
+    pub fn load(
+        &mut self,
+        table: &Table,
+        list: &Patterns,
+        [patterns, masks]: [Range<usize>; 2],
+        phantom: usize,
+    ) {
         (self.patterns, self.masks) = (patterns.len().div_ceil(LANES), masks.len().div_ceil(LANES));
         self.classes = table.classes;
         let blocks = self.patterns + self.masks * (1 + usize::from(table.variable));
@@ -93,7 +99,7 @@ impl Shard {
             refill(buffer, blocks * self.classes, 0.0);
         }
         for (lane, pattern) in patterns.enumerate() {
-            let (bands, unknown, count) = table.patterns.get(pattern);
+            let (bands, unknown, count) = list.get(pattern);
             self.fill_lane(lane, bits::members(bands), unknown, count);
         }
         for (lane, mask) in (self.patterns * LANES..).zip(masks) {
@@ -124,6 +130,9 @@ impl Shard {
 
     pub fn run(&mut self, process: &Process, steps: &[Step]) {
         self.scores.clear();
+        if self.counts.is_empty() {
+            return;
+        }
         dispatch!(level(), simd => for &step in steps {
             match step {
                 Step::Join(slot, legs) => self.join::<_, false>(simd, process, slot, legs),

@@ -116,7 +116,7 @@ fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
         (random_cells(24, 600, &mut random), Tree::random(24, 0.05, &mut random));
     let (mut guide, mut mover) = (Guide::default(), Mover::new(random));
     load(&mut guide.pruner, &table, true);
-    assert!(guide.pruner.shards.len() > 1);
+    assert!(guide.pruner.shards.len() > 2);
     let mut shares = Guided::shares(4).to_vec();
     shares.push((Move::Reroot, 0.5));
     let plan = Plan::only(&shares.iter().map(|(kind, _)| *kind).collect::<Vec<_>>());

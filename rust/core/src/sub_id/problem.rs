@@ -1,5 +1,7 @@
 //! The data and the model, checked and arranged for the sampler.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Error, require};
 use crate::marker::{self, Marker};
 use crate::model::{Fragments, LociPrior, Model};
@@ -30,6 +32,8 @@ pub struct Plate {
     /// The taxa that have each marker, as a set and as a list.
     pub present: Vec<Vec<u64>>,
     pub carriers: Vec<Vec<usize>>,
+    /// For each marker, how many in the whole table have the same taxa.
+    pub alike: Vec<usize>,
     pub mask: usize,
 }
 
@@ -80,6 +84,13 @@ impl Problem {
         for plate in markers.chunk_by(|a, b| a.plate == b.plate) {
             problem.add_plate(plate)?;
         }
+        let mut counts = BTreeMap::new();
+        for taxa in problem.plates.iter().flat_map(|plate| plate.present.clone()) {
+            *counts.entry(taxa).or_insert(0) += 1;
+        }
+        for plate in &mut problem.plates {
+            plate.alike = plate.present.iter().map(|taxa| counts[taxa]).collect();
+        }
         Ok(problem)
     }
 
@@ -99,7 +110,14 @@ impl Problem {
             self.masks.push(own);
             self.masks.len() - 1
         });
-        self.plates.push(Plate { first: self.markers.len(), lengths, present, carriers, mask });
+        self.plates.push(Plate {
+            first: self.markers.len(),
+            lengths,
+            present,
+            carriers,
+            alike: Vec::new(),
+            mask,
+        });
         self.markers.extend_from_slice(markers);
         Ok(())
     }

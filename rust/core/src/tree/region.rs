@@ -12,6 +12,8 @@ pub struct Region {
     roles: Vec<Role>,
     /// The top before the change.
     first_top: usize,
+    /// The nodes below the edges that the change merges or cuts.
+    recut: Vec<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +39,11 @@ impl Region {
         self.roles[node] != Role::Outside
     }
 
+    /// Whether one of its edges has the same length and the same two sides after the change.
+    pub fn leaves_whole(&self, node: usize) -> bool {
+        (!self.is_inner(node) || node == self.first_top) && !self.recut.contains(&node)
+    }
+
     pub fn inner(&self) -> impl Iterator<Item = usize> {
         self.inner.iter().copied()
     }
@@ -53,7 +60,7 @@ impl Region {
         self.saved.iter().filter(resized).map(|(node, _)| *node).chain(self.inner())
     }
 
-    /// Selects a node and its ancestors up to `top`: one node alone, or the way to a new root.
+    /// Selects a node and its ancestors up to `top`: one node alone, or an edge and both its ends.
     pub fn select_lineage(&mut self, tree: &Tree, node: usize, top: usize) {
         self.clear(tree);
         self.inner.extend(tree.lineage(node).take_while(|&node| node != top));
@@ -61,10 +68,17 @@ impl Region {
         self.save(tree);
     }
 
+    /// Selects the way from the root of a clade, or of the tree, to the edge of `target`.
+    pub fn select_reroot(&mut self, tree: &Tree, root: usize, target: usize) {
+        self.select_lineage(tree, tree.parent(target), root);
+        self.recut.extend(tree.children(root).into_iter().chain([target]));
+    }
+
     /// Selects the parent of `subtree` and the nodes it passes on its way to the edge of `target`.
     pub fn select_regraft(&mut self, tree: &Tree, subtree: usize, target: usize) {
         self.clear(tree);
         let joint = tree.parent(subtree);
+        self.recut.extend([joint, tree.sibling(subtree), target]);
         let last = if tree.descends(joint, target) { target } else { tree.parent(target) };
         let top = tree.lineage(joint).find(|&node| tree.descends(last, node)).unwrap_or(tree.root);
         for start in [joint, last] {
@@ -100,7 +114,7 @@ impl Region {
     }
 
     /// Moves the root of a clade, or of the tree, to `fraction` of the way up the edge of `target`,
-    /// after `select_lineage` from the target's parent to that root. Its two edges count as one.
+    /// after `select_reroot`. Its two edges count as one.
     pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
         let root = self.top();
         let path = &self.inner[..self.inner.len() - 1];
@@ -131,6 +145,7 @@ impl Region {
         self.roles.resize(tree.nodes.len(), Role::Outside);
         self.saved.drain(..).for_each(|(node, _)| self.roles[node] = Role::Outside);
         self.inner.clear();
+        self.recut.clear();
     }
 
     fn save(&mut self, tree: &Tree) {

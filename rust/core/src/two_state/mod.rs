@@ -95,7 +95,7 @@ impl Chain {
 /// A draw from the prior of unrooted trees.
 fn random_tree(taxa: usize, edge_mean: f64, random: &mut Random) -> Tree {
     let (mut tree, mut region) = (Tree::random(taxa, edge_mean, random), Region::default());
-    region.select_lineage(&tree, tree.parent(0), tree.root);
+    region.select_reroot(&tree, tree.root, 0);
     region.reroot(&mut tree, 0, 0.0);
     for node in tree.nodes.iter_mut().filter(|node| node.length > 0.0) {
         node.length = edge_mean * random.exponential();

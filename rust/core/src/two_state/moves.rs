@@ -25,14 +25,14 @@ const STEPS: [Move; 8] = [
 pub struct Guided;
 
 impl Guided {
-    /// How often each move of the tree is made. Regrafts to every edge keep to about one share of
-    /// the time, whatever the size of the tree.
+    /// How often each move of the tree is made. Far regrafts keep to one small share of the
+    /// time, whatever the size of the tree.
     pub fn shares(taxa: usize) -> [(Move, f64); 4] {
-        let far = (crate::knob("FAR", 2.0) / taxa as f64).min(1.0);
+        let far = (2.0 / taxa as f64).min(1.0);
         [
-            (Move::EdgeLength, crate::knob("EDGE", 1.0)),
-            (Move::Interchange, crate::knob("NNI", 1.0)),
-            (Move::Regraft, crate::knob("SPR", 2.0)),
+            (Move::EdgeLength, 1.0),
+            (Move::Interchange, 1.0),
+            (Move::Regraft, 2.0),
             (Move::FarRegraft, far),
         ]
     }
@@ -58,7 +58,7 @@ impl Target for Guided {
 impl Chain {
     pub(super) fn sweep(&mut self, data: &Data, plan: Plan) {
         self.weigh(data, plan);
-        let visits = crate::knob("TV", VISITS_PER_NODE as f64) as usize * self.tree.nodes.len();
+        let visits = VISITS_PER_NODE * self.tree.nodes.len();
         TreeMoves {
             tree: &mut self.tree,
             edge_mean: self.parameters[Parameter::EdgeMean],

@@ -158,7 +158,7 @@ impl Chain {
             if plan.sweep == plan.warmup {
                 own.sampler.pairs.freeze(plate);
             } else if plan.sweep.is_multiple_of(plan.warmup / 5) {
-                own.sampler.pairs.refit();
+                own.sampler.pairs.refit(plate);
             }
         }
     }
@@ -186,7 +186,7 @@ impl Caches {
 
     fn weigh(&mut self, problem: &Problem, state: &mut State, threads: Threads) {
         self.forget_tables();
-        self.for_each_plate(problem, state, threads, |moves| moves.weigh());
+        self.for_each_plate(problem, state, threads, |moves| moves.weigh(threads));
     }
 
     fn for_each_plate(

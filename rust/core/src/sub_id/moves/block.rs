@@ -1,7 +1,7 @@
 //! A block of moves of the tree and the rates, reversible with respect to the stand-in.
 
 use super::target::{Histories, Loci, Totals};
-use super::{Correction, Move, guide};
+use super::{Correction, guide};
 use crate::chain::{Mover, Plan};
 use crate::model::{Parameter, Rates};
 use crate::moves::{self, Guide, Point, Shift, TreeMoves};
@@ -10,7 +10,7 @@ use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
 
 /// The moves of the tree in a full block, for each node.
-const VISITS_PER_NODE: f64 = 8.0;
+const VISITS_PER_NODE: f64 = 9.0;
 
 pub struct BlockScratch {
     pub guide: Guide,
@@ -53,16 +53,13 @@ impl Block<'_> {
         // Some short blocks get the chain out of places where the stand-in is poor.
         let effort =
             self.correction.effort * if random.chance(0.1) { random.uniform() } else { 1.0 };
-        let visits = (crate::knob("VISITS", VISITS_PER_NODE)
-            * effort
-            * self.state.tree.nodes.len() as f64) as usize
-            + 1;
+        let visits = (VISITS_PER_NODE * effort * self.state.tree.nodes.len() as f64) as usize + 1;
         if random.chance(0.5) {
-            self.move_rates(effort * crate::knob("RATES", 1.0));
+            self.move_rates(effort);
             self.move_tree(visits);
         } else {
             self.move_tree(visits);
-            self.move_rates(effort * crate::knob("RATES", 1.0));
+            self.move_rates(effort);
         }
         let to = self.point();
         let gain =
@@ -80,7 +77,8 @@ impl Block<'_> {
 
     pub(super) fn evaluate(&mut self, keep: bool) {
         let State { tree, parameters, .. } = &*self.state;
-        let log_density = self.scratch.standin.evaluate(self.problem, tree, parameters, keep);
+        let log_density =
+            self.scratch.standin.evaluate(self.problem, tree, parameters, keep, self.plan.threads);
         self.current = Totals { log_density, tree_length: tree.total_length() };
     }
 
@@ -103,17 +101,10 @@ impl Block<'_> {
             proposed,
             left: 0.0,
         };
-        let shares = [
-            (Move::EdgeLength, crate::knob("SEDGE", 1.0)),
-            (Move::Interchange, crate::knob("SNNI", 1.0)),
-            (Move::Regraft, crate::knob("SSPR", 5.0)),
-            (Move::FarRegraft, (crate::knob("SFAR", 2.0) / problem.taxa as f64).min(1.0)),
-            (Move::Reroot, crate::knob("SROOT", 0.1)),
-        ];
         let (edge_mean, markers) = (parameters[Parameter::EdgeMean], &problem.markers);
         TreeMoves { tree, edge_mean, markers, plan, mover: self.mover, guide, target }
-            .walk(visits, &shares);
-        if cfg!(debug_assertions) {
+            .walk(visits, &guide::shares(problem.taxa));
+        if cfg!(debug_assertions) && plan.threads.halt.is_none() {
             let cached = self.current.log_density;
             self.evaluate(false);
             let fresh = self.current.log_density;

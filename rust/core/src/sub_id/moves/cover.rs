@@ -12,7 +12,7 @@ const GROWS: f64 = 0.45;
 
 /// The share of the attempts that start from a size that a locus shows under another's cover.
 /// There are many such links that could be, so without these each would be tried seldom, and last.
-pub const CHALLENGES: f64 = 0.4;
+pub const CHALLENGES: f64 = 0.3;
 
 /// The chance that a challenge of `marker` takes `anchor`, from the loci that show the marker.
 fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>) -> f64 {

@@ -1,12 +1,13 @@
 //! The two-state likelihood that guides the moves of the tree, and settles a random one.
 //!
-//! Each locus is a pattern that is lost as fast as a fragment is, and seldom regained. Each of its
-//! sizes but the commonest is another pattern, among the taxa that show the locus.
+//! Each locus is a pattern that changes as fast as a fragment does, and is seldom regained. Each of
+//! its sizes but the commonest is another, among the taxa that show the locus, which is as seldom
+//! lost as gained.
 
 use crate::bits;
 use crate::chain::{Mover, Plan};
 use crate::model::{Coding, Parameter};
-use crate::moves::{Guide, TreeMoves};
+use crate::moves::{Guide, Move, TreeMoves};
 use crate::pruning::Process;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::state::State;
@@ -15,14 +16,29 @@ use crate::two_state::Guided;
 /// The rate at which a lost band comes back: somewhat over that of mending one mismatch.
 const REGAIN: f64 = 0.6;
 
+/// The rate of an indel of one given size.
+const RESIZE: f64 = 0.5;
+
 /// The moves of the tree in a sweep of settling, for each node.
 const SETTLING_VISITS: usize = 12;
+
+/// How often each move of the tree is made. Most regrafts end on the guide, and cost little.
+pub fn shares(taxa: usize) -> [(Move, f64); 5] {
+    let far = (2.0 / taxa as f64).min(1.0);
+    [
+        (Move::EdgeLength, 1.0),
+        (Move::Interchange, 1.0),
+        (Move::Regraft, 6.0),
+        (Move::FarRegraft, far),
+        (Move::Reroot, 0.1),
+    ]
+}
 
 /// Has the guide take on the loci, and weigh the tree.
 pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
     let table = &mut guide.pruner.table;
     table.clear(problem.taxa, 1, problem.model.coding == Coding::Variable);
-    let (mut cutting, mut loci) = (0.0, 0.0f64);
+    let (rates, mut changing, mut loci) = (problem.model.rates(&state.parameters), 0.0, 0.0f64);
     for (plate, own) in problem.plates.iter().zip(&state.plates) {
         let mask = &problem.masks[plate.mask];
         for cells in own.loci.iter().map(|locus| &locus.cells) {
@@ -34,16 +50,18 @@ pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan)
             table.masks.add(|_| 0, |word| mask.blank[word]);
             let all = state.tree.clade(state.tree.root);
             for (_, own) in cells.groups().filter(|(marker, _)| *marker != commonest) {
-                table.patterns.add(|word| own[word], |word| all[word] & !taxa[word]);
+                table.extras.add(|word| own[word], |word| all[word] & !taxa[word]);
             }
-            cutting += problem.fragments.cutters(plate.lengths[commonest]).gain();
+            let length = plate.lengths[commonest];
+            changing +=
+                problem.fragments.cutters(length).gain() + f64::from(length) * rates.per_base();
             loci += 1.0;
         }
     }
     guide.pruner.load();
-    let regain = crate::knob("REGAIN", REGAIN);
-    let turnover = regain + problem.fragments.usual_ends().bases as f64 + cutting / loci.max(1.0);
-    guide.pruner.weigh(&state.tree, Process::new(regain / turnover, [turnover]), plan.threads);
+    guide.pruner.set_process_of_extras(Process::new(0.5, [2.0 * RESIZE]));
+    let turnover = REGAIN + problem.fragments.usual_ends().bases as f64 + changing / loci.max(1.0);
+    guide.pruner.weigh(&state.tree, Process::new(REGAIN / turnover, [turnover]), plan.threads);
 }
 
 /// Moves the tree on the guide alone.
@@ -57,8 +75,6 @@ pub fn settle(
     prepare(guide, problem, state, &plan);
     let (tree, edge_mean) = (&mut state.tree, state.parameters[Parameter::EdgeMean]);
     let visits = SETTLING_VISITS * tree.nodes.len();
-    let mut shares = Guided::shares(problem.taxa).to_vec();
-    shares.push((crate::moves::Move::Reroot, 0.1));
     TreeMoves { tree, edge_mean, markers: &problem.markers, plan, mover, guide, target: Guided }
-        .walk(visits, &shares);
+        .walk(visits, &shares(problem.taxa));
 }

@@ -17,9 +17,6 @@ impl PlateMoves<'_> {
     /// Moves the history of a locus, at one node or as a whole.
     pub(super) fn update_history(&mut self, index: usize, moves: Moves) {
         let (locus, indels) = (&self.loci[index], self.problem.model.has_indels());
-        if !self.random.chance(crate::knob("HIST", 1.0)) {
-            return;
-        }
         if self.random.chance(0.5) {
             if indels && moves.has(Move::NodeHistory) && bits::count(locus.cells.taxa()) > 1 {
                 self.update_node(index);

@@ -43,7 +43,6 @@ struct Chooser {
     /// In ascending order.
     pairs: Vec<Pair>,
     alias: WeightedAliasIndex<f32>,
-    weights: Vec<f32>,
     total: f64,
 }
 
@@ -67,6 +66,20 @@ fn list(plate: &Plate) -> Vec<Pair> {
     pairs
 }
 
+/// Whether one marker is one locus or two is what most holds the tree in place, and the more so if
+/// few other markers have its pattern. After warm-up, attaching does most of the work of linking.
+fn worth(plate: &Plate, Pair { kind, markers: [a, b] }: Pair, frozen: bool) -> f32 {
+    let rarity = (plate.alike[usize::from(a)] as f32).sqrt().recip();
+    match kind {
+        Kind::Twin if a == b => 20.0 * rarity,
+        Kind::Link if a == b => 6.0 * rarity,
+        Kind::Link if frozen => 0.3,
+        Kind::Twin => 0.15,
+        Kind::Cover => 0.5,
+        _ => 1.0,
+    }
+}
+
 impl Pairs {
     pub fn new(plate: &Plate) -> Self {
         let guess = |pair: Pair| {
@@ -80,50 +93,34 @@ impl Pairs {
         };
         let record = list(plate).into_iter().map(guess).collect();
         let mut pairs = Self { record, chooser: None, weights: Vec::new(), frozen: false };
-        pairs.refit();
+        pairs.refit(plate);
         pairs
     }
 
-    /// Tries each pair in proportion to the square root of its successes per unit of work.
-    pub fn refit(&mut self) {
-        self.weights.clear();
-        self.weights.extend(self.record.iter().map(|[accepted, work]| (accepted / work).sqrt()));
+    /// Tries each pair in proportion to the square root of its successes per unit of work, times
+    /// what a success is worth.
+    pub fn refit(&mut self, plate: &Plate) {
+        let weight = |(pair, &[accepted, work]): (Pair, &[f32; 2])| {
+            worth(plate, pair, self.frozen) * (accepted / work).sqrt()
+        };
+        self.weights = list(plate).into_iter().zip(&self.record).map(weight).collect();
         self.chooser = None;
     }
 
-    /// Attaching, which has learnt from the links between markers, now does most of their work.
     pub fn freeze(&mut self, plate: &Plate) {
-        self.refit();
         self.frozen = true;
-        for (pair, weight) in list(plate).into_iter().zip(&mut self.weights) {
-            if pair.kind == Kind::Link && pair.markers[0] != pair.markers[1] {
-                *weight *= 0.3;
-            }
-        }
+        self.refit(plate);
     }
 
     fn chooser(&mut self, plate: &Plate) -> &Chooser {
         self.chooser.get_or_insert_with(|| {
-            let pairs = list(plate);
-            let weights: Vec<f32> = pairs
-                .iter()
-                .zip(&self.weights)
-                .map(|(pair, w)| {
-                    w * match (pair.kind, pair.markers[0] == pair.markers[1]) {
-                        (Kind::Link, true) => crate::knob("LS", 4.0),
-                        (Kind::Link, false) => crate::knob("L", 1.0),
-                        (Kind::Exchange, true) => crate::knob("ES", 1.0),
-                        (Kind::Exchange, false) => crate::knob("E", 1.0),
-                        (Kind::Cover, true) => crate::knob("CS", 1.0),
-                        (Kind::Cover, false) => crate::knob("C", 0.5),
-                        (Kind::Redundant, _) => crate::knob("R", 1.0),
-                        (Kind::Twin, true) => crate::knob("TS", 12.0),
-                        (Kind::Twin, false) => crate::knob("T", 0.15),
-                    } as f32
-                })
-                .collect();
-            let alias = WeightedAliasIndex::new(weights.clone()).expect("the weights are positive");
-            Chooser { pairs, alias, total: weights.iter().copied().map(f64::from).sum(), weights }
+            let alias =
+                WeightedAliasIndex::new(self.weights.clone()).expect("the weights are positive");
+            Chooser {
+                pairs: list(plate),
+                alias,
+                total: self.weights.iter().copied().map(f64::from).sum(),
+            }
         })
     }
 
@@ -143,9 +140,9 @@ impl Pairs {
     /// The chance of choosing to cover with these markers.
     pub fn chance_of_cover(&mut self, plate: &Plate, markers: [usize; 2]) -> f64 {
         let pair = Pair { kind: Kind::Cover, markers: markers.map(|marker| marker as u16) };
-        let Chooser { pairs, weights, total, .. } = self.chooser(plate);
-        let listed =
-            pairs.binary_search(&pair).map_or(0.0, |index| f64::from(weights[index]) / total);
+        let Chooser { pairs, total, .. } = self.chooser(plate);
+        let (found, total) = (pairs.binary_search(&pair), *total);
+        let listed = found.map_or(0.0, |index| f64::from(self.weights[index]) / total);
         (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (plate.lengths.len() as f64).powi(2)
     }
 

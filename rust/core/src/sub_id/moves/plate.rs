@@ -15,10 +15,11 @@ use crate::sub_id::exact::{Pruning, Tables};
 use crate::sub_id::locus::{Bridges, Locus, Skeleton};
 use crate::sub_id::problem::{Plate, Problem};
 use crate::sub_id::state::PlateState;
+use crate::threads::Threads;
 use crate::tree::{Region, Tree};
 
 /// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
-const ATTEMPTS_PER_MARKER: usize = 6;
+const ATTEMPTS_PER_MARKER: usize = 5;
 const ATTACHMENTS_PER_MARKER: usize = 2;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
@@ -127,10 +128,10 @@ impl<'a> PlateMoves<'a> {
     }
 
     /// Recomputes V and the weight of every locus, after the tree or the rates have changed.
-    pub fn weigh(self) {
+    pub fn weigh(self, threads: Threads) {
         let Scratch { skeleton, pruning, .. } = self.scratch;
         *self.visible = self.tables.visible(self.problem, self.plate);
-        for locus in self.loci {
+        for locus in self.loci.iter_mut().take_while(|_| !threads.halted()) {
             skeleton.span(self.plate, self.tree, &locus.cells);
             skeleton.attach(&locus.indels);
             locus.log_weight =
@@ -153,10 +154,7 @@ impl<'a> PlateMoves<'a> {
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
-        for _ in plan
-            .threads
-            .times((crate::knob("ATT", ATTEMPTS_PER_MARKER as f64) * markers as f64) as usize)
-        {
+        for _ in plan.threads.times(ATTEMPTS_PER_MARKER * markers) {
             if self.random.chance(CHALLENGES) {
                 if plan.moves.has(Move::Cover) {
                     self.challenge_cover();
@@ -183,10 +181,7 @@ impl<'a> PlateMoves<'a> {
         }
         if plan.moves.has(Move::Attach) {
             plan.threads
-                .times(
-                    (crate::knob("ATTACH", ATTACHMENTS_PER_MARKER as f64) * markers as f64)
-                        as usize,
-                )
+                .times(ATTACHMENTS_PER_MARKER * markers)
                 .for_each(|_| self.attach_or_detach());
         }
     }

@@ -3,6 +3,7 @@
 //! At each node the locus is hidden, shows the marker, or shows some other size. Two loci have nine
 //! states, so the cells of both can be drawn at once, given that together they show every band.
 
+use crate::model::{Fragments, Rates};
 use crate::random::Random;
 use crate::tree::Tree;
 
@@ -16,16 +17,23 @@ pub type Pair = [Single; 3];
 /// The rates of the rough model.
 #[derive(Clone, Copy, Default)]
 pub struct Pace {
-    pub loss: f64,
-    /// For each locus, the odds that it is not hidden.
-    pub odds: [f64; 2],
+    loss: f64,
     /// Of all indels.
-    pub indels: f64,
-    /// For each locus, of an indel between the marker's size and its others.
-    pub crossing: [f64; 2],
+    indels: f64,
+    /// The odds that a locus is not hidden, which set how often it comes back.
+    pub odds: f64,
 }
 
-/// The chances along one edge, but for those that differ between the loci.
+/// Where the two loci differ.
+#[derive(Clone, Copy, Default)]
+pub struct Role {
+    /// In place of the pace's.
+    pub odds: f64,
+    /// The rate of an indel between the marker's size and the locus's others.
+    pub crossing: f64,
+}
+
+/// The chances that a shown locus is hidden along an edge, and that nothing happens to it.
 #[derive(Clone, Copy, Default)]
 struct Edge {
     lost: f64,
@@ -33,9 +41,33 @@ struct Edge {
     time: f64,
 }
 
+impl Pace {
+    pub fn new(fragments: &Fragments, rates: &Rates, length: i32) -> Self {
+        let (bases, cutters) = (fragments.usual_ends().bases, fragments.cutters(length));
+        let hiding = bases as f64 + cutters.gain();
+        Self {
+            loss: hiding + rates.constant(bases).max(0.0),
+            indels: f64::from(length) * rates.per_base(),
+            odds: (bases as f64 / 3.0 + cutters.gain() * cutters.loss()) / hiding.powi(2),
+        }
+    }
+
+    /// Lists the edges by node.
+    fn along(&self, tree: &Tree, edges: &mut Vec<Edge>) {
+        // Near enough to exp(x) - 1.
+        let growth = |x: f64| x * (1.0 + x * (0.5 + x / 6.0));
+        edges.clear();
+        edges.extend(tree.nodes.iter().map(|node| {
+            let [hiding, leaving] = [self.loss, self.indels].map(|rate| growth(rate * node.length));
+            let kept = 1.0 / ((1.0 + hiding) * (1.0 + leaving));
+            Edge { lost: (hiding * (1.0 + leaving) * kept).max(1e-12), kept, time: node.length }
+        }));
+    }
+}
+
 #[derive(Default)]
 pub struct Sketch {
-    pace: Pace,
+    roles: [Role; 2],
     /// Children before parents.
     order: Vec<usize>,
     edges: Vec<Edge>,
@@ -48,10 +80,10 @@ pub struct Sketch {
 impl Edge {
     /// From the weights at the bottom to those at the top.
     #[inline(always)]
-    fn lift(&self, pace: &Pace, locus: usize, [hidden, shown, other]: Single) -> Single {
-        let (lost, crossed) = (self.lost * hidden, self.kept * pace.crossing[locus] * self.time);
+    fn lift(&self, role: Role, [hidden, shown, other]: Single) -> Single {
+        let (lost, crossed) = (self.lost * hidden, self.kept * role.crossing * self.time);
         [
-            hidden + self.lost * pace.odds[locus] * (shown + other - hidden),
+            hidden + self.lost * role.odds * (shown + other - hidden),
             lost + self.kept * shown + crossed * other,
             lost + self.kept * other + crossed * shown,
         ]
@@ -59,9 +91,8 @@ impl Edge {
 
     /// The chance of each state at the bottom.
     #[inline(always)]
-    fn row(&self, pace: &Pace, locus: usize, from: usize) -> Single {
-        let (gained, crossed) =
-            (self.lost * pace.odds[locus], self.kept * pace.crossing[locus] * self.time);
+    fn row(&self, role: Role, from: usize) -> Single {
+        let (gained, crossed) = (self.lost * role.odds, self.kept * role.crossing * self.time);
         match from {
             HIDDEN => [1.0 - gained, gained, gained],
             SHOWN => [self.lost, self.kept, crossed],
@@ -91,7 +122,7 @@ impl Sketch {
     }
 
     fn root(&self, locus: usize) -> Single {
-        [1.0, self.pace.odds[locus], self.pace.odds[locus]]
+        [1.0, self.roles[locus].odds, self.roles[locus].odds]
     }
 
     /// Draws `states`, given the weights of the two loci's states at each tip.
@@ -99,21 +130,15 @@ impl Sketch {
         &mut self,
         tree: &Tree,
         pace: Pace,
+        roles: [Role; 2],
         tip: impl Fn(usize) -> Pair,
         random: &mut Random,
     ) {
-        // Near enough to exp(-x).
-        let decay = |x: f64| 1.0 / (1.0 + x * (1.0 + x * (0.5 + x / 6.0)));
-        self.pace = pace;
-        self.edges.clear();
-        self.edges.extend(tree.nodes.iter().map(|node| {
-            let (time, intact) = (node.length, decay(pace.loss * node.length));
-            let lost = (1.0 - intact).max(1e-12);
-            Edge { lost, kept: intact * decay(pace.indels * time), time }
-        }));
+        self.roles = roles;
+        pace.along(tree, &mut self.edges);
         let lift = |edge: &Edge, below: &Pair| {
-            let half = below.map(|row| edge.lift(&pace, 1, row));
-            [0, 1, 2].map(|second| edge.lift(&pace, 0, half.map(|row| row[second])))
+            let half = below.map(|row| edge.lift(roles[1], row));
+            [0, 1, 2].map(|second| edge.lift(roles[0], half.map(|row| row[second])))
         };
         for &node in &self.order {
             if tree.is_tip(node) {
@@ -131,7 +156,7 @@ impl Sketch {
                 [self.root(0), self.root(1)]
             } else {
                 let above = self.states[tree.parent(node)];
-                [0, 1].map(|locus| self.edges[node].row(&pace, locus, above[locus]))
+                [0, 1].map(|locus| self.edges[node].row(roles[locus], above[locus]))
             };
             let (mut sums, mut total) = ([0.0; 9], 0.0);
             for (state, sum) in sums.iter_mut().enumerate() {
@@ -162,7 +187,7 @@ impl Sketch {
             }
             for (pattern, sign) in [(0, 1.0), (1, -1.0)] {
                 let lift = |child: usize| {
-                    self.edges[child].lift(&self.pace, locus, self.alone[child][pattern])
+                    self.edges[child].lift(self.roles[locus], self.alone[child][pattern])
                 };
                 let [a, b] = tree.children(node).map(lift);
                 self.alone[node][pattern] = [a[0] * b[0], a[1] * b[1], a[2] * b[2]];

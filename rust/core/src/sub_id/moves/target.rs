@@ -1,7 +1,8 @@
 //! What a change of the tree does to the stand-in and to the indels.
 //!
-//! A locus with no indel in the region of a move has none there afterwards. Every other locus has
-//! its history in the region drawn anew, and must again have an indel there.
+//! A locus with no indel in the region of a move has none there afterwards, and indels that cancel
+//! on an edge that the move leaves whole stay there. Every other locus has its history in the region
+//! drawn anew, and must again be one of the others.
 
 use super::Correction;
 use crate::model::Rates;
@@ -92,6 +93,9 @@ impl Target for Loci<'_> {
         }
         affected.sort_unstable_by_key(|affected| affected.id);
         affected.dedup_by_key(|affected| affected.id);
+        affected.retain(|Affected { id, .. }| {
+            needs_redrawing(&self.plates[id.0].loci[id.1].indels, region)
+        });
         self.standin.focus(tree, region.top());
         self.left = 0.0;
         for Affected { id, above, .. } in affected {
@@ -120,7 +124,9 @@ impl Target for Loci<'_> {
         *self.current = self.proposed;
         let Some(region) = region else { return };
         let Histories { on_edge, affected, indels: drawn, .. } = &mut *self.histories;
-        region.edges().for_each(|edge| on_edge[edge].clear());
+        let stays =
+            |id: &LocusId| affected.binary_search_by_key(id, |affected| affected.id).is_err();
+        region.edges().for_each(|edge| on_edge[edge].retain(stays));
         let mut start = 0;
         for &Affected { id, end, .. } in &*affected {
             let (indels, new) = (&mut self.plates[id.0].loci[id.1].indels, &drawn[start..end]);
@@ -144,8 +150,15 @@ impl Loci<'_> {
             skeleton.span_region(plate, tree, locus, region, *above);
             sum -= bridges.draw(skeleton, &self.rates, random, indels)?;
             sum += skeleton.log_rates(indels, &self.rates);
-            *end = Some(indels.len()).filter(|&end| end > start)?;
+            *end = needs_redrawing(&indels[start..], region).then_some(indels.len())?;
         }
         Some(sum)
     }
+}
+
+fn needs_redrawing(indels: &[Indel], region: &Region) -> bool {
+    indels.chunk_by(|a, b| a.node == b.node).any(|edge| {
+        let cancel = || edge.iter().map(|indel| indel.size).sum::<i32>() == 0;
+        region.has_edge(edge[0].node) && !(region.leaves_whole(edge[0].node) && cancel())
+    })
 }

@@ -5,10 +5,13 @@
 //! a rough model, which does not depend on how the marker is shared now.
 
 use super::plate::Scratch;
-use super::sketch::{Pace, SHOWN, Single};
+use super::sketch::{Pace, Role, SHOWN, Single};
 use super::{Move, PlateMoves};
 use crate::bits;
 use crate::sub_id::locus::Cells;
+
+/// Loci of one size are about this much commoner than a hidden locus's returns would make them.
+const EAGERNESS: f64 = 4.0;
 
 const HIDDEN_OR_SHOWN: Single = [1.0, 1.0, 0.0];
 
@@ -86,7 +89,11 @@ impl PlateMoves<'_> {
 
     /// Fills the sets.
     fn draw_shares(&mut self, marker: usize, loci: [Option<usize>; 2]) {
-        let pace = self.pace(marker, loci.map(|index| Some(&self.loci[index?].cells)));
+        let pace = Pace::new(&self.problem.fragments, &self.rates, self.plate.lengths[marker]);
+        let roles = [(loci[0], 1.0), (loci[1], EAGERNESS)].map(|(index, eagerness)| Role {
+            odds: (pace.odds * eagerness).min(0.4),
+            crossing: self.crossing(marker, index.map(|index| &self.loci[index].cells)),
+        });
         let Scratch { twin: TwinSets { old, new, others, needed }, sketch, showing, .. } =
             &mut *self.scratch;
         let present = &self.plate.present[marker];
@@ -116,7 +123,7 @@ impl PlateMoves<'_> {
             let union = |a: usize, b: usize| if a == SHOWN || b == SHOWN { 1.0 } else { spare };
             [0, 1, 2].map(|a| [0, 1, 2].map(|b| first[a] * second[b] * union(a, b)))
         };
-        sketch.draw(self.tree, pace, tip, self.random);
+        sketch.draw(self.tree, pace, roles, tip, self.random);
         for &taxon in &self.plate.carriers[marker] {
             for (set, state) in new.iter_mut().zip(sketch.states[taxon]) {
                 set[taxon / 64] |= u64::from(state == SHOWN) << (taxon % 64);
@@ -125,25 +132,13 @@ impl PlateMoves<'_> {
         self.outcome.1 += self.tree.nodes.len() / 2;
     }
 
-    fn pace(&self, marker: usize, loci: [Option<&Cells>; 2]) -> Pace {
-        let (fragments, length) = (&self.problem.fragments, self.plate.lengths[marker]);
-        let (bases, cutters) = (fragments.usual_ends().bases, fragments.cutters(length));
-        let hiding = bases as f64 + cutters.gain();
-        let odds = (bases as f64 / 3.0 + cutters.gain() * cutters.loss()) / hiding.powi(2);
-        // That of the likeliest size, and never so small that the draw underflows.
-        let crossing = |cells: Option<&Cells>| {
-            let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
-            let gap =
-                others.map(|&own| (self.plate.lengths[own] - length).abs()).min().unwrap_or(1);
-            let either = 0.5 * self.rates.per_base() * f64::from(length + 1);
-            (crate::knob("CROSS", 2.0) * either * self.rates.r * (1.0 - self.rates.r).powi(gap - 1))
-                .max(1e-6)
-        };
-        Pace {
-            loss: hiding + self.rates.constant(bases).max(0.0),
-            odds: [odds, odds * crate::knob("EAGER", 4.0)].map(|odds| odds.min(0.4)),
-            indels: f64::from(length) * self.rates.per_base(),
-            crossing: loci.map(crossing),
-        }
+    /// The rate of an indel to or from the nearest other size of a locus. It is never so small that
+    /// the draw underflows.
+    fn crossing(&self, marker: usize, cells: Option<&Cells>) -> f64 {
+        let (length, rates) = (self.plate.lengths[marker], &self.rates);
+        let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
+        let gap = others.map(|&own| (self.plate.lengths[own] - length).abs()).min().unwrap_or(1);
+        (rates.per_base() * f64::from(length + 1) * rates.r * (1.0 - rates.r).powi(gap - 1))
+            .max(1e-6)
     }
 }

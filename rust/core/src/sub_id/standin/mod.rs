@@ -19,6 +19,7 @@ use crate::model::{Parameters, mismatch};
 use crate::simd::{Lanes, level};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::state::State;
+use crate::threads::Threads;
 use crate::tree::Tree;
 
 /// The numbers of states of M on offer.
@@ -110,6 +111,7 @@ impl StandIn {
         tree: &Tree,
         parameters: &Parameters,
         keep: bool,
+        threads: Threads,
     ) -> f64 {
         let size = self.size();
         self.outsides[0].resize(size, Lanes::ZERO);
@@ -117,6 +119,9 @@ impl StandIn {
         (0..self.messages.len()).for_each(|node| self.release(node));
         tree.postorder(&mut self.order);
         for index in 0..self.order.len() {
+            if threads.halted() {
+                return f64::NAN;
+            }
             let node = self.order[index];
             self.messages[node] = self.message(tree, node);
             if !keep && !tree.is_tip(node) {
