@@ -1,5 +1,6 @@
 //! Bayesian phylogenies from AFLP markers under the Sub-ID model of Luo & Larget (2009),
-//! doi:10.1214/08-AOAS212, by reversible-jump MCMC.
+//! doi:10.1214/08-AOAS212, by reversible-jump MCMC, or under a [two-state](Model::two_state)
+//! model that needs no sizes.
 //!
 //! ```
 //! use subid_core::{Marker, Model, Options, Run};

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod edges;
+mod guided;
 mod interchange;
 mod parameters;
 mod regraft;
@@ -10,6 +11,7 @@ mod tuning;
 mod walk;
 
 pub use self::catalogue::{Move, Moves, NAMES, Tally};
+pub use self::guided::Guided;
 pub use self::parameters::{Shift, update_edge_mean};
 pub use self::tuning::{Point, TREE_LENGTH, Tuning, point};
 pub use self::walk::{Guide, Target, TreeMoves};

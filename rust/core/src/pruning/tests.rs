@@ -5,7 +5,6 @@ use crate::chain::{Mover, Plan};
 use crate::moves::{Guide, Move, Target, TreeMoves};
 use crate::random::Random;
 use crate::simd::FORCED;
-use crate::two_state::Guided;
 
 const FREQUENCY: f64 = 0.15;
 const TURNOVERS: [f64; 4] = [0.002, 0.7, 3.0, 12.0];
@@ -117,9 +116,9 @@ fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
     let (mut guide, mut mover) = (Guide::default(), Mover::new(random));
     load(&mut guide.pruner, &table, true);
     assert!(guide.pruner.shards.len() > 2);
-    let mut shares = Guided::shares(4).to_vec();
-    shares.push((Move::Reroot, 0.5));
-    let plan = Plan::only(&shares.iter().map(|(kind, _)| *kind).collect::<Vec<_>>());
+    let kinds =
+        [Move::EdgeLength, Move::Interchange, Move::Regraft, Move::FarRegraft, Move::Reroot];
+    let (plan, shares) = (Plan::only(&kinds), kinds.map(|kind| (kind, 1.0)));
     for _ in 0..5 {
         let before = guide.pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
         let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);

@@ -6,7 +6,6 @@
 mod moves;
 mod rates;
 
-pub use self::moves::Guided;
 use crate::chain::{self, Mover, Plan};
 use crate::draw::Draw;
 use crate::error::Error;

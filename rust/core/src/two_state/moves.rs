@@ -3,9 +3,7 @@
 use super::{Chain, Data};
 use crate::chain::Plan;
 use crate::model::Parameter;
-use crate::moves::{self, Move, Point, Shift, Target, TreeMoves};
-use crate::random::Random;
-use crate::tree::{Region, Tree};
+use crate::moves::{self, Guided, Move, Point, Shift, TreeMoves};
 
 /// The moves of the tree in a sweep, for each node.
 const VISITS_PER_NODE: usize = 6;
@@ -21,38 +19,16 @@ const STEPS: [Move; 8] = [
     Move::Ridge,
 ];
 
-/// The target whose likelihood is the guide's.
-pub struct Guided;
-
-impl Guided {
-    /// How often each move of the tree is made. Far regrafts keep to one small share of the
-    /// time, whatever the size of the tree.
-    pub fn shares(taxa: usize) -> [(Move, f64); 4] {
-        let far = (2.0 / taxa as f64).min(1.0);
-        [
-            (Move::EdgeLength, 1.0),
-            (Move::Interchange, 1.0),
-            (Move::Regraft, 2.0),
-            (Move::FarRegraft, far),
-        ]
-    }
-}
-
-impl Target for Guided {
-    const TRUST: f64 = 1.0;
-    const EDGE_STEPS: usize = 2;
-
-    fn resize(&mut self, _: &mut Tree, _: usize, _: f64, guided: f64) -> f64 {
-        guided
-    }
-
-    fn leave(&mut self, _: &Tree, _: &Region, _: &mut Random) {}
-
-    fn enter(&mut self, _: &Tree, _: &Region, _: &mut Random, guided: f64) -> f64 {
-        guided
-    }
-
-    fn settle(&mut self, _: Option<&Region>, _: bool) {}
+/// How often each move of the tree is made. Far regrafts keep to one small share of the
+/// time, whatever the size of the tree.
+fn shares(taxa: usize) -> [(Move, f64); 4] {
+    let far = (2.0 / taxa as f64).min(1.0);
+    [
+        (Move::EdgeLength, 1.0),
+        (Move::Interchange, 1.0),
+        (Move::Regraft, 2.0),
+        (Move::FarRegraft, far),
+    ]
 }
 
 impl Chain {
@@ -68,7 +44,7 @@ impl Chain {
             guide: self.guide.get_or_insert_with(|| data.guide()),
             target: Guided,
         }
-        .walk(visits, &Guided::shares(data.taxa));
+        .walk(visits, &shares(data.taxa));
         self.log_likelihood = self.weigh(data, plan);
         for kind in STEPS.into_iter().filter(|&kind| plan.moves.has(kind) && !plan.threads.halted())
         {

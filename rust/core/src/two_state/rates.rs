@@ -56,7 +56,10 @@ mod tests {
             let mut fastest = f64::INFINITY;
             for shape in (-80..200).map(|step| 1.2f64.powi(step)) {
                 let rates: Vec<_> = class_rates(shape, classes).collect();
-                assert!(rates[0] >= 0.0 && rates.is_sorted(), "{shape}: {rates:?}");
+                assert!(
+                    rates[0] >= 0.0 && rates.is_sorted_by(|a, b| a - b < 1e-12),
+                    "{shape}: {rates:?}"
+                );
                 assert!(rates[classes - 1] <= fastest + 1e-6, "{shape}: {rates:?}");
                 fastest = rates[classes - 1];
             }

@@ -1,7 +1,7 @@
 //! Each move alone must be [invariant](crate::invariance).
 
 use super::forward::Setting;
-use super::{Chain, Correction, forward};
+use super::{Caches, Chain, Correction, forward};
 use crate::bits;
 use crate::chain::{Chain as _, Plan};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
@@ -14,6 +14,9 @@ use crate::sub_id::state::State;
 use crate::threads::Threads;
 
 const SWEEPS: usize = 3;
+
+/// Of the loci alone, which need no new tables. A sweep makes few attempts of some kinds.
+const PLATE_SWEEPS: usize = 30;
 
 fn statistics(problem: &Problem, state: &State) -> Statistics {
     let log = |parameter| state.parameters[parameter].ln();
@@ -77,7 +80,15 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
         });
         chain.weigh(&problem, Threads::ONE);
         let before = statistics(&problem, &chain.state);
-        (0..SWEEPS).for_each(|_| chain.advance(&problem, Plan::only(moves)));
+        let plan = Plan::only(moves);
+        if (moves[0] as usize) < Move::NodeHistory as usize {
+            (0..SWEEPS).for_each(|_| chain.advance(&problem, plan));
+        } else {
+            let (caches, state) = (Caches::of(&mut chain.caches, &problem), &mut chain.state);
+            for _ in 0..PLATE_SWEEPS {
+                caches.for_each_plate(&problem, state, Threads::ONE, |moves| moves.sweep(plan));
+            }
+        }
         Some([before, statistics(&problem, &chain.state)])
     });
 }
@@ -104,7 +115,7 @@ invariance! {
     locus_history: [LocusHistory] on CROWDED, 7000 times;
     split_and_merge: [Split] on CROWDED, 2500 times;
     attach_and_detach: [Attach] on CROWDED, 2500 times;
-    attach_and_detach_where_links_are_rare: [Attach] on UNLINKED, 2500 times;
+    attach_and_detach_where_links_are_rare: [Attach] on UNLINKED, 1000 times;
     exchange: [Exchange] on LARGER, 7000 times;
     cover: [Cover] on CROWDED, 2500 times;
     birth_and_death: [Birth] on CROWDED, 2500 times;

@@ -7,11 +7,10 @@
 use crate::bits;
 use crate::chain::{Mover, Plan};
 use crate::model::{Coding, Parameter};
-use crate::moves::{Guide, Move, TreeMoves};
+use crate::moves::{Guide, Guided, Move, TreeMoves};
 use crate::pruning::Process;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::state::State;
-use crate::two_state::Guided;
 
 /// The rate at which a lost band comes back: somewhat over that of mending one mismatch.
 const REGAIN: f64 = 0.6;
