@@ -1,5 +1,6 @@
 """The DATA argument and the reader's flags, declared once for every command that reads bands."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable
@@ -9,8 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from subid._cli.progress import say
+
 if TYPE_CHECKING:
     from subid._markers import Markers
+
+_LARGE = 4_000_000
+"""The bytes that take seconds to read."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +26,12 @@ class Reading:
     paths: list[Path]
     options: dict[str, Any]
 
-    def read(self) -> "Markers":
+    def read(self, *, quiet: bool = True) -> "Markers":
         from subid._reading import read_markers
 
+        with contextlib.suppress(OSError):  # The reader has better words for it.
+            if not quiet and (size := sum(path.stat().st_size for path in self.paths)) > _LARGE:
+                say(f"Reading {size / 1e6:.0f} MB of bands.", error=True)
         return read_markers(self.paths, **self.options)
 
 

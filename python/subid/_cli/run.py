@@ -21,4 +21,5 @@ def run(
     """
     from subid._folder.job import new_job
 
-    carry_out(new_job(output, analysis.sampler(reading.read()), overwrite=overwrite), execution)
+    sampler = analysis.sampler(reading.read(quiet=execution.quiet))
+    carry_out(new_job(output, sampler, overwrite=overwrite), execution)

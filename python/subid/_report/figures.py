@@ -80,6 +80,8 @@ def _topologies(results: Results) -> Iterator[Canvas]:
 
 @_figure("gel-#", "bands")
 def _gels(results: Results) -> Iterator[Canvas]:
+    if results.markers.bands.size > gel.MOST_CELLS:
+        return
     for plate in dict.fromkeys(results.markers.plates):
         yield gel.gel_figure(results.markers, plate, results.consensus.tree, results.summary)
 

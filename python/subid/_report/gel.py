@@ -28,6 +28,8 @@ from subid._trees.tree import Node
 LINKED = 0.1
 """The least probability of a homology that gets an arc."""
 PROBABLE = 0.5
+MOST_CELLS = 2_000_000
+"""A larger table gets no gels, which would take long to draw and be of no use to the eye."""
 
 _TREE, _ARCS, _BARS = 110, 56, 26
 _LANE, _UNKNOWN = "#eef1f5", "#c3c9d2"

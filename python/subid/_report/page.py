@@ -46,6 +46,7 @@ def render(results: Results, figures: list[Drawn], svgs: dict[str, str]) -> str:
         svgs=svgs,
         title=words.model_title(results.settings.model),
         unit=words.MODELS[results.settings.model.kind].unit,
+        cells=markers.bands.size,
         sized=markers.sizes is not None,
         parts=results.parts,
         telling_parts=words.telling_parts(results),
