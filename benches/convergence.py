@@ -1,14 +1,19 @@
-"""Time `subid run` to convergence beside MrBayes's default analysis of the same table.
+"""Time `subid run` to convergence beside MrBayes's analysis of the same table.
 
     python benches/convergence.py examples/simulated.csv [MORE.csv ...]
+    python benches/convergence.py --race 600 TABLE ... --model two-state
+
+The first compares with MrBayes's default run. In the second MrBayes has `rates=gamma` and so many
+seconds, and subid has a fortieth of them to reach the same ASDSF.
 
 subid's time is that of the whole command, with its imports and its report. MrBayes uses one core,
-so its seeds run side by side, as many as there are cores; subid's run one after another.
+so its analyses run side by side, as many as there are cores; subid's run one after another.
 """
 
 import argparse
 import itertools
 import json
+import math
 import os
 import subprocess
 import sys
@@ -27,6 +32,10 @@ from harness import print_table
 
 import subid
 from subid._diagnostics import diagnose
+
+RACE_SHARE = 1 / 40
+SAMPLING_SHARE = 0.7
+"""Of its time in a race, subid samples for this much. The rest is for reading and writing."""
 
 
 def run_subid(path: Path, seed: int, flags: list[str]) -> dict:
@@ -62,7 +71,31 @@ def largest_gap(splits: list[dict]) -> float:
     return max((abs(a.get(s, 0) - b.get(s, 0)) for a, b in pairs for s in a | b), default=0)
 
 
-def rows(path: Path, options: argparse.Namespace, flags: list[str]) -> dict[str, str]:
+def run_peer(path: Path, seed: int, race: float | None) -> mrbayes.Analysis:
+    markers = subid.read_markers(path)
+    if race is None:
+        return mrbayes.run(markers, seed=seed)
+    return mrbayes.run(markers, seed=seed, generations=10**9, rates="gamma", max_time=race)
+
+
+def race_rows(
+    path: Path, peers: list[mrbayes.Analysis], options: argparse.Namespace, flags: list[str]
+) -> dict[str, str]:
+    limit = ["--max-time", str(options.race * RACE_SHARE * SAMPLING_SHARE)]
+    ours = [run_subid(path, seed, flags + limit) for seed in range(1, options.seeds + 1)]
+    theirs = [diagnose(peer.traces, burnin=0.25, ess=200).asdsf for peer in peers]
+    return {
+        f"MrBayes: ASDSF after {options.race:g} s": ", ".join(f"{each:.3f}" for each in theirs),
+        "subid: ASDSF": ", ".join(
+            f"{each['diagnostics']['asdsf'] or math.nan:.3f}" for each in ours
+        ),
+        "subid: after (s)": ", ".join(f"{each['wall']:.1f}" for each in ours),
+    }
+
+
+def rows(
+    path: Path, peers: list[mrbayes.Analysis], options: argparse.Namespace, flags: list[str]
+) -> dict[str, str]:
     markers = subid.read_markers(path)
     ours = [run_subid(path, seed, flags) for seed in range(1, options.seeds + 1)]
     splits = [
@@ -75,20 +108,21 @@ def rows(path: Path, options: argparse.Namespace, flags: list[str]) -> dict[str,
         return f"{median(each['diagnostics'][key] / each['wall'] for each in ours):.3g}"
 
     found = {
+        "Taxa × markers": f"{len(markers.taxa)} × {len(markers.labels)}",
         "subid: seeds converged": f"{sum(each['converged'] for each in ours)} of {len(ours)}",
         "subid: median time (s)": f"{seconds:.1f}",
         "subid: each seed (s)": ", ".join(f"{each['wall']:.0f}" for each in ours),
         "subid: largest ASDSF": f"{max(each['diagnostics']['asdsf'] for each in ours):.4f}",
+        "subid: largest error of a split": (
+            f"{max(each['diagnostics']['max_split_se'] for each in ours):.3f}"
+        ),
         "subid: largest gap in a split between seeds": f"{largest_gap(splits):.3f}",
         "subid: tree ESS a second": per_second("tree_ess"),
         "subid: slowest parameter's ESS a second": per_second("min_ess"),
         "subid: peak memory (MB)": f"{max(each['megabytes'] for each in ours):.0f}",
     }
     methods = {"subid": splits}
-    if options.peer_seeds:
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            seeds = range(1, options.peer_seeds + 1)
-            peers = list(pool.map(lambda seed: mrbayes.run(markers, seed=seed), seeds))
+    if peers:
         reference = median(peer.seconds for peer in peers)
         judged = [diagnose(peer.traces, burnin=0.25, ess=200) for peer in peers]
         needed = [time_to_criteria(peer) for peer in peers]
@@ -114,13 +148,24 @@ def rows(path: Path, options: argparse.Namespace, flags: list[str]) -> dict[str,
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to subid run.")
+    parser = argparse.ArgumentParser(
+        description=__doc__, allow_abbrev=False, epilog="Other flags go to subid run."
+    )
     parser.add_argument("tables", type=Path, nargs="+", help="a .nwk beside one is its true tree")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--peer-seeds", type=int, default=2, help="0 leaves MrBayes out")
+    parser.add_argument("--race", type=float, metavar="SECONDS", help="MrBayes's time in a race")
     options, flags = parser.parse_known_args()
-    for path in options.tables:
-        print_table(path.name, ["Measure", "Value"], rows(path, options, flags).items())
+    seeds = range(1, options.peer_seeds + 1)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        started = {
+            path: [pool.submit(run_peer, path, seed, options.race) for seed in seeds]
+            for path in options.tables
+        }
+    for path, futures in started.items():
+        measure = race_rows if options.race else rows
+        found = measure(path, [future.result() for future in futures], options, flags)
+        print_table(path.name, ["Measure", "Value"], found.items())
         sys.stdout.flush()
 
 

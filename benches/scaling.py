@@ -13,10 +13,13 @@ from pathlib import Path
 import subid
 from subid import _core
 
-# Taxa, plates, threads.
-CASES = [(20, 2, 1), (20, 20, 1), (200, 2, 1), (20, 20, 2), (200, 2, 2)]
+# Taxa, plates, threads. Each model is timed beside its own first case.
+CASES = {
+    "sub-id": [(20, 2, 1), (20, 20, 1), (200, 2, 1), (20, 20, 2), (200, 2, 2)],
+    "two-state": [(100, 6, 1), (100, 60, 1), (100, 60, 2)],
+}
 TREE_LENGTH = 0.08
-SETTLED, TIMED = 90, 40
+SETTLED, TIMED = 60, 30
 
 
 def simulate(taxa: int, plates: int) -> subid.Markers:
@@ -31,8 +34,8 @@ def peak_megabytes() -> float:
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
 
 
-def measure(markers: subid.Markers, threads: int) -> tuple[float, float]:
-    model = json.dumps(subid.Settings().core_model(markers))
+def measure(markers: subid.Markers, kind: str, threads: int) -> tuple[float, float]:
+    model = json.dumps(subid.Settings(model={"kind": kind}).core_model(markers))
     numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
     plates, before = [numbers[plate] for plate in markers.plates], peak_megabytes()
     run = _core.Run(model, markers.bands, plates, markers.sizes.tolist(), seed=1, index=0)
@@ -42,14 +45,15 @@ def measure(markers: subid.Markers, threads: int) -> tuple[float, float]:
     return 1000 * (time.perf_counter() - start) / TIMED, peak_megabytes() - before
 
 
-def main() -> None:
+def compare(kind: str) -> None:
+    print(f"\n{kind}\n")
     print("| Taxa | Markers | Threads | Markers × taxa | ms a sweep | Time | MB | Memory |")
     print("|---" * 8 + "|")
     first = None
-    for taxa, plates, threads in CASES:
+    for taxa, plates, threads in CASES[kind]:
         markers = simulate(taxa, plates)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            case = (markers.bands.size, *pool.submit(measure, markers, threads).result())
+            case = (markers.bands.size, *pool.submit(measure, markers, kind, threads).result())
         first = first or case
         size, slower, larger = (value / base for value, base in zip(case, first, strict=True))
         print(
@@ -59,4 +63,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for kind in CASES:
+        compare(kind)

@@ -1,5 +1,6 @@
 """Run MrBayes's restriction-site model on a table of bands, and read its draws."""
 
+import contextlib
 import re
 import shutil
 import subprocess
@@ -60,8 +61,13 @@ def run(
     runs: int = 2,
     chains: int = 4,
     sample_every: int = 500,
+    rates: str = "equal",
+    max_time: float | None = None,
 ) -> Analysis:
-    """The defaults are MrBayes's own. Taxa are renamed t1, t2, ... for it, so any names will do."""
+    """The defaults are MrBayes's own. After `max_time` seconds it is stopped, with its draws kept.
+
+    Taxa are renamed t1, t2, ... for it, so any names will do.
+    """
     require()
     seed = seed % (2**31 - 2) + 1
     matrix = [
@@ -71,14 +77,14 @@ def run(
     lines = [
         "#NEXUS",
         "begin data;",
-        f"dimensions ntax={len(markers.taxa)} nchar={len(markers.sizes)};",
+        f"dimensions ntax={len(markers.taxa)} nchar={len(markers.labels)};",
         "format datatype=restriction missing=?;",
         "matrix",
         *matrix,
         "; end;",
         "begin mrbayes;",
         f"set autoclose=yes nowarn=yes seed={seed} swapseed={seed};",
-        "lset coding=noabsencesites;",
+        f"lset coding=noabsencesites rates={rates};",
         f"mcmc ngen={generations} nruns={runs} nchains={chains} samplefreq={sample_every};",
         "end;",
     ]
@@ -86,27 +92,34 @@ def run(
         folder = Path(name)
         (folder / "bands").write_text("\n".join(lines) + "\n")
         start = time.perf_counter()
-        done = subprocess.run(
-            ["mb", "bands"], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True
-        )
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            done = subprocess.run(
+                ["mb", "bands"],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                timeout=max_time,
+            )
+            if "Analysis completed" not in done.stdout:
+                raise RuntimeError(f"MrBayes failed:\n{done.stdout[-2000:]}{done.stderr}")
         seconds = time.perf_counter() - start
-        if "Analysis completed" not in done.stdout:
-            raise RuntimeError(f"MrBayes failed:\n{done.stdout[-2000:]}{done.stderr}")
         traces = [_read_run(path, len(markers.taxa)) for path in sorted(folder.glob("*.p"))]
     return Analysis(markers.taxa, seconds, traces)
 
 
 def _read_run(path: Path, taxa: int) -> dict[str, Any]:
-    _, header, *rows = path.read_text().splitlines()
-    table = dict(zip(header.split(), np.loadtxt(rows, ndmin=2).T, strict=True))
-    texts = re.findall(r"\[&U\] (.*;)", path.with_suffix(".t").read_text())
+    # A run that was stopped may end within a line, and in one file before the other.
+    _, header, *rows, _ = path.read_text().split("\n")
+    texts = re.findall(r"\[&U\] (.*;)", path.with_suffix(".t").read_text())[: len(rows)]
+    table = dict(zip(header.split(), np.loadtxt(rows[: len(texts)], ndmin=2).T, strict=True))
     parents, lengths = zip(*(_read_tree(text, taxa) for text in texts), strict=True)
     return {
         "states": table["Gen"].astype(np.int64),
         "columns": {
             _COLUMNS.get(name, name): values
             for name, values in table.items()
-            if name in _COLUMNS or name.startswith("pi")
+            if name in _COLUMNS or name.startswith(("pi", "alpha"))
         },
         "parents": np.array(parents, dtype=np.int32),
         "lengths": np.array(lengths),
