@@ -20,8 +20,16 @@ def test_a_released_folder_opens_and_resumes(stored, tmp_path):
         assert now[key] == then[key]
     for key in ("splits", "homology", "superposition"):
         assert [row["probability"] for row in now[key]] == [row["probability"] for row in then[key]]
-    assert now["parameters"]["indel_r"] == pytest.approx(then["parameters"]["indel_r"])
-    assert before.histories(-1).matrix().shape[1] == len(then["taxa"])
+    for name, row in then["parameters"].items():
+        assert now["parameters"][name] == pytest.approx(row)
+    if then["settings"]["model"]["kind"] == "sub-id":
+        assert before.histories(-1).matrix().shape[1] == len(then["taxa"])
+
+    # The draws that were stored stay, and the new ones follow them.
+    longer = subid.resume(folder, max_sweeps=then["runs"][0]["sweeps"] + 5, report=False)
+    for old, new in zip(before._results.draws.traces, longer._results.draws.traces, strict=True):
+        assert len(new["states"]) > len(old["states"])
+        assert (new["lengths"][: len(old["states"])] == old["lengths"]).all()
 
     after = subid.resume(folder, report=False)
     assert after.converged
