@@ -1,5 +1,6 @@
 //! What a user chooses, and the formulas of Sub-ID that follow from it.
 
+mod classes;
 mod fragment;
 mod loci;
 pub(crate) mod mismatch;
@@ -9,6 +10,7 @@ mod rates;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::classes::class_rates;
 pub(crate) use self::fragment::{Cutters, Ends, Fragments};
 pub use self::loci::LociPrior;
 pub(crate) use self::parameters::{Parameter, Parameters};

@@ -4,13 +4,12 @@
 //! taxon, whose own edge then has no length.
 
 mod moves;
-mod rates;
 
 use crate::chain::{self, Mover, Plan};
 use crate::draw::Draw;
 use crate::error::Error;
 use crate::marker::{self, Marker};
-use crate::model::{Coding, Model, Parameter, Parameters};
+use crate::model::{Coding, Model, Parameter, Parameters, class_rates};
 use crate::moves::{Guide, Shift};
 use crate::pruning::Process;
 use crate::random::Random;
@@ -37,7 +36,7 @@ impl Data {
     /// Time is in expected changes per marker.
     fn process(&self, parameters: &Parameters) -> Process {
         let frequency = parameters[Parameter::BandFrequency];
-        let rates = rates::class_rates(parameters[Parameter::RateShape], self.model.rate_classes);
+        let rates = class_rates(parameters[Parameter::RateShape], self.model.rate_classes);
         Process::new(frequency, rates.map(|rate| rate / (2.0 * frequency * (1.0 - frequency))))
     }
 

@@ -23,7 +23,7 @@ fn model(coding: Coding) -> Model {
 /// keeps it.
 fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Random) -> Marker {
     let frequency = parameters[Parameter::BandFrequency];
-    let rates: Vec<_> = rates::class_rates(parameters[Parameter::RateShape], 4).collect();
+    let rates: Vec<_> = class_rates(parameters[Parameter::RateShape], 4).collect();
     let (hidden, mut order) = ([(); 2].map(|()| random.below(4 * TAXA)), Vec::new());
     tree.postorder(&mut order);
     loop {
