@@ -34,9 +34,10 @@ def test_kills_at_random_moments_lose_nothing(cli, launch, tmp_path, reference_f
     process.kill()
     assert process.wait() == -signal.SIGKILL
     for _ in range(5):
-        last = written(checkpoint)
         process = launch("resume", tmp_path, "--no-report", *OFTEN)
-        wait_until(lambda last=last: written(checkpoint) != last, process)
+        # The first checkpoint may come before any sweep.
+        for last in (written(checkpoint) for _ in range(2)):
+            wait_until(lambda last=last: written(checkpoint) != last, process)
         time.sleep(chance.uniform(0, summary(reference_folder)["seconds"] / 6))
         process.kill()
         assert process.wait() in (-signal.SIGKILL, 0), process.stderr.read()

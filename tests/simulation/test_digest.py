@@ -157,7 +157,7 @@ def test_the_expectation_is_equation_5(tmp_path):
         (b">only\nNNNN\n", "no DNA"),
         (b"@read\nACGT\n", "not FASTA"),
         (b">a\nACGT\n>b\nAC\nGQ\n", "record 'b', base 4: 'Q'"),
-        (gzip.compress(b">a\n" + b"ACGT" * 100)[:-9], "damaged"),
+        (gzip.compress(b">a\n" + b"ACGT" * 100, mtime=0)[:-9], "damaged"),
     ],
 )
 def test_bad_files_are_named(tmp_path, content, message):
