@@ -11,8 +11,9 @@ class Trace(TypedDict):
     states: NDArray[np.int64]
     # Always log_density, tree_length and edge_mean. Under Sub-ID also insertion_rate,
     # deletion_rate, insertion_ratio, indel_r and visible_loci; ancestor_edge_mean under the
-    # ancestor root; ancestral_loci under the general model. Under two-state,
-    # band_frequency, and rate_shape if there are several classes. A fixed parameter is constant.
+    # ancestor root; ancestral_loci under the general model. Under two-state or switching,
+    # band_frequency, and rate_shape if there are several classes; switching_rate under switching.
+    # A fixed parameter is constant.
     columns: dict[str, NDArray[np.float64]]
     # Draws by 2n - 1 nodes. Nodes below n are the taxa, a parent's number exceeds its
     # children's, and the last node is the root, with parent -1 and length 0. A two-state tree
@@ -50,12 +51,12 @@ class Run:
     `model` is JSON:
 
         {"kind": "sub-id" | "substitution" | "two-state",
-         "rate_classes": 4, "root": "stationary" | "ancestor",
+         "rate_classes": 4, "switching": false, "root": "stationary" | "ancestor",
          "coding": "all" | "variable",
          "protocol": {"site_bases": [6, 4], "selective_bases": [3, 3], "size_offset": 39,
                       "size_range": [50, 625], "site_frequencies": [0.00024, 0.0039]},
          "priors": {"edge_mean": P, "ancestor_edge_mean": P, "deletion_rate": P, "indel_r": P,
-                    "rate_shape": P, "band_frequency": P,
+                    "rate_shape": P, "band_frequency": P, "switching_rate": P,
                     "insertion": {"ratio": P} | {"rate": P},
                     "loci": {"negative_binomial": {"variance": 1000}} | {"uniform": {"max": 50}},
                     "fragment_length": {"shape": "geometric" | "uniform", "weight": 0.95}}}
@@ -106,6 +107,8 @@ class Run:
     def trace(self) -> Trace: ...
     def links(self) -> Links: ...
     def loci(self, draw: int) -> list[Locus]: ...
+    def unknown_cells(self, draw: int) -> NDArray[np.float64]:
+        """The chance of a band in each, by marker and then by taxon. It releases the GIL."""
     def acceptance(self) -> dict[str, tuple[int, int]]:
         """(accepted, proposed) for each move since warm-up."""
     def to_bytes(self) -> bytes: ...
@@ -126,6 +129,9 @@ class KnownLocus(TypedDict):
 
 class CompletedLocus(TypedDict):
     end_regions: tuple[int, int]
+    # g, and the rates of hiding and of returning that switching then adds.
+    multiplier: float | None
+    switching: tuple[float, float]
     ancestor: _State | None
     attached_edge: float
     states: list[_State | None]
@@ -135,11 +141,10 @@ def complete_loci(
     run: Run,
     parents: Sequence[int],
     lengths: Sequence[float],
-    rates: tuple[float, float, float],
-    ancestor_edge_mean: float,
+    values: dict[str, float],
     loci: Sequence[KnownLocus],
 ) -> list[CompletedLocus]:
-    """Histories under the run's model and table. The tree omits the root; rates are λ, μ and r."""
+    """Histories under the run's model and table. The tree omits the root; values go by column."""
 
 @final
 class Formulas:
@@ -148,13 +153,13 @@ class Formulas:
     def __new__(cls, protocol: str) -> Formulas: ...
     def edge_log_density(
         self,
-        rates: tuple[float, float, float],
+        rates: tuple[tuple[float, float, float], tuple[float, float]],
         end_bases: int,
         time: float,
         top: _State,
         events: Sequence[_Event],
         foot: _State | None,
     ) -> float:
-        """Equation 10, or without `foot` equation 8 or 9."""
+        """Equation 10, or without `foot` 8 or 9. The rates are λ, μ and r, then switching's."""
     def indel_share(self, rates: NDArray[np.float64], length: int) -> NDArray[np.float64]:
-        """At this N, for each row of λ, μ and r."""
+        """At this N, for each row of λ, μ, r and switching's mean rate of hiding."""

@@ -52,6 +52,17 @@ def model(
     }
 
 
+def switching(size_range=(59, 61), *, classes=4, **others):
+    """About one switch on an edge, and classes that differ much."""
+    priors = {
+        "switching_rate": gamma(2, 50),
+        "band_frequency": beta(3, 3),
+        "rate_shape": gamma(3, 0.7),
+    }
+    plain = model(size_range, root="stationary", **priors | others)
+    return plain | {"switching": True, "rate_classes": classes}
+
+
 GENERAL = {"uniform": {"max": 6}}
 LONG = {"size_range": (339, 341), "deletion_rate": gamma(4, 0.05)}
 
@@ -116,5 +127,13 @@ CASES = {
     "substitution-variable": Case(
         model((59, 400), kind="substitution", root="stationary", coding="variable"),
         [{59: "1?00", 400: "0110"}],
+    ),
+    "switching": Case(switching(edge_mean=gamma(3, 0.02)), [{59: "1?10", 60: "0101"}]),
+    "switching-long-variable": Case(
+        switching(**LONG, coding="variable", classes=2), [{339: "10?", 340: "011"}]
+    ),
+    "switching-substitution": Case(
+        switching((59, 400), kind="substitution", edge_mean=gamma(3, 0.02)),
+        [{59: "10?1", 400: "0110"}],
     ),
 }

@@ -35,6 +35,9 @@ def sample(case, *, seed=1, chains=1, sweeps=SWEEPS):
     names = np.array([newick(parents) for parents in shapes])[shape.ravel()]
     values |= {f"topology {name}": names == name for name in topologies(taxa)}
     values |= {f"edge {chr(ord('A') + t)}": trace["lengths"][:, t] for t in range(taxa)}
+    chances = np.array([run.unknown_cells(draw) for draw in range(len(names))]).T
+    for (marker, taxon), own in zip(np.argwhere(bands < 0), chances, strict=True):
+        values[f"cell {sizes[marker]} {taxon} on plate {plates[marker]}"] = own
     if case.model["kind"] == "sub-id":
         values |= {f"{count} loci": values["visible_loci"] == count for count in range(1, 20)}
         values |= _locus_statistics(run, markers, len(names))

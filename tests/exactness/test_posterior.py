@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from exactness.cases import CASES, gamma
+from exactness.cases import CASES, beta, gamma
 from exactness.compare import SWEEPS, compare, disagreements, sample
 from exactness.regenerate import describe, stored
 from oracle.posterior import posterior
@@ -52,6 +52,7 @@ def test_oracle_run_afresh_matches_sampler_and_store():
         ("general", {}, {"deletion_rate": gamma(4, 0.6)}),
         ("stationary", {"root": "ancestor"}, {}),
         ("variable", {"coding": "all"}, {}),
+        ("switching", {}, {"band_frequency": beta(3, 5)}),
     ],
 )
 def test_a_different_model_is_caught(name, change, priors):

@@ -7,7 +7,7 @@ import numpy as np
 
 from oracle.loci import joining_edges, simulate_loci
 from oracle.plate import INVISIBLE, Plate
-from oracle.prior import Parameters
+from oracle.prior import Parameters, draw_switching
 from oracle.process import KINDS
 from subid._core import Run, complete_loci
 from subid._histories.complete import as_history
@@ -23,8 +23,9 @@ ANCESTOR_EDGE_MEAN = 0.03
 
 def simulate(model, rates, count, seed):
     values = (0, 0, ANCESTOR_EDGE_MEAN, rates.insertion_rate, rates.deletion_rate, rates.indel_r)
+    switching = draw_switching(None, model, 1)
     topology, *rest = (np.array([value]) for value in values)
-    one = Parameters(topology, np.array([PARENTS]).T, np.array([LENGTHS]).T, *rest)
+    one = Parameters(topology, np.array([PARENTS]).T, np.array([LENGTHS]).T, *rest, *switching)
     return simulate_loci(np.random.default_rng(seed), model, one.take(np.zeros(count, int)))
 
 
@@ -54,6 +55,8 @@ def as_histories(model, rates, loci, chosen):
             events=tuple(map(tuple, events[locus])),
             _rates=rates,
             _protocol=protocol,
+            switching_multiplier=float(loci.multiplier[locus]) if "switching" in model else None,
+            _switching=tuple(loci.switching[:, locus].tolist()),
         )
         for locus in chosen
     ]
@@ -90,7 +93,10 @@ def completed(model, table, rates, known):
     bands = np.array([["?01".index(cell) - 1 for cell in row] for row in table.values()], np.int8)
     run = Run(json.dumps(model), bands, [0] * len(table), list(table), seed=1, index=0)
     edges, protocol = LENGTHS[:-1], Protocol.from_core(model)
-    drawn = complete_loci(run, PARENTS[:-1], edges, rates.for_core(), ANCESTOR_EDGE_MEAN, known)
+    values = {name: prior["fixed"] for name, prior in model["priors"].items() if "fixed" in prior}
+    values |= vars(rates) | {"ancestor_edge_mean": ANCESTOR_EDGE_MEAN}
+    values["insertion_ratio"] = rates.insertion_rate / (rates.deletion_rate or 1)
+    drawn = complete_loci(run, PARENTS[:-1], edges, values, known)
     return [as_history(own, 0, "1", TAXA, PARENTS, edges, rates, protocol) for own in drawn]
 
 

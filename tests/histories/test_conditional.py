@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from exactness.cases import model
+from exactness.cases import model, switching
 from histories.simulated import completed, visible_loci
 from oracle.plate import Plate
 from subid._histories.model import IndelRates
@@ -29,6 +29,16 @@ CASES = {
         {15: "1?11", 16: "111?"},
         IndelRates(0.7, 1.2, 0.6),
     ),
+    "switching": (
+        switching(
+            (100, 120),
+            switching_rate={"fixed": 40},
+            band_frequency={"fixed": 0.6},
+            rate_shape={"fixed": 0.5},
+        ),
+        {100: "1?11"},
+        IndelRates(0.1, 0.15, 0.3),
+    ),
     "substitution": (
         model((100, 500), kind="substitution", root="stationary"),
         {100: "1111"},
@@ -45,6 +55,10 @@ def measure(history):
             values[f"alive {node}"] = 1
             values[f"mismatches {node}"] = state.mismatches
             values[f"cutter {node}"] = int(state.has_cutter)
+    values["multiplier"] = history.switching_multiplier or 0
+    values["multiplier by hidden"] = values["multiplier"] * sum(
+        state.has_cutter for state in history.states if state
+    )
     values["root length"] = history.states[-1].length
     values["band"] = (history.matrix()[:, 0] == 1).sum()
     for node, events in enumerate(history.events):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oracle.prior import draw_ends, length_prior
-from oracle.process import Fragments, evolve_ends, evolve_interior, no_cutter_chance
+from oracle.process import Fragments, cutter_rates, evolve_ends, evolve_interior, no_cutter_chance
 
 # The stationary weights have no finite sum over all lengths, so they stop this far past the
 # range. A longer root would have to lose that many bases to show a band.
@@ -22,6 +22,8 @@ class Loci:
     kept: np.ndarray  # by locus: the others are rejected proposals, not draws from the model
     ancestor_length: np.ndarray  # by locus: N at the top of the attached edge
     attached_edge: np.ndarray  # by locus
+    multiplier: np.ndarray  # by locus: g
+    switching: np.ndarray  # 2 by loci: its rates of hiding and of returning
     length: np.ndarray
     mismatches: np.ndarray
     cutter: np.ndarray
@@ -43,9 +45,19 @@ def simulate_loci(rng, model, parameters, length=None):
     if length is None:
         length = _draw_lengths(rng, model, count)
     times = parameters.lengths.copy()
+    classes, frequency = len(parameters.multipliers), parameters.band_frequency
+    multiplier = parameters.multipliers[
+        rng.integers(classes, size=count) if classes > 1 else 0, each
+    ]
+    switching = parameters.switching_rate * multiplier * np.array([1 - frequency, frequency])
     if stationary:
-        cutter = rng.random(count) >= no_cutter_chance(length, sites)
+        hiding, returning = cutter_rates(length, sites, switching)
+        clear = returning / (hiding + returning)
+        cutter = rng.random(count) >= clear
         mismatches, kept = _stationary_mismatches(rng, parameters, left + right)
+        if model.get("switching"):
+            # The lengths were drawn by 1 / π0, and the root weighs them by 1 / clear.
+            kept &= rng.random(count) < frequency * no_cutter_chance(length, sites) / clear
     else:
         times[-1] = rng.standard_exponential(count) * parameters.ancestor_edge_mean
         cutter, kept = np.zeros(count, bool), np.ones(count, bool)
@@ -57,12 +69,12 @@ def simulate_loci(rng, model, parameters, length=None):
     for node in reversed(range(nodes)):
         above = (parameters.parents[node], each)
         start = Fragments(left, right, lengths[above], cutters[above], alive[above])
-        end, events[node] = evolve_interior(rng, start, times[node], rates, sites)
+        end, events[node] = evolve_interior(rng, start, times[node], rates, sites, switching)
         lengths[node], cutters[node], alive[node] = end.length, end.cutter, end.alive
         if not stationary:
             mismatches[node] = evolve_ends(rng, mismatches[above], left + right, times[node])
     return Loci(
-        left, right, both_labelled, kept, length, times[-1],
+        left, right, both_labelled, kept, length, times[-1], multiplier, switching,
         lengths, mismatches, cutters, alive, events,
     )  # fmt: skip
 

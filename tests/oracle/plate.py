@@ -5,6 +5,7 @@ the prior simulates a pool of loci, and the same test is averaged over all ways 
 them. Inclusion–exclusion over the sets of present cells does the counting.
 """
 
+from collections import defaultdict
 from itertools import combinations
 from math import comb, exp, lgamma, log
 
@@ -35,6 +36,12 @@ class Plate:
         self.bits = np.zeros(self.scored.shape, int)
         self.bits[list(table)] = bits
         self.patterns = np.arange(bits.sum() + 1)
+        self.unknown = {
+            f"cell {size} {taxon}": (size, taxon)
+            for size, row in table.items()
+            for taxon, cell in enumerate(row)
+            if cell == "?"
+        }
 
     def scored_sizes(self, loci):
         sizes = shown_sizes(self.model, loci)
@@ -51,10 +58,14 @@ class Plate:
         return pattern
 
     def pool(self, rng, parameters, *, visible, size=None):
-        """Draws by POOL: patterns, marks to be summed over loci, and the draws given up."""
+        """Draws by POOL: patterns, marks to be summed over loci, and the draws given up.
+
+        The mark of an unknown cell says whether the locus shows it, and with "before " how many
+        of the invisible loci that were passed over on the way to it do.
+        """
         draws = len(parameters.topology)
         patterns = np.full((draws, POOL), IMPOSSIBLE)
-        marks = {name: np.zeros((draws, POOL)) for name in ("both_labelled", "joining_indels")}
+        marks = defaultdict(lambda: np.zeros((draws, POOL)))
         filled, tried = np.zeros(draws, int), np.zeros(draws, int)
         for _ in range(ROUNDS):
             # Later rounds ask for a few too many, since a round is dear however small.
@@ -71,12 +82,21 @@ class Plate:
             sizes = self.scored_sizes(loci)
             pattern = self.classify(sizes)
             found = np.flatnonzero(pattern != INVISIBLE if visible else loci.kept)
-            draw = owner[found]
+            draw, shown = owner[found], shown_sizes(self.model, loci)
+            # Variable coding takes a constant locus out of the table, unknown cells and all.
+            shown *= (pattern != INVISIBLE) | ~sizes.any(axis=0)
+            # The slot of the next locus that is found.
+            after = np.searchsorted(found, np.arange(len(owner))) - np.searchsorted(draw, owner)
+            after += filled[owner]
             slot = filled[draw] + np.arange(len(draw)) - np.searchsorted(draw, draw)
             found, draw, slot = (x[slot < POOL] for x in (found, draw, slot))
             patterns[draw, slot] = pattern[found]
             marks["both_labelled"][draw, slot] = loci.both_labelled[found]
             marks["joining_indels"][draw, slot] = _joining_indels(own, loci, sizes)[found]
+            for name, (at, taxon) in self.unknown.items():
+                marks[name][draw, slot] = shown[taxon, found] == at
+                passed = (shown[taxon] == at) & (pattern == INVISIBLE) & (after < POOL)
+                np.add.at(marks[f"before {name}"], (owner[passed], after[passed]), 1)
             filled += np.bincount(draw, minlength=draws)
         patterns[filled < POOL] = IMPOSSIBLE
         return patterns, marks, int((filled < POOL).sum())
@@ -90,17 +110,12 @@ class Plate:
             return self._weigh_markers(rng, parameters)
         prior = self.model["priors"]["loci"]
         patterns, marks, given_up = self.pool(rng, parameters, visible="uniform" not in prior)
-        k = np.arange(POOL + 1)
         sums = {}
         # `ways[draw, k]` is the prior's share for each set of k visible loci in the pool.
         if "uniform" in prior:
             most = prior["uniform"]["max"]
             assert most <= POOL
-            unseen = (patterns == INVISIBLE).sum(axis=1)
-            terms = {
-                g: np.where(k <= g, CHOOSE[unseen][:, np.maximum(g - k, 0)], 0) / comb(POOL, g)
-                for g in range(1, most + 1)
-            }
+            terms = _ways_by_ancestors(patterns == INVISIBLE, most)
             ways = sum(terms.values()) / most
             ancestral = sum(g * term for g, term in terms.items()) / most
         else:
@@ -141,20 +156,51 @@ class Plate:
             sums[f"homology {a} {b}"] = total - (apart * ways).sum(axis=1)
         for a in self.table:
             sums[f"superposition {a}"] = total - with_one(inside(~shows[a]), inside(shows[a]))
-        for name, values in marks.items():
-            sums[name] = with_one(fitting - 1, inside(everything, values))
+        for name in ("both_labelled", "joining_indels"):
+            sums[name] = with_one(fitting - 1, inside(everything, marks[name]))
+        for name in self.unknown:
+            if "uniform" in prior:
+                unseen = (patterns == INVISIBLE) & (marks[name] == 0)
+                none = sum(_ways_by_ancestors(unseen, most).values()) / most
+            else:
+                none = ways * self._no_invisible(marks[f"before {name}"])
+            sums[name] = total - (covers(inside(everything, 1 - marks[name])) * none).sum(axis=1)
         return by_loci, sums, given_up
 
+    def _no_invisible(self, before):
+        """Draws by k: the chance that no invisible locus shows a cell.
+
+        The negative binomial is a Poisson with a Gamma mean. Given k, the invisible loci are then
+        those met before visible locus k + n, each of which is left out with chance p.
+        """
+        mean, prior = len(self.table), self.model["priors"]["loci"]["negative_binomial"]
+        p, n = mean / prior["variance"], mean**2 / (prior["variance"] - mean)
+        assert n == int(n)
+        return p ** before.cumsum(axis=1)[:, np.minimum(np.arange(POOL + 1) + int(n), POOL) - 1]
+
     def _weigh_markers(self, rng, parameters):
-        chance, given_up = 1.0, 0
+        chance, shares, given_up = 1.0, {}, 0
         for size in self.table:
-            patterns, _, lost = self.pool(rng, parameters, visible=True, size=size)
-            chance *= (patterns == self.bits[size].sum()).mean(axis=1)
+            patterns, marks, lost = self.pool(rng, parameters, visible=True, size=size)
+            fits = patterns == self.bits[size].sum()
+            chance *= fits.mean(axis=1)
             given_up += lost
-        return np.outer(chance, np.arange(POOL + 1) == len(self.table)), {}, given_up
+            for name in (name for name, cell in self.unknown.items() if cell[0] == size):
+                shares[name] = (fits * marks[name]).sum(axis=1) / fits.sum(axis=1).clip(1)
+        sums = {name: chance * share for name, share in shares.items()}
+        return np.outer(chance, np.arange(POOL + 1) == len(self.table)), sums, given_up
 
 
 CHOOSE = np.array([[comb(n, k) for k in range(POOL + 1)] for n in range(POOL + 1)], float)
+
+
+def _ways_by_ancestors(unseen, most):
+    """For each G, draws by k: the share of all sets of G that k given loci make with `unseen`."""
+    k = np.arange(POOL + 1)
+    return {
+        g: np.where(k <= g, CHOOSE[unseen.sum(axis=1)][:, np.maximum(g - k, 0)], 0) / comb(POOL, g)
+        for g in range(1, most + 1)
+    }
 
 
 def _negative_binomial(mean, variance):

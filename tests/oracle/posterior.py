@@ -52,15 +52,19 @@ def _weigh_batch(rng, model, plates):
             values[name] = getattr(parameters, name)
         if model["root"] == "ancestor":
             values["ancestor_edge_mean"] = parameters.ancestor_edge_mean
+    if model.get("switching"):
+        for name in ("switching_rate", "band_frequency", "rate_shape"):
+            values[name] = getattr(parameters, name)
     sums = defaultdict(float, {name: value * weight for name, value in values.items()})
+    for index, (_, own, _) in enumerate(weighed):
+        others = np.prod(chances[:index] + chances[index + 1 :], axis=0)
+        for name, value in own.items():
+            is_own = name.startswith(("homology", "superposition", "cell"))
+            sums[f"{name} on plate {index}" if is_own else name] += value * others
 
     if model["kind"] == "sub-id":
         joint = np.ones((BATCH, 1))
-        for index, (by_loci, own, _) in enumerate(weighed):
-            others = np.prod(chances[:index] + chances[index + 1 :], axis=0)
-            for name, value in own.items():
-                is_link = name.startswith(("homology", "superposition"))
-                sums[f"{name} on plate {index}" if is_link else name] += value * others
+        for by_loci, _, _ in weighed:
             joint = np.array([np.convolve(a, b) for a, b in zip(joint, by_loci, strict=True)])
         sums["visible_loci"] = joint @ np.arange(joint.shape[1])
         for count in range(1, MOST_LOCI + 1):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from itertools import combinations
 
 import numpy as np
+from scipy.special import gammainc, gammaincinv
 
 
 @dataclass
@@ -18,6 +19,10 @@ class Parameters:
     insertion_rate: np.ndarray
     deletion_rate: np.ndarray
     indel_r: np.ndarray
+    switching_rate: np.ndarray
+    band_frequency: np.ndarray
+    rate_shape: np.ndarray
+    multipliers: np.ndarray  # classes by draws
 
     def take(self, draws):
         return Parameters(*(getattr(self, f.name).take(draws, axis=-1) for f in fields(self)))
@@ -81,7 +86,18 @@ def draw_parameters(rng, model, taxa, count):
         insertion * indels,
         deletion * indels,
         draw_value(rng, priors["indel_r"], count),
+        *draw_switching(rng, model, count),
     )
+
+
+def draw_switching(rng, model, count):
+    """ω, φ, the shape, and each class's g: the mean of its part of the Gamma."""
+    if not model.get("switching"):
+        return np.zeros(count), np.ones(count), np.ones(count), np.ones((1, count))
+    names, classes = ("switching_rate", "band_frequency", "rate_shape"), model["rate_classes"]
+    rate, frequency, shape = (draw_value(rng, model["priors"][name], count) for name in names)
+    bounds = gammaincinv(shape, np.linspace(0, 1, classes + 1)[:, None])
+    return rate, frequency, shape, classes * np.diff(gammainc(shape + 1, bounds), axis=0)
 
 
 def draw_ends(rng, protocol, count):

@@ -28,16 +28,22 @@ def no_cutter_chance(length, site_bases):
     return np.exp(log)
 
 
-def evolve_cutter(rng, cutter, length, time, site_bases):
-    """Equations 3 and 4: with chance 1 - η the state is drawn afresh from equilibrium."""
+def cutter_rates(length, site_bases, switching=(0, 0)):
+    """The rates from Z = 0 to 1 and back: equation 3's and the cutter's loss, plus switching's."""
     n = np.arange(length.max(initial=0) + 1)
     present = 1 - no_cutter_chance(n, site_bases)
     gain = sum(k * np.maximum(n - k + 1, 0) / (4**k - 1) for k in site_bases)
     renewal = np.full(len(n), float(min(site_bases)))
     np.divide(gain, present, out=renewal, where=gain > 0)
-    renewed = np.flatnonzero(rng.standard_exponential(len(time)) < renewal[length] * time)
+    return gain[length] + switching[0], (renewal - gain)[length] + switching[1]
+
+
+def evolve_cutter(rng, cutter, rates, time):
+    """Equation 4: with chance 1 - η the state is drawn afresh from equilibrium."""
+    renewal = rates[0] + rates[1]
+    renewed = np.flatnonzero(rng.standard_exponential(len(time)) < renewal * time)
     cutter = cutter.copy()
-    cutter[renewed] = rng.random(len(renewed)) < present[length[renewed]]
+    cutter[renewed] = rng.random(len(renewed)) < rates[0][renewed] / renewal[renewed]
     return cutter
 
 
@@ -55,8 +61,8 @@ def evolve_ends(rng, mismatches, end_bases, time):
     return mismatches
 
 
-def evolve_interior(rng, start, time, rates, site_bases):
-    """Indels and cutters along an edge.
+def evolve_interior(rng, start, time, rates, site_bases, switching=None):
+    """Indels and cutters along an edge. `switching` has each locus's rates to Z = 1 and back.
 
     Gives the fragments at its end and the events, as batches of (loci, time, index in KINDS,
     position, length) in time order. Position s is the link after the fragment's s-th base.
@@ -74,8 +80,10 @@ def evolve_interior(rng, start, time, rates, site_bases):
         with np.errstate(divide="ignore"):
             wait = rng.standard_exponential(len(active)) / total
         remaining = time[active] - clock[active]
+        own = (0, 0) if switching is None else switching[:, active]
+        flips = cutter_rates(state.length[active], site_bases, own)
         state.cutter[active] = evolve_cutter(
-            rng, state.cutter[active], state.length[active], np.minimum(wait, remaining), site_bases
+            rng, state.cutter[active], flips, np.minimum(wait, remaining)
         )
         hit = np.flatnonzero(wait < remaining)
         active, bases, r = active[hit], bases[hit], r[hit]

@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy.linalg import expm
-from scipy.stats import binomtest, chisquare
+from scipy.stats import binomtest, chisquare, gamma
 
 import subid
+from subid._simulate.switching import class_means
 
 EDGES = {"A": 0.01, "B": 0.04, "AB": 0.02, "C": 0.03}
 TREE = "((A:{A},B:{B}):{AB},C:{C});".format(**EDGES)
@@ -39,7 +40,7 @@ def length_prior(shape):
     return WEIGHT * inside / inside.sum() + (1 - WEIGHT) / 2 * (below / below.sum() + above)
 
 
-def interior_generator(ends, lam, mu, r):
+def interior_generator(ends, lam, mu, r, switching=(0, 0)):
     """On the states (Z, N), losing mass to killing."""
     jump = LENGTHS[None, :] - LENGTHS[:, None]
     chance = r * (1 - r) ** np.maximum(abs(jump) - 1, 0)
@@ -47,7 +48,7 @@ def interior_generator(ends, lam, mu, r):
     leaving = (ends + LENGTHS - 1) * lam + (ends + LENGTHS + (1 - r) / r) * mu
     gain = sum(a * np.maximum(LENGTHS - a + 1, 0) * f / (1 - f) for a, f in SITES.items())
     loss = np.where(gain > 0, gain * NO_CUTTER / np.maximum(1 - NO_CUTTER, 1e-300), min(SITES))
-    gain, loss = np.diag(gain), np.diag(loss)
+    gain, loss = np.diag(gain + switching[0]), np.diag(loss + switching[1])
     indels = np.kron(np.eye(2), moves * chance - np.diag(leaving))
     return indels + np.block([[-gain, gain], [loss, -loss]])
 
@@ -57,12 +58,12 @@ def mismatch_generator(ends):
     return generator - np.diag(generator.sum(axis=1))
 
 
-def pattern_masses(root, shape, rates):
+def pattern_masses(root, shape, rates, switching=(0, 0)):
     """The mass of each triple of classes: 0 no band, 1 a short band, 2 a long one."""
     masses = np.zeros((3, 3, 3))
     prior, middle = length_prior(shape), (SHORTEST + LONGEST) // 2
     for ends, weight in END_BASES.items():
-        parts = [mismatch_generator(ends), interior_generator(ends, *rates)]
+        parts = [mismatch_generator(ends), interior_generator(ends, *rates, switching)]
         steps = {edge: [expm(part * time) for part in parts] for edge, time in EDGES.items()}
 
         def up(edge, values, steps=steps):
@@ -75,7 +76,8 @@ def pattern_masses(root, shape, rates):
         shows[0] = 1 - shows.sum(axis=0)
         if root == "stationary":
             counts = [math.comb(ends, m) * 3**m for m in range(ends + 1)]
-            start = np.outer(counts, np.r_[prior, prior * (1 - NO_CUTTER) / NO_CUTTER])
+            odds = np.diag(parts[1], GRID) / np.diag(parts[1], -GRID)
+            start = np.outer(counts, np.r_[prior, prior * odds])
         else:
             nodes, shares = np.polynomial.laguerre.laggauss(8)
             start = sum(
@@ -96,10 +98,10 @@ def pattern_counts(simulation):
     return np.bincount(codes, minlength=27)[1:]
 
 
-def simulate(model, shape="geometric", priors=(), **options):
+def simulate(model, shape="geometric", priors=(), values=(), **options):
     priors = {"fragment_length": {"dist": shape, "weight": WEIGHT}, **dict(priors)}
     settings = {"model": model, "protocol": PROTOCOL, "priors": priors}
-    values = RATES | {"ancestor_edge_mean": NU}
+    values = RATES | {"ancestor_edge_mean": NU} | dict(values)
     return subid.simulate(settings, tree=TREE, parameters=values, **{"plates": 1} | options)
 
 
@@ -119,6 +121,28 @@ def test_restricted_loci_have_the_models_distribution(root, shape):
     assert agreement(pattern_counts(simulation), masses) > 0.001
     slower = pattern_masses(root, shape, (0.3, 0.4, 0.4))
     assert agreement(pattern_counts(simulation), slower) < 0.001
+
+
+def test_switching_loci_have_the_models_distribution():
+    values = {"switching_rate": 30, "band_frequency": 0.3, "rate_shape": 1}
+    model = {"switching": True, "rate_classes": 2}
+    counts = pattern_counts(simulate(model, values=values, loci=40_000, seed=5))
+
+    def masses(*multipliers):
+        own = (30 * g * np.array([0.7, 0.3]) for g in multipliers)
+        return sum(pattern_masses("stationary", "geometric", RATES.values(), g) for g in own)
+
+    # These are the means of the two halves of an exponential.
+    assert agreement(counts, masses(1 - math.log(2), 1 + math.log(2))) > 0.001
+    assert agreement(counts, masses(1)) < 0.001
+
+
+@pytest.mark.parametrize("shape", [0.01, 0.5, 3, 2000])
+@pytest.mark.parametrize("classes", [2, 4, 16])
+def test_the_classes_of_rate_are_the_means_of_equal_parts(shape, classes):
+    bounds = gamma.ppf(np.linspace(0, 1, classes + 1), shape)
+    expected = classes * np.diff(gamma.cdf(bounds, shape + 1))
+    assert class_means(shape, classes) == pytest.approx(expected, abs=1e-6)
 
 
 def test_general_loci_are_visible_at_the_models_rate():

@@ -62,10 +62,7 @@ def complete_histories(
     values = {name: float(column[draw]) for name, column in trace["columns"].items()}
     rates = IndelRates(**{name: values[name] for name in vars(IndelRates()) if name in values})
     parents, edges = tuple(trace["parents"][draw].tolist()), trace["lengths"][draw, :-1].tolist()
-    attached_mean = values.get("ancestor_edge_mean", 0.0)
-    drawn = complete_loci(
-        runs[run - 1], parents[:-1], edges, rates.for_core(), attached_mean, known
-    )
+    drawn = complete_loci(runs[run - 1], parents[:-1], edges, values, known)
 
     plates = list(dict.fromkeys(markers.plates))
     histories = tuple(
@@ -106,6 +103,8 @@ def as_history(
         events=tuple(tuple(Event(*event) for event in edge) for edge in drawn["events"]),
         _rates=rates,
         _protocol=protocol,
+        switching_multiplier=drawn["multiplier"],
+        _switching=drawn["switching"],
     )
 
 

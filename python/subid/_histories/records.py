@@ -34,6 +34,10 @@ class History:
     events: tuple[tuple[Event, ...], ...]
     _rates: IndelRates = field(repr=False)
     _protocol: Protocol = field(repr=False)
+    switching_multiplier: float | None = None
+    """g, by which the locus switches faster than the mean. None without switching."""
+    _switching: tuple[float, float] = field(default=(0.0, 0.0), repr=False)
+    """What that adds to its rates of hiding and of returning."""
 
     @property
     def attached_edge(self) -> float | None:
@@ -68,6 +72,11 @@ class History:
 
     def to_dict(self) -> dict[str, Any]:
         """The locus as `subid history` writes it."""
+        switching = {
+            "switching_multiplier": self.switching_multiplier,
+            "hiding_rate": self._switching[0],
+            "returning_rate": self._switching[1],
+        }
         return {
             "locus": self.locus,
             "plate": self.plate,
@@ -78,14 +87,14 @@ class History:
             "events": [[asdict(event) for event in edge] for edge in self.events],
             "matrix": [[y, None if y < 0 else size] for y, size in self.matrix().tolist()],
             "log_density": self.log_density(),
-        }
+        } | ({} if self.switching_multiplier is None else switching)
 
     def _log_density(self, node: int, foot: State | None) -> float:
         parent = self.parents[node]
         if (top := self.ancestor if parent < 0 else self.states[parent]) is None:
             return 0.0
         return formulas(self._protocol).edge_log_density(
-            self._rates.for_core(),
+            (self._rates.for_core(), self._switching),
             sum(self.end_regions),
             self.edge_lengths[node],
             _fields(top),

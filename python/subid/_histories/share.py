@@ -28,9 +28,10 @@ def indel_share(
     protocol = Protocol.from_core(model)
     spaced = np.linspace(protocol.min_length, protocol.max_length, _ROWS)
     lengths = np.unique(spaced.round().astype(np.int64))
-    rates = np.column_stack(
-        [columns.get(name, default) for name, default in vars(IndelRates()).items()]
-    )
+    none = np.zeros_like(columns["tree_length"])
+    hiding = columns.get("switching_rate", none) * (1 - columns.get("band_frequency", none))
+    indels = [columns.get(name, none + default) for name, default in vars(IndelRates()).items()]
+    rates = np.column_stack([*indels, hiding])
     share = np.array([formulas(protocol).indel_share(rates, n) for n in lengths.tolist()])
     lower, upper = np.quantile(share, [0.025, 0.975], axis=1)
     sizes = lengths + protocol.size_offset

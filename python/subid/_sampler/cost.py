@@ -9,12 +9,14 @@ from subid._sampler.plan import FIRST_CHECK, Plan
 from subid._settings import Settings
 
 # For one chain and one cell: the seconds of a sweep at 100 taxa, and the bytes held.
-# The two-state model's are for each rate class.
+# Under the two-state model and switching, they are for each class of rate.
 _PER_CELL = {"sub-id": (6e-6, 300), "substitution": (1.6e-6, 140), "two-state": (1.25e-7, 14)}
 _TABLE_BYTES = 256
 """For each taxon and each length that the models with loci follow."""
 _MARGINS = 80
 _READING_BYTES = 45
+# Seconds for each taxon and class: for a marker, and under a model with loci for a plate's length.
+_PREDICTING_MARKER, _PREDICTING_LENGTH = 5e-8, 4e-7
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,22 @@ class Cost:
 
 def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, threads: int) -> Cost:
     model, taxa, cells = settings.model, len(markers.taxa), markers.bands.size
-    classes = model.rate_classes if model.kind == "two-state" else 1
+    classes = model.rate_classes if model._reversible else 1
     seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
     if model.kind != "two-state" and markers.sizes is not None:
         span = int(np.ptp(settings.protocol.size_range or markers.sizes))
-        held += _TABLE_BYTES * taxa * (span + _MARGINS)
+        held += _TABLE_BYTES * classes * taxa * (span + _MARGINS)
     chains = plan.runs * plan.chains
     sweep = seconds * (taxa / 100) ** (1 / 3) * chains / min(threads, chains)
     return Cost(sweep, sweep * (warmup + FIRST_CHECK), chains * held + _READING_BYTES * cells)
+
+
+def prediction_seconds(markers: Markers, settings: Settings) -> float:
+    """To predict the unknown cells from one draw."""
+    model, gaps = settings.model, (markers.bands < 0).any(axis=1)
+    work = len(markers.taxa) * (model.rate_classes if model._reversible else 1)
+    if model.kind == "two-state" or markers.sizes is None:
+        return _PREDICTING_MARKER * work * int(gaps.sum())
+    span = int(np.ptp(settings.protocol.size_range or markers.sizes)) + _MARGINS
+    plates = {plate for plate, gap in zip(markers.plates, np.ravel(gaps), strict=True) if gap}
+    return _PREDICTING_LENGTH * work * span * len(plates)

@@ -119,6 +119,21 @@ def default_edge_mean(kind: str) -> Exponential:
     return Exponential(mean=0.1 if kind == "two-state" else 0.01)
 
 
+def default_indel_r(switching: bool) -> Beta | Uniform:
+    """Near r = 0, long deletions are a free rate of loss, on which noisy tables seize."""
+    return Uniform(min=0.01, max=1) if switching else Beta(a=1, b=1)
+
+
+def prior_mean(prior: Prior) -> float:
+    if isinstance(prior, Exponential):
+        return prior.mean
+    if isinstance(prior, Gamma):
+        return prior.shape / prior.rate
+    if isinstance(prior, Beta):
+        return prior.a / (prior.a + prior.b)
+    return (prior.min + prior.max) / 2 if isinstance(prior, Uniform) else prior
+
+
 class Priors(Table):
     edge_mean: Prior = default_edge_mean("sub-id")
     """γ, the mean edge: in substitutions per site, or under "two-state" in changes per marker."""
@@ -130,14 +145,16 @@ class Priors(Table):
     """λ/μ. None when `insertion_rate` is given."""
     insertion_rate: Prior | None = None
     """λ, in place of `insertion_ratio`."""
-    indel_r: FractionPrior = Beta(a=1, b=1)
+    indel_r: FractionPrior = default_indel_r(False)
     """r: indel lengths are geometric with mean 1/r."""
     loci: LociPrior = NegativeBinomialLoci()
     fragment_length: FragmentLength = FragmentLength()
     rate_shape: Prior = Exponential(mean=1)
-    """The two-state model's shape of the Gamma rates among markers."""
+    """The shape of the Gamma rates among markers, or of switching's among loci."""
     band_frequency: FractionPrior = Beta(a=1, b=1)
-    """The two-state model's equilibrium frequency of a band."""
+    """φ, the equilibrium frequency of a band under the two-state model or switching alone."""
+    switching_rate: Prior = Gamma(shape=0.5, rate=0.002)
+    """ω, the mean rate of hiding plus that of returning, per substitution."""
 
     @model_validator(mode="before")
     @classmethod
@@ -174,6 +191,7 @@ class Priors(Table):
             "indel_r": _for_core(self.indel_r),
             "rate_shape": _for_core(self.rate_shape),
             "band_frequency": _for_core(self.band_frequency),
+            "switching_rate": _for_core(self.switching_rate),
             "insertion": insertion,
             "loci": _for_core(self.loci),
             "fragment_length": {

@@ -118,6 +118,9 @@ class Settings(Table):
             instead += ' (kind = "two-state" under [model])'
         elif self.model.root == "ancestor":
             asked, instead = "the ancestor root", "leave the root out to use the two-state model"
+        elif self.model.switching:
+            asked = "switching"
+            instead = "leave it out to use the two-state model, under which bands come back too"
         else:
             return self.replace(model={"kind": "two-state"})
         raise DataError(
@@ -136,19 +139,22 @@ class Settings(Table):
         ), settings
 
     def _tables(self) -> dict[str, Any]:
-        """Every setting as plain data, but for the two-state model's defaults under another."""
+        """Every setting as plain data, but for the defaults of what its model lacks."""
         tables = self.model_dump(mode="json", exclude_none=True)
-        if self.model.kind != "two-state":
-            for table, key in _TWO_STATE:
-                if key not in getattr(self, table).model_fields_set:
-                    del tables[table][key]
+        unused = _REVERSIBLE * (not self.model._reversible) + _SWITCHING * (
+            not self.model.switching
+        )
+        for table, key in unused:
+            if key not in getattr(self, table).model_fields_set:
+                del tables[table][key]
         return tables
 
     @model_validator(mode="after")
-    def _edges_fit_kind(self) -> Self:
+    def _priors_fit_model(self) -> Self:
         # The caller may hold this table too, or it may be the shared default.
         priors = vars(self)["priors"] = self.priors.model_copy()
         priors._default("edge_mean", distributions.default_edge_mean(self.model.kind))
+        priors._default("indel_r", distributions.default_indel_r(self.model.switching))
         return self
 
     @model_validator(mode="after")
@@ -186,7 +192,8 @@ def _merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return merged
 
 
-_TWO_STATE = (("model", "rate_classes"), ("priors", "rate_shape"), ("priors", "band_frequency"))
+_SWITCHING = (("model", "switching"), ("priors", "switching_rate"))
+_REVERSIBLE = (("model", "rate_classes"), ("priors", "rate_shape"), ("priors", "band_frequency"))
 _INSERTION = {"insertion_rate", "insertion_ratio"}
 _TABLES: dict[str, type[Table]] = {
     "": Settings,

@@ -14,7 +14,7 @@ from subid._settings.priors import MAX_LOCI, UniformLoci
 from subid._simulate.genomes import Evolver, amplify_genomes
 from subid._simulate.model import LocusModel
 from subid._simulate.nucleotides import Nucleotides
-from subid._simulate.parameters import Rates
+from subid._simulate.parameters import indel_rates, switching_of
 from subid._simulate.tree import Tree
 
 DEFAULT_PLATES = 2
@@ -61,7 +61,7 @@ def from_model(
 ) -> Outcome:
     plates = whole("plates", plates, DEFAULT_PLATES, 1, _MOST_PLATES)
     counts = [whole("loci", loci, DEFAULT_LOCI, 1, MAX_LOCI)] * plates
-    model = LocusModel(settings, tree, _rates(settings, values), values["ancestor_edge_mean"], rng)
+    model = LocusModel(settings, tree, values, rng)
     prior, parameters = settings.priors.loci, {}
     if settings.model.root == "ancestor":
         parameters["ancestor_edge_mean"] = values["ancestor_edge_mean"]
@@ -125,7 +125,13 @@ def from_sequences(
             f"About {expected:,.0f} fragments would be amplified, and the limit is "
             f"{_MOST_CELLS // 10:,}. Use more selective bases or a smaller genome."
         )
-    cells = amplify_genomes(Evolver(tree, nucleotides, _rates(settings, values), rng), assay, bases)
+    evolver = Evolver(tree, nucleotides, indel_rates(settings, values), rng)
+    cells = amplify_genomes(evolver, assay, bases)
+    if settings.model.switching:
+        # Sequences know nothing of switching, so it hides their bands afterwards.
+        numbers, locus = np.unique(cells[:, 1], return_inverse=True)
+        shown = switching_of(settings, values).shown(tree, len(numbers), rng)
+        cells = cells[shown[locus, cells[:, 2]]]
     options = {
         "genome_size": bases,
         "primers": ["/".join(pair) for pair in pairs],
@@ -134,12 +140,6 @@ def from_sequences(
         "gamma_shape": gamma_shape,
     }
     return Outcome(cells, settings, len(pairs), {}, options)
-
-
-def _rates(settings: Settings, values: dict[str, float]) -> Rates:
-    if settings.model.kind == "substitution":
-        return Rates(0.0, 0.0, 1.0)
-    return Rates(values["insertion_rate"], values["deletion_rate"], values["indel_r"])
 
 
 def _random_primers(

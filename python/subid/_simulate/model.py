@@ -1,7 +1,7 @@
 """Loci drawn from the model itself. A locus is a row of band sizes by taxon, 0 for no band."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subid._errors import SettingsError
 from subid._settings import Settings
-from subid._simulate.parameters import Rates
+from subid._simulate.parameters import indel_rates, switching_of
 from subid._simulate.process import Flags, Floats, Integers, Interiors, Process
 from subid._simulate.tree import Tree
 
@@ -25,18 +25,19 @@ class LocusModel:
         self,
         settings: Settings,
         tree: Tree,
-        rates: Rates,
-        ancestor_edge_mean: float,
+        values: Mapping[str, float],
         rng: np.random.Generator,
     ) -> None:
         protocol = settings.protocol
         assert protocol.size_range is not None
         self.tree, self.rng = tree, rng
-        self.ancestor_edge_mean = ancestor_edge_mean
+        self.ancestor_edge_mean = values.get("ancestor_edge_mean", 0.0)
         self.model, self.length_prior = settings.model, settings.priors.fragment_length
         self.offset = protocol.size_offset
         self.shortest, self.longest = (size - self.offset for size in protocol.size_range)
-        self.process = Process(protocol, rates, rng)
+        self.process = Process(
+            protocol, indel_rates(settings, values), switching_of(settings, values), rng
+        )
         self.rho = sum(protocol.site_frequencies)
         self.ends = np.add(protocol.site_bases, protocol.selective_bases)
         self.amplified = protocol.site_frequencies * 0.25 ** np.array(protocol.selective_bases)
@@ -104,7 +105,8 @@ class LocusModel:
         length = rng.choice(len(weights), count, p=weights / weights.sum())
         length += (length > self.longest) * (rng.geometric(self.rho, count) - 1)
         time = rng.exponential(self.ancestor_edge_mean, count)
-        root = process.step_interiors(Interiors(length, np.zeros(count, bool)), end_bases, time)
+        ancestors = Interiors(length, np.zeros(count, bool), np.zeros(count))
+        root = process.step_interiors(ancestors, end_bases, time)
         mismatches = np.zeros((tree.root + 1, count), dtype=np.int64)
         mismatches[-1] = process.step_mismatches(mismatches[-1], end_bases, time)
         for node in reversed(range(tree.root)):
@@ -122,12 +124,15 @@ class LocusModel:
         # The root's weight hardly falls with length. Stop where deletions cannot reach the range.
         shrinkage = math.exp(min(2 * rates.deletion * self.tree.depth / rates.r, 3))
         top = int(min((self.longest + 20 / rates.r) * shrinkage, _LONGEST_ROOT))
-        log_weights = self._log_length_prior(top) - self.process.log_no_cutter(np.arange(top + 1))
-        weights = np.exp(log_weights - log_weights.max())
-        length = self.rng.choice(top + 1, count, p=weights / weights.sum())
+        classes = self.process.switching.rates
+        lengths, switchings = np.tile(np.arange(top + 1), len(classes)), classes.repeat(top + 1)
+        logs = self._log_length_prior(top)[lengths] - self.process.log_clear(lengths, switchings)
+        weights = np.exp(logs - logs.max())
+        chosen = self.rng.choice(len(weights), count, p=weights / weights.sum())
+        length, switching = lengths[chosen], switchings[chosen]
         end_bases = self._end_bases(count)
         witness = self.rng.integers(len(self.tree.taxa), size=count)
-        root = Interiors(length, self.process.stationary_cutters(length))
+        root = Interiors(length, self.process.stationary_cutters(length, switching), switching)
         loci = self._descend(root, end_bases)
         hopeful = np.flatnonzero(loci[np.arange(count), witness])
         matches = self._matches(witness[hopeful], end_bases[hopeful])
@@ -136,10 +141,13 @@ class LocusModel:
     def _fixed_length(self, length: Integers) -> Integers:
         """As `_stationary`. With no indels Z is reversible too, so the witness has no cutter."""
         witness = self.rng.integers(len(self.tree.taxa), size=len(length))
+        switching = self.process.switching.draw_rates(len(length), self.rng)
         has_cutter = self._spread(
             witness,
             np.zeros((self.tree.root + 1, len(length)), dtype=bool),
-            lambda state, rows, time: self.process.step_cutters(state, length[rows], time),
+            lambda state, rows, time: self.process.step_cutters(
+                state, length[rows], switching[rows], time
+            ),
         )
         shown = self._matches(witness, self._end_bases(len(length))) & ~has_cutter
         return self._count_once(shown * (length[:, None] + self.offset))

@@ -8,6 +8,7 @@ import numpy as np
 from subid._errors import SettingsError
 from subid._settings import Settings
 from subid._settings.priors import Beta, Exponential, Gamma, Prior
+from subid._simulate.switching import NONE, Switching
 
 _NAMES = (
     "edge_mean",
@@ -16,6 +17,9 @@ _NAMES = (
     "insertion_rate",
     "insertion_ratio",
     "indel_r",
+    "switching_rate",
+    "band_frequency",
+    "rate_shape",
 )
 
 
@@ -28,6 +32,18 @@ class Rates:
     r: float
 
 
+def indel_rates(settings: Settings, values: Mapping[str, float]) -> Rates:
+    if settings.model.kind == "substitution":
+        return Rates(0.0, 0.0, 1.0)
+    return Rates(values["insertion_rate"], values["deletion_rate"], values["indel_r"])
+
+
+def switching_of(settings: Settings, values: Mapping[str, float]) -> Switching:
+    if not settings.model.switching:
+        return NONE
+    return Switching.of(values["switching_rate"], values, settings.model.rate_classes)
+
+
 def draw_parameters(
     settings: Settings, given: Mapping[str, float], rng: np.random.Generator
 ) -> dict[str, float]:
@@ -37,6 +53,8 @@ def draw_parameters(
             raise SettingsError(f"{name!r} is not a parameter. Choose from {', '.join(_NAMES)}.")
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise SettingsError(f"The parameter {name} cannot be {value!r}. Give a number.")
+        if name in _NAMES[-3:] and not settings.model.switching:
+            raise SettingsError(f"{name} belongs to switching. Turn that on, or leave {name} out.")
     try:
         priors = settings.replace(priors=given).priors
     except SettingsError as error:

@@ -68,6 +68,9 @@ def simulate(
     for_values, for_tree, rng = np.random.default_rng(seed).spawn(3)
     values = draw_parameters(settings, parameters or {}, for_values)
     names = [*_INDEL_PARAMETERS] if settings.model.kind == "sub-id" else []
+    if settings.model.switching:
+        names += ["switching_rate", "band_frequency"]
+        names += ["rate_shape"] * (settings.model.rate_classes > 1)
     if tree is None:
         taxa = whole("taxa", taxa, DEFAULT_TAXA, 3, MOST_TAXA)
         truth = random_tree(taxa, values["edge_mean"], for_tree)

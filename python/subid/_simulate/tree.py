@@ -64,6 +64,12 @@ def random_tree(taxa: int, edge_mean: float, rng: np.random.Generator) -> Tree:
     return _ordered(parents, lengths, {tip: f"t{tip + 1}" for tip in range(taxa)})
 
 
+def from_parents(parents: Sequence[int], lengths: Sequence[float]) -> Tree:
+    """A binary tree whose first nodes are the tips, and whose root has the parent -1."""
+    names = {tip: str(tip) for tip in range((len(parents) + 1) // 2)}
+    return _ordered(dict(enumerate(parents)), dict(enumerate(lengths)), names)
+
+
 def read_tree(tree: str | os.PathLike[str]) -> Tree:
     """Read Newick text or a file of it. Taxa keep their order; an edge above the root is cut."""
     if isinstance(tree, str) and tree.lstrip().startswith("("):

@@ -6,7 +6,7 @@
 use crate::draw::Draw;
 use crate::error::Error;
 use crate::marker::Marker;
-use crate::model::Model;
+use crate::model::{Model, Parameters};
 use crate::moves::{Move, Moves, Tally, Tuning};
 use crate::random::Random;
 use crate::stored::{self, Notes};
@@ -23,6 +23,15 @@ pub trait Data: Sized + Send + Sync + 'static {
 
     /// The names of a draw's values.
     fn columns(&self) -> Vec<&'static str>;
+
+    /// The chance of a band in each unknown cell given a draw, by marker and then by taxon.
+    fn unknown_cells(&self, draw: &Draw) -> Vec<f64>;
+
+    fn parameters(&self, draw: &Draw) -> Parameters {
+        let columns = self.columns();
+        let value = |name: &str| Some(draw.values[columns.iter().position(|&own| own == name)?]);
+        Parameters::named(self.model(), value)
+    }
 }
 
 /// One Markov chain. No cache may outlast a sweep, so that a restored chain goes on exactly as the

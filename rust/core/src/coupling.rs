@@ -46,6 +46,8 @@ pub trait Chains: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     fn columns(&self) -> Vec<&'static str>;
 
+    fn unknown_cells(&self, draw: &Draw) -> Vec<f64>;
+
     /// The model's own `Data`.
     fn data(&self) -> &dyn Any;
 
@@ -149,6 +151,10 @@ where
 
     fn columns(&self) -> Vec<&'static str> {
         self.data.columns()
+    }
+
+    fn unknown_cells(&self, draw: &Draw) -> Vec<f64> {
+        self.data.unknown_cells(draw)
     }
 
     fn data(&self) -> &dyn Any {

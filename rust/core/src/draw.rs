@@ -88,6 +88,12 @@ impl Draw {
         }
     }
 
+    pub(crate) fn tree(&self) -> Tree {
+        let edges = self.parents.iter().zip(&self.lengths);
+        Tree::from_edges(edges.map(|(&parent, &length)| (parent as usize, length.into())))
+            .expect("a draw holds a tree")
+    }
+
     pub(crate) fn stored_loci(&self) -> Vec<stored::Locus> {
         postcard::from_bytes(&self.loci).unwrap_or_default()
     }

@@ -180,6 +180,13 @@ impl Run {
         Some(self.problem().map(|problem| draw.loci(problem)).unwrap_or_default())
     }
 
+    /// The chance of a band in each unknown cell, by marker and then by taxon, given the draw with
+    /// this index if there is one.
+    pub fn unknown_cells(&self, draw: usize) -> Option<Vec<f64>> {
+        let _flush = FlushSubnormals::new();
+        Some(self.chains.unknown_cells(self.draws.get(draw)?))
+    }
+
     /// The data of a model with loci.
     pub(crate) fn problem(&self) -> Option<&Problem> {
         self.chains.data().downcast_ref()

@@ -1,5 +1,7 @@
 //! Complete histories, their densities and the indels' share.
 
+use std::collections::BTreeMap;
+
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use subid_core::histories::{self, Event, EventType, Given, History, KnownLocus, State};
@@ -30,6 +32,8 @@ pub struct Known {
 #[derive(IntoPyObject)]
 pub struct Completed {
     end_regions: (usize, usize),
+    multiplier: Option<f64>,
+    switching: (f64, f64),
     ancestor: Option<PyState>,
     attached_edge: f64,
     states: Vec<Option<PyState>>,
@@ -41,6 +45,8 @@ impl From<History> for Completed {
         let write = |event: &Event| (event.time, event.kind.symbol(), event.position, event.length);
         Self {
             end_regions: history.end_regions.into(),
+            multiplier: history.multiplier,
+            switching: history.switching.into(),
             ancestor: history.ancestor.map(|(state, _)| write_state(state)),
             attached_edge: history.ancestor.map_or(0.0, |(_, time)| time),
             states: history.states.iter().map(|state| state.map(write_state)).collect(),
@@ -54,11 +60,10 @@ pub fn complete_loci(
     run: &Bound<'_, Run>,
     parents: Vec<usize>,
     lengths: Vec<f64>,
-    rates: [f64; 3],
-    ancestor_edge_mean: f64,
+    values: BTreeMap<String, f64>,
     loci: Vec<Known>,
 ) -> PyResult<Vec<Completed>> {
-    let given = Given { parents, lengths, rates, ancestor_edge_mean };
+    let given = Given { parents, lengths, values };
     let read = |Known { plate, both_labelled, bands, indels, seed }| KnownLocus {
         plate,
         both_labelled,
@@ -84,7 +89,7 @@ impl Formulas {
 
     fn edge_log_density(
         &self,
-        rates: [f64; 3],
+        rates: ([f64; 3], [f64; 2]),
         end_bases: usize,
         time: f64,
         top: PyState,
@@ -107,10 +112,11 @@ impl Formulas {
         length: i32,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (py, rates) = (rates.py(), rates.as_array());
-        if rates.ncols() != 3 {
-            return Err(value_error("each draw needs three rates"));
+        if rates.ncols() != 4 {
+            return Err(value_error("each draw needs four rates"));
         }
-        let rows = rates.rows().into_iter().map(|row| [row[0], row[1], row[2]]);
-        Ok(PyArray1::from_iter(py, rows.map(|rates| self.0.indel_share(rates, length))))
+        let rows = rates.rows().into_iter().map(|row| ([row[0], row[1], row[2]], row[3]));
+        let shares = rows.map(|(rates, hiding)| self.0.indel_share(rates, hiding, length));
+        Ok(PyArray1::from_iter(py, shares))
     }
 }

@@ -196,6 +196,15 @@ impl Run {
         loci.into_iter().map(convert).collect()
     }
 
+    fn unknown_cells<'py>(
+        &self,
+        py: Python<'py>,
+        draw: usize,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let chances = self.detached(py, |run| run.unknown_cells(draw));
+        Ok(PyArray1::from_vec(py, chances.ok_or_else(|| value_error("there is no such draw"))?))
+    }
+
     fn acceptance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         pyo3::types::IntoPyDict::into_py_dict(self.get(py).acceptance(), py)
     }

@@ -53,6 +53,28 @@ impl LociPrior {
         }
     }
 
+    /// The chance that no invisible locus is of a kind with this `weight`. The negative binomial is
+    /// a Poisson whose mean has a Gamma prior, and invisible loci arise with the same intensity.
+    pub(crate) fn chance_of_none(
+        self,
+        markers: usize,
+        loci: usize,
+        visible: f64,
+        weight: f64,
+    ) -> f64 {
+        let mean = markers as f64;
+        match self {
+            _ if weight == 0.0 => 1.0,
+            Self::NegativeBinomial { variance } => {
+                let shape = loci as f64 + mean * mean / (variance - mean);
+                (1.0 + (1.0 - mean / variance) * weight / visible).powf(-shape)
+            }
+            Self::Uniform { .. } => (self.log_visibility(loci, visible + weight)
+                - self.log_visibility(loci, visible))
+            .exp(),
+        }
+    }
+
     /// An exact draw of G, the number of ancestral loci, under the general model.
     pub(crate) fn draw_ancestral(self, loci: usize, visible: f64, random: &mut Random) -> usize {
         let Self::Uniform { max } = self else { return loci };

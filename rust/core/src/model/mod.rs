@@ -7,6 +7,7 @@ pub(crate) mod mismatch;
 mod parameters;
 mod prior;
 mod rates;
+mod switching;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,8 +17,12 @@ pub use self::loci::LociPrior;
 pub(crate) use self::parameters::{Parameter, Parameters};
 pub use self::prior::Prior;
 pub(crate) use self::rates::Rates;
+pub(crate) use self::switching::Switching;
 use crate::error::{Error, require};
 use crate::pruning::MAX_CLASSES;
+
+/// The tables take time in proportion to ω, and long before this no edge keeps any signal.
+const MAX_SWITCHING: f64 = 1e4;
 
 /// Everything about an analysis but the data. The default is the Python package's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,14 +34,17 @@ pub struct Model {
     pub coding: Coding,
     pub protocol: Protocol,
     pub priors: Priors,
-    /// The equally likely classes of rate under the two-state model, from 1 to 16.
+    /// The equally likely classes of rate, from 1 to 16, under the two-state model or switching.
     pub rate_classes: usize,
+    /// Whether a locus can also hide and return, at a rate that varies among loci. It needs the
+    /// stationary root. [`Model::with_switching`] has its usual priors.
+    pub switching: bool,
 }
 
 impl Default for Model {
     fn default() -> Self {
         let (kind, root, coding, protocol, priors) = Default::default();
-        Self { kind, root, coding, protocol, priors, rate_classes: 4 }
+        Self { kind, root, coding, protocol, priors, rate_classes: 4, switching: false }
     }
 }
 
@@ -120,6 +128,8 @@ pub struct Priors {
     pub rate_shape: Prior,
     /// The equilibrium frequency of a band.
     pub band_frequency: Prior,
+    /// ω, the mean rate of hiding plus that of returning, per substitution.
+    pub switching_rate: Prior,
 }
 
 impl Default for Priors {
@@ -134,6 +144,7 @@ impl Default for Priors {
             fragment_length: LengthPrior { shape: LengthShape::Geometric, weight: 0.95 },
             rate_shape: Prior::Gamma { shape: 1.0, rate: 1.0 },
             band_frequency: Prior::Beta { a: 1.0, b: 1.0 },
+            switching_rate: Prior::Gamma { shape: 0.5, rate: 0.002 },
         }
     }
 }
@@ -176,6 +187,18 @@ impl Model {
         Self { kind: Kind::TwoState, priors, ..Self::default() }
     }
 
+    /// Sub-ID with switching. Its prior keeps r from serving as one more rate of loss.
+    pub fn with_switching() -> Self {
+        let priors =
+            Priors { indel_r: Prior::Uniform { min: 0.01, max: 1.0 }, ..Priors::default() };
+        Self { switching: true, priors, ..Self::default() }
+    }
+
+    /// Whether bands come and go reversibly, in classes of rate.
+    pub(crate) fn has_band_frequency(&self) -> bool {
+        self.switching || self.kind == Kind::TwoState
+    }
+
     pub(crate) fn has_indels(&self) -> bool {
         self.kind == Kind::SubId
     }
@@ -198,6 +221,14 @@ impl Model {
         require(
             ancestor || !self.is_general(),
             "a uniform number of loci needs the ancestor root",
+        )?;
+        require(
+            !self.switching || !(ancestor || self.kind == Kind::TwoState),
+            "switching needs loci and the stationary root",
+        )?;
+        require(
+            self.prior(Parameter::SwitchingRate).mean() <= MAX_SWITCHING,
+            "the mean of switching_rate cannot exceed 10,000",
         )?;
         let weight = self.priors.fragment_length.weight;
         require(weight > 0.0 && weight <= 1.0, "the length prior's weight must be in (0, 1]")?;

@@ -16,10 +16,11 @@ pub enum Parameter {
     EdgeMean,
     RateShape,
     BandFrequency,
+    SwitchingRate,
 }
 
 impl Parameter {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::DeletionRate,
         Self::Insertion,
         Self::IndelR,
@@ -27,6 +28,7 @@ impl Parameter {
         Self::EdgeMean,
         Self::RateShape,
         Self::BandFrequency,
+        Self::SwitchingRate,
     ];
 
     /// Stored runs know a parameter by this alone.
@@ -39,6 +41,7 @@ impl Parameter {
             Self::EdgeMean => "edge_mean",
             Self::RateShape => "rate_shape",
             Self::BandFrequency => "band_frequency",
+            Self::SwitchingRate => "switching_rate",
         }
     }
 
@@ -55,6 +58,18 @@ impl Parameters {
     pub fn scattered(model: &Model, random: &mut Random) -> Self {
         let priors = Parameter::ALL.map(|parameter| model.prior(parameter));
         Self(priors.map(|prior| prior.shift(prior.mean(), 0.4 * random.normal())))
+    }
+
+    /// From values by the names of a draw's columns.
+    pub fn named(model: &Model, value: impl Fn(&str) -> Option<f64>) -> Self {
+        Self(Parameter::ALL.map(|parameter| {
+            let name = match (parameter, model.priors.insertion) {
+                (Parameter::Insertion, Insertion::Ratio(_)) => "insertion_ratio",
+                (Parameter::Insertion, Insertion::Rate(_)) => "insertion_rate",
+                _ => parameter.name(),
+            };
+            value(name).unwrap_or(model.prior(parameter).mean())
+        }))
     }
 
     pub fn store(&self, notes: &mut Notes) {
@@ -94,8 +109,9 @@ impl Model {
         let two_state = self.kind == Kind::TwoState;
         match parameter {
             Parameter::EdgeMean => priors.edge_mean,
-            Parameter::RateShape if two_state && self.rate_classes > 1 => priors.rate_shape,
-            Parameter::BandFrequency if two_state => priors.band_frequency,
+            Parameter::RateShape if self.classes() > 1 => priors.rate_shape,
+            Parameter::BandFrequency if self.has_band_frequency() => priors.band_frequency,
+            Parameter::SwitchingRate if self.switching => priors.switching_rate,
             _ if two_state => Prior::Fixed(0.5),
             Parameter::AncestorEdgeMean if self.root == Root::Ancestor => priors.ancestor_edge_mean,
             Parameter::DeletionRate if self.has_indels() => priors.deletion_rate,

@@ -27,6 +27,8 @@ catalogue! {
     AncestorEdgeMean "ancestor_edge_mean",
     RateShape "rate_shape",
     BandFrequency "band_frequency",
+    SwitchingRate "switching_rate",
+    SwitchingScale "switching_scale",
     Ridge "ridge",
     Reflection "reflection",
     EdgeMean "edge_mean",

@@ -35,7 +35,7 @@ pub struct Table {
     taxa: usize,
     classes: usize,
     pub patterns: Patterns,
-    /// Patterns that have a process of their own.
+    /// Patterns that have a process of their own, with one class.
     pub extras: Patterns,
     /// The unknown cells of each marker that is in the table only because it has a band.
     pub masks: Patterns,
@@ -93,7 +93,7 @@ impl Pruner {
         self.fresh.resize(2 * (2 * table.taxa - 1) + 1, false);
         self.shards.resize_with(1 + count, Shard::default);
         let phantom = self.fresh.len() - 1;
-        self.shards[0].load(table, &table.extras, [0..table.extras.len(), 0..0], phantom);
+        self.shards[0].load(table, (&table.extras, 1), [0..table.extras.len(), 0..0], phantom);
         for (index, shard) in self.shards[1..].iter_mut().enumerate() {
             let share = |list: &Patterns| {
                 let bound =
@@ -102,7 +102,7 @@ impl Pruner {
             };
             shard.load(
                 table,
-                &table.patterns,
+                (&table.patterns, table.classes),
                 [share(&table.patterns), share(&table.masks)],
                 phantom,
             );

@@ -10,12 +10,15 @@ pub const MAX_CLASSES: usize = LANES;
 /// No change is less likely than this, which keeps the odds at a node within 10^±14.
 const LEAST_CHANCE: f32 = 1e-7;
 
+/// Each lane is a class.
 #[derive(Clone, Copy, Default)]
 pub struct Process {
     /// The equilibrium frequencies of absence and of presence.
-    pub frequencies: [f32; 2],
-    /// Each class's rate of gain plus rate of loss.
+    frequencies: [Lanes; 2],
+    /// The rate of gain plus the rate of loss.
     turnover: Lanes,
+    /// Of all patterns.
+    pub(super) shares: Lanes,
 }
 
 /// The chances of gaining and of losing a band along an edge, by class.
@@ -29,10 +32,28 @@ pub struct Changes {
 pub struct Matrix<S: Simd>([[f32x16<S>; 2]; 2]);
 
 impl Process {
+    /// Classes that are equally likely, and differ in their turnovers alone.
     pub fn new(band_frequency: f64, turnovers: impl IntoIterator<Item = f64>) -> Self {
-        let mut turnover = Lanes::ZERO;
-        turnover.0.iter_mut().zip(turnovers).for_each(|(lane, rate)| *lane = rate as f32);
-        Self { frequencies: [(1.0 - band_frequency) as f32, band_frequency as f32], turnover }
+        Self::of_classes(turnovers.into_iter().map(|turnover| (band_frequency, turnover)))
+    }
+
+    /// From each class's band frequency and turnover. All classes give equally many bands.
+    pub fn of_classes(classes: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut process = Self::default();
+        for (lane, (frequency, turnover)) in classes.enumerate() {
+            process.frequencies[0].0[lane] = (1.0 - frequency) as f32;
+            process.frequencies[1].0[lane] = frequency as f32;
+            process.turnover.0[lane] = turnover as f32;
+            process.shares.0[lane] = frequency.max(1e-30).recip() as f32;
+        }
+        let total: f32 = process.shares.0.iter().sum();
+        process.shares.0.iter_mut().for_each(|share| *share /= total);
+        process
+    }
+
+    #[inline(always)]
+    pub fn frequencies(&self, class: usize) -> [f32; 2] {
+        [self.frequencies[0].0[class], self.frequencies[1].0[class]]
     }
 
     #[inline(always)]
@@ -44,8 +65,8 @@ impl Process {
         }
         let mixed = x.simd_lt(0.25).select(series * x, f32x16::splat(simd, 1.0) - decay(x));
         let mut changes = Changes { gain: Lanes::ZERO, loss: Lanes::ZERO };
-        changes.gain.store((mixed * self.frequencies[1]).max(LEAST_CHANCE));
-        changes.loss.store((mixed * self.frequencies[0]).max(LEAST_CHANCE));
+        changes.gain.store((mixed * self.frequencies[1].load(simd)).max(LEAST_CHANCE));
+        changes.loss.store((mixed * self.frequencies[0].load(simd)).max(LEAST_CHANCE));
         changes
     }
 }

@@ -82,12 +82,12 @@ impl Shard {
     pub fn load(
         &mut self,
         table: &Table,
-        list: &Patterns,
+        (list, classes): (&Patterns, usize),
         [patterns, masks]: [Range<usize>; 2],
         phantom: usize,
     ) {
         (self.patterns, self.masks) = (patterns.len().div_ceil(LANES), masks.len().div_ceil(LANES));
-        self.classes = table.classes;
+        self.classes = classes;
         let blocks = self.patterns + self.masks * (1 + usize::from(table.variable));
         self.slots.resize(self.slots.len().max(phantom + 1), Vec::new());
         (0..table.taxa).for_each(|taxon| refill(&mut self.slots[2 * taxon], blocks, 0.0));
@@ -136,7 +136,7 @@ impl Shard {
         dispatch!(level(), simd => for &step in steps {
             match step {
                 Step::Join(slot, legs) => self.join::<_, false>(simd, process, slot, legs),
-                Step::Start => self.start(simd),
+                Step::Start => self.start(simd, process),
                 Step::Count(slot, legs) => self.join::<_, true>(simd, process, slot, legs),
                 Step::Finish(root) => self.finish(simd, process, root),
                 Step::Lift(factor, subtree) => self.lift(simd, process, factor, subtree),
@@ -187,8 +187,10 @@ impl Shard {
     }
 
     #[inline(always)]
-    fn start<S: Simd>(&mut self, simd: S) {
-        self.rest[0].fill(Lanes([1.0 / self.classes as f32; LANES]));
+    fn start<S: Simd>(&mut self, simd: S, process: &Process) {
+        for (class, share) in self.rest[0].chunks_mut(self.counts.len()).zip(process.shares.0) {
+            class.fill(Lanes([share; LANES]));
+        }
         for (exponent, bands) in self.rest[1].iter_mut().zip(self.bands.iter().cycle()) {
             exponent.store(bands.load(simd) * -BAND_EXPONENT as f32);
         }
@@ -197,8 +199,8 @@ impl Shard {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, process: &Process, root: usize) {
         let ([mantissas, exponents], blocks) = (&mut self.rest, self.counts.len());
-        let [absent, present] = process.frequencies;
         for (at, odds) in self.slots[root].iter().enumerate() {
+            let [absent, present] = process.frequencies(at / blocks);
             let factor = odds.load(simd).mul_add(present, absent);
             accumulate(factor, &mut mantissas[at], &mut exponents[at]);
         }
@@ -230,8 +232,10 @@ impl Shard {
                 let matrix = changes.matrix(simd, class);
                 for (at, odds) in (class * blocks..).zip(row(&self.slots[slot], class, blocks)) {
                     let [absent, present] = matrix.carry(odds.load(simd));
-                    self.rest[0][at].store(absent);
-                    self.rest[1][at].store(present);
+                    // Unscaled, three sides that all have the band would overflow.
+                    let scale = reciprocal(absent + present);
+                    self.rest[0][at].store(absent * scale);
+                    self.rest[1][at].store(present * scale);
                 }
             }
         } else {
@@ -259,7 +263,7 @@ impl Shard {
         };
         let changes = [process.along(simd, a.time), process.along(simd, b.time)];
         for (class, terms) in self.terms.chunks_exact_mut(blocks).enumerate() {
-            let from_a = changes[0].matrix(simd, class).weighted(process.frequencies);
+            let from_a = changes[0].matrix(simd, class).weighted(process.frequencies(class));
             let (a, b) =
                 (row(&self.slots[a.slot], class, blocks), row(&self.slots[b.slot], class, blocks));
             let absent = &self.rest[0][class * blocks..][..blocks];

@@ -111,11 +111,23 @@ impl Target for Ledger {
 #[test]
 fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
     let mut random = Random::new(2, 0);
-    let (table, mut tree) =
-        (random_cells(24, 600, &mut random), Tree::random(24, 0.05, &mut random));
-    let (mut guide, mut mover) = (Guide::default(), Mover::new(random));
-    load(&mut guide.pruner, &table, true);
-    assert!(guide.pruner.shards.len() > 2);
+    let table = random_cells(24, 600, &mut random);
+    assert!(assert_gains_add_up(&table, true, Tree::random(24, 0.05, &mut random)) > 2);
+}
+
+/// Across short edges, a slow class's odds of such a band are as high as odds get.
+#[test]
+fn they_do_so_for_a_band_in_every_taxon() {
+    let mut table = vec![vec![Some(true); 8]; 20];
+    table.extend(random_cells(8, 5, &mut Random::new(3, 0)));
+    assert_gains_add_up(&table, false, Tree::random(8, 0.003, &mut Random::new(4, 0)));
+}
+
+/// Returns the number of shards.
+fn assert_gains_add_up(table: &[Cells], variable: bool, mut tree: Tree) -> usize {
+    let (mut guide, mut mover) = (Guide::default(), Mover::new(Random::new(2, 1)));
+    let edge_mean = tree.total_length() / tree.nodes.len() as f64;
+    load(&mut guide.pruner, table, variable);
     let kinds =
         [Move::EdgeLength, Move::Interchange, Move::Regraft, Move::FarRegraft, Move::Reroot];
     let (plan, shares) = (Plan::only(&kinds), kinds.map(|kind| (kind, 1.0)));
@@ -123,10 +135,11 @@ fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
         let before = guide.pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
         let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);
         let (tree, mover, guide) = (&mut tree, &mut mover, &mut guide);
-        let mut moves = TreeMoves { tree, edge_mean: 0.05, markers, plan, mover, guide, target };
+        let mut moves = TreeMoves { tree, edge_mean, markers, plan, mover, guide, target };
         moves.walk(600, &shares);
-        let (found, expected) = (before + moves.target.total, plain(moves.tree, &table, true));
+        let (found, expected) = (before + moves.target.total, plain(moves.tree, table, variable));
         assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
     }
     assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 10).count() == shares.len());
+    guide.pruner.shards.len()
 }

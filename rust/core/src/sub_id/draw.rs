@@ -8,7 +8,7 @@ use crate::model::{Insertion, Parameter, Root};
 use crate::random::Random;
 use crate::{bits, stored};
 
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 13] = [
     "log_density",
     "tree_length",
     "insertion_rate",
@@ -19,15 +19,20 @@ const COLUMNS: [&str; 10] = [
     "ancestral_loci",
     "edge_mean",
     "ancestor_edge_mean",
+    "switching_rate",
+    "band_frequency",
+    "rate_shape",
 ];
 
 /// Those of `all`, in the order of `COLUMNS`, that the model has.
-fn of_model<T>(problem: &Problem, all: [T; 10]) -> Vec<T> {
+fn of_model<T>(problem: &Problem, all: [T; COLUMNS.len()]) -> Vec<T> {
     let model = &problem.model;
     let has = |name: &str| match name {
         "log_density" | "tree_length" | "edge_mean" => true,
         "ancestral_loci" => model.is_general(),
         "ancestor_edge_mean" => model.root == Root::Ancestor,
+        "switching_rate" | "band_frequency" => model.switching,
+        "rate_shape" => model.classes() > 1,
         _ => model.has_indels(),
     };
     all.into_iter().zip(COLUMNS).filter(|(_, name)| has(name)).map(|(value, _)| value).collect()
@@ -124,6 +129,9 @@ fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
         ancestral as f64,
         parameters[Parameter::EdgeMean],
         parameters[Parameter::AncestorEdgeMean],
+        parameters[Parameter::SwitchingRate],
+        parameters[Parameter::BandFrequency],
+        parameters[Parameter::RateShape],
     ];
     of_model(problem, all)
 }

@@ -6,6 +6,7 @@ pub mod exact;
 pub mod histories;
 pub mod locus;
 pub mod moves;
+mod predict;
 pub mod problem;
 pub mod standin;
 pub mod state;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::draw::Draw;
 use crate::error::{Error, require};
 use crate::marker::{self, Marker};
 use crate::model::{Fragments, LociPrior, Model};
@@ -62,6 +63,10 @@ impl chain::Data for Problem {
 
     fn columns(&self) -> Vec<&'static str> {
         super::draw::columns(self)
+    }
+
+    fn unknown_cells(&self, draw: &Draw) -> Vec<f64> {
+        super::predict::unknown_cells(self, draw)
     }
 }
 

@@ -68,6 +68,20 @@ impl Tree {
         Self::from_nodes(nodes)
     }
 
+    /// From the parent and the length of each node but the last, if they make a tree in which the
+    /// tips come first and a parent's number exceeds its children's.
+    pub fn from_edges(edges: impl ExactSizeIterator<Item = (usize, f64)>) -> Option<Self> {
+        let taxa = edges.len() / 2 + 1;
+        let mut nodes =
+            vec![Node { parent: NONE, children: [NONE; 2], length: 0.0 }; edges.len() + 1];
+        for (node, (parent, length)) in edges.enumerate() {
+            let above = nodes.get_mut(parent).filter(|_| parent > node && parent >= taxa)?;
+            *above.children.iter_mut().find(|child| **child == NONE)? = node;
+            (nodes[node].parent, nodes[node].length) = (parent, length);
+        }
+        Some(Self::from_nodes(nodes))
+    }
+
     pub fn from_nodes(nodes: Vec<Node>) -> Self {
         let words = bits::words(nodes.len().div_ceil(2));
         let root = nodes.iter().position(|node| node.parent == NONE).expect("a tree has a root");

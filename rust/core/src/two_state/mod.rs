@@ -4,12 +4,13 @@
 //! taxon, whose own edge then has no length.
 
 mod moves;
+mod predict;
 
 use crate::chain::{self, Mover, Plan};
 use crate::draw::Draw;
 use crate::error::Error;
 use crate::marker::{self, Marker};
-use crate::model::{Coding, Model, Parameter, Parameters, class_rates};
+use crate::model::{Coding, Model, Parameter, Parameters};
 use crate::moves::{Guide, Shift};
 use crate::pruning::Process;
 use crate::random::Random;
@@ -34,10 +35,14 @@ pub struct Chain {
 
 impl Data {
     /// Time is in expected changes per marker.
-    fn process(&self, parameters: &Parameters) -> Process {
+    fn turnovers(&self, parameters: &Parameters) -> impl Iterator<Item = f64> + use<> {
         let frequency = parameters[Parameter::BandFrequency];
-        let rates = class_rates(parameters[Parameter::RateShape], self.model.rate_classes);
-        Process::new(frequency, rates.map(|rate| rate / (2.0 * frequency * (1.0 - frequency))))
+        let rates = self.model.multipliers(parameters);
+        rates.map(move |rate| rate / (2.0 * frequency * (1.0 - frequency)))
+    }
+
+    fn process(&self, parameters: &Parameters) -> Process {
+        Process::new(parameters[Parameter::BandFrequency], self.turnovers(parameters))
     }
 
     fn guide(&self) -> Guide {
@@ -74,6 +79,10 @@ impl chain::Data for Data {
             .into_iter()
             .chain(self.values().map(Parameter::name))
             .collect()
+    }
+
+    fn unknown_cells(&self, draw: &Draw) -> Vec<f64> {
+        predict::unknown_cells(self, draw)
     }
 }
 

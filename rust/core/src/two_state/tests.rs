@@ -5,7 +5,7 @@ use rand_distr::{Beta, Gamma};
 use super::*;
 use crate::chain::{Chain as _, Data as _};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
-use crate::model::Prior;
+use crate::model::{Prior, class_rates};
 use crate::moves::{Move, Point};
 
 const TAXA: usize = 7;
@@ -19,28 +19,33 @@ fn model(coding: Coding) -> Model {
     model
 }
 
-/// One marker, change by change. Its cells are hidden first, and it is drawn until the coding
-/// keeps it.
-fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Random) -> Marker {
+/// The states of a marker at every node, change by change.
+fn evolve(tree: &Tree, parameters: &Parameters, rates: &[f64], random: &mut Random) -> Vec<bool> {
     let frequency = parameters[Parameter::BandFrequency];
-    let rates: Vec<_> = class_rates(parameters[Parameter::RateShape], 4).collect();
-    let (hidden, mut order) = ([(); 2].map(|()| random.below(4 * TAXA)), Vec::new());
+    let (rate, mut order) = (rates[random.below(rates.len())], Vec::new());
     tree.postorder(&mut order);
-    loop {
-        let (rate, mut present) =
-            (rates[random.below(4)], vec![random.chance(frequency); order.len()]);
-        for &node in order.iter().rev().skip(1) {
-            let (mut state, mut left) = (present[tree.parent(node)], rate * tree.length(node));
-            // Half of all changes start from each state.
-            let stay = |state| 2.0 * if state { frequency } else { 1.0 - frequency };
-            while {
-                left -= stay(state) * random.exponential();
-                left > 0.0
-            } {
-                state = !state;
-            }
-            present[node] = state;
+    let mut present = vec![random.chance(frequency); order.len()];
+    for &node in order.iter().rev().skip(1) {
+        let (mut state, mut left) = (present[tree.parent(node)], rate * tree.length(node));
+        // Half of all changes start from each state.
+        let stay = |state| 2.0 * if state { frequency } else { 1.0 - frequency };
+        while {
+            left -= stay(state) * random.exponential();
+            left > 0.0
+        } {
+            state = !state;
         }
+        present[node] = state;
+    }
+    present
+}
+
+/// Its cells are hidden first, and it is drawn until the coding keeps it.
+fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Random) -> Marker {
+    let rates: Vec<_> = class_rates(parameters[Parameter::RateShape], 4).collect();
+    let hidden = [(); 2].map(|()| random.below(4 * TAXA));
+    loop {
+        let present = evolve(tree, parameters, &rates, random);
         let bands: Vec<_> =
             (0..TAXA).map(|taxon| (!hidden.contains(&taxon)).then_some(present[taxon])).collect();
         if bands.contains(&Some(true)) && (coding == Coding::All || bands.contains(&Some(false))) {
@@ -108,4 +113,33 @@ fn heat_tilts_the_trees_by_their_parsimony_alone() {
         [plain, weighted / total]
     });
     assert!(hot[0] > cold[0] + 0.2 && (hot[1] - cold[0]).abs() < 0.04, "{cold:?} {hot:?}");
+}
+
+#[test]
+fn unknown_cells_have_the_chances_that_rejection_sampling_gives() {
+    let (mut random, mut compared) = (Random::new(5, 0), 0);
+    for _ in 0..4 {
+        let (data, chain) = draw(Coding::All, &mut random);
+        let rates: Vec<_> = class_rates(chain.parameters[Parameter::RateShape], 4).collect();
+        let all: Vec<_> = (0..200_000)
+            .map(|_| evolve(&chain.tree, &chain.parameters, &rates, &mut random))
+            .collect();
+        let mut chances = data.unknown_cells(&chain.draw(&data, &mut random)).into_iter();
+        for Marker { bands, .. } in &data.markers {
+            let fits = |states: &&Vec<bool>| bands.iter().zip(*states).all(|(a, b)| *a != Some(!b));
+            let kept: Vec<_> = all.iter().filter(fits).collect();
+            for taxon in (0..TAXA).filter(|&taxon| bands[taxon].is_none()) {
+                let (chance, count) = (chances.next().unwrap(), kept.len() as f64);
+                let found = kept.iter().filter(|states| states[taxon]).count() as f64;
+                let error = (count * chance * (1.0 - chance)).sqrt() + 0.5;
+                assert!(
+                    (found - count * chance).abs() < 4.0 * error,
+                    "{found} of {count}: {chance}"
+                );
+                compared += usize::from(count > 1000.0);
+            }
+        }
+        assert_eq!(chances.next(), None);
+    }
+    assert!(compared >= 10, "{compared}");
 }

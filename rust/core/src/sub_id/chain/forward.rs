@@ -3,7 +3,7 @@
 use rand_distr::{Beta, Gamma};
 
 use crate::model::{
-    LengthPrior, LengthShape, LociPrior, Model, Parameter, Parameters, Prior, Root,
+    LengthPrior, LengthShape, LociPrior, Model, Parameter, Parameters, Prior, Root, class_rates,
 };
 use crate::random::Random;
 use crate::sub_id::locus::{Indel, Locus};
@@ -24,10 +24,13 @@ pub struct Setting {
     pub loci: usize,
     /// Its prior mean.
     pub deletion_rate: f64,
+    /// Users have it with the stationary root alone, but the moves are the same under either.
+    pub switching: bool,
 }
 
 fn model(setting: Setting) -> Model {
-    let mut model = Model { root: Root::Ancestor, ..Model::default() };
+    let mut model =
+        Model { root: Root::Ancestor, switching: setting.switching, ..Model::default() };
     model.protocol.size_range =
         Some([SHORTEST + 39, SHORTEST + setting.sizes + 38].map(|size| size as u32));
     let priors = &mut model.priors;
@@ -36,18 +39,23 @@ fn model(setting: Setting) -> Model {
     priors.deletion_rate = Prior::Gamma { shape: 4.0, rate: 4.0 / setting.deletion_rate };
     priors.insertion = Insertion::Ratio(Prior::Beta { a: 3.0, b: 1.0 });
     priors.indel_r = Prior::Beta { a: 6.0, b: 3.0 };
+    priors.switching_rate = Prior::Gamma { shape: 3.0, rate: 0.05 };
+    priors.band_frequency = Prior::Beta { a: 4.0, b: 3.0 };
+    priors.rate_shape = Prior::Gamma { shape: 2.0, rate: 2.0 };
     priors.loci = LociPrior::Uniform { max: setting.loci };
     priors.fragment_length = LengthPrior { shape: LengthShape::Uniform, weight: 1.0 };
     model
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Fragment {
     end_bases: usize,
     length: i32,
     mismatches: usize,
     has_cutter: bool,
     killed: bool,
+    /// ω g.
+    switching: f64,
 }
 
 impl Fragment {
@@ -71,10 +79,15 @@ impl Fragment {
             let n = f64::from(self.length);
             let clear = (255.0f64 / 256.0).powf(n - 3.0) * (4095.0f64 / 4096.0).powf(n - 5.0);
             let gain = 4.0 * (n - 3.0) / 255.0 + 6.0 * (n - 5.0) / 4095.0;
+            let frequency = parameters[Parameter::BandFrequency];
             let rates = [
                 ends - self.mismatches as f64,
                 self.mismatches as f64 / 3.0,
-                if self.has_cutter { gain * clear / (1.0 - clear) } else { gain },
+                if self.has_cutter {
+                    gain * clear / (1.0 - clear) + self.switching * frequency
+                } else {
+                    gain + self.switching * (1.0 - frequency)
+                },
                 (n + 1.0) * insertion,
                 n * deletion,
                 (ends - 2.0) * insertion + (ends + (1.0 - r) / r) * deletion,
@@ -111,7 +124,11 @@ fn locus(
     let mut locus = Locus { ends: usize::from(random.below(33) == 0), ..Locus::default() };
     let (end_bases, length) =
         (16 + 2 * locus.ends, SHORTEST + random.below(setting.sizes as usize) as i32);
-    let mut root = Fragment { end_bases, length, mismatches: 0, has_cutter: false, killed: false };
+    let mut root = Fragment { end_bases, length, ..Fragment::default() };
+    if setting.switching {
+        let multiplier = class_rates(parameters[Parameter::RateShape], 4).nth(random.below(4));
+        root.switching = parameters[Parameter::SwitchingRate] * multiplier.unwrap();
+    }
     root.evolve(
         parameters[Parameter::AncestorEdgeMean] * random.exponential(),
         parameters,
@@ -165,7 +182,11 @@ pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
         });
         locus
     });
-    let sampler = PlateSampler::new(plate, Random::new(random.word(), 0));
+    let mut sampler = PlateSampler::new(plate, Random::new(random.word(), 0));
+    // Uneven shares, so that a move which takes them as even is caught.
+    let weights = (0..plate.lengths.len()).map(|marker| 1.0 + 9.0 * (marker % 2) as f64);
+    let total: f64 = weights.clone().sum();
+    sampler.attention.set_shares(weights.map(|weight| weight / total).collect());
     let plates = vec![PlateState { loci: loci.collect(), visible: f64::NAN, sampler }];
     Some((problem, State { tree, parameters, plates }))
 }

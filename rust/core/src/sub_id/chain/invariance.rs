@@ -16,7 +16,7 @@ use crate::threads::Threads;
 const SWEEPS: usize = 3;
 
 /// Of the loci alone, which need no new tables. A sweep makes few attempts of some kinds.
-const PLATE_SWEEPS: usize = 30;
+const PLATE_SWEEPS: usize = 10;
 
 fn statistics(problem: &Problem, state: &State) -> Statistics {
     let log = |parameter| state.parameters[parameter].ln();
@@ -29,6 +29,9 @@ fn statistics(problem: &Problem, state: &State) -> Statistics {
         ("r", log(Parameter::IndelR)),
         ("ancestor edge mean", log(Parameter::AncestorEdgeMean)),
         ("edge mean", log(Parameter::EdgeMean)),
+        ("switching rate", log(Parameter::SwitchingRate)),
+        ("band frequency", log(Parameter::BandFrequency)),
+        ("rate shape", log(Parameter::RateShape)),
         ("loci", over_loci(|_| 1)),
         ("both labelled", over_loci(|locus| locus.ends)),
         ("cells", over_loci(|locus| bits::count(locus.cells.taxa()))),
@@ -93,11 +96,14 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
     });
 }
 
-const CROWDED: Setting = Setting { taxa: 5, sizes: 5, loci: 6, deletion_rate: 0.05 };
+const CROWDED: Setting =
+    Setting { taxa: 5, sizes: 5, loci: 6, deletion_rate: 0.05, switching: false };
+const SWITCHING: Setting = Setting { switching: true, ..CROWDED };
 const LARGER: Setting = Setting { taxa: 7, ..CROWDED };
 
 /// Most links that are proposed here are false, so the ratio of making one decides.
-const UNLINKED: Setting = Setting { taxa: 6, sizes: 12, loci: 24, deletion_rate: 0.012 };
+const UNLINKED: Setting =
+    Setting { taxa: 6, sizes: 12, loci: 24, deletion_rate: 0.012, switching: false };
 
 // A move gets more taxa or replicates where fewer let a wrong ratio pass.
 invariance! {
@@ -120,4 +126,8 @@ invariance! {
     cover: [Cover] on CROWDED, 2500 times;
     birth_and_death: [Birth] on CROWDED, 2500 times;
     twin: [Twin] on CROWDED, 2500 times;
+    switching_rates: [SwitchingRate BandFrequency RateShape] on SWITCHING, 1500 times;
+    switching_scale: [SwitchingScale] on SWITCHING, 1500 times;
+    the_tree_under_switching: [Regraft EdgeLength Interchange Reroot] on SWITCHING, 1500 times;
+    the_loci_under_switching: [Twin Split Attach Cover LocusHistory] on SWITCHING, 1500 times;
 }

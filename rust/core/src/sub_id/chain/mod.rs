@@ -75,9 +75,7 @@ impl chain::Chain for Chain {
         } else {
             self.sweep(problem, plan);
         }
-        if plan.adapting() {
-            self.learn(problem, plan);
-        }
+        self.learn(problem, plan);
     }
 
     fn tree(&self) -> &Tree {
@@ -152,14 +150,12 @@ impl Chain {
 
     fn learn(&mut self, problem: &Problem, plan: Plan) {
         let State { tree, parameters, plates } = &mut self.state;
-        self.mover.tuning.remember(point(&problem.model, parameters, tree.total_length()));
-        self.correction.learn_depth(problem, tree);
+        if plan.adapting() {
+            self.mover.tuning.remember(point(&problem.model, parameters, tree.total_length()));
+            self.correction.learn_depth(problem, tree);
+        }
         for (plate, own) in problem.plates.iter().zip(plates) {
-            if plan.sweep == plan.warmup {
-                own.sampler.pairs.freeze(plate);
-            } else if plan.sweep.is_multiple_of(plan.warmup / 5) {
-                own.sampler.pairs.refit(plate);
-            }
+            own.sampler.learn(plate, &own.loci, plan);
         }
     }
 

@@ -6,7 +6,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::room;
-use crate::model::{Fragments, Rates};
+use crate::model::{Fragments, Rates, Switching};
 use crate::simd::{Lanes, splat_pair, swap_pairs};
 
 /// The largest product of rate and time that one Taylor series covers.
@@ -35,18 +35,25 @@ pub struct Generator {
 }
 
 impl Generator {
-    pub fn set(&mut self, fragments: &Fragments, rates: &Rates, first: i32, last: i32) {
+    pub fn set(
+        &mut self,
+        fragments: &Fragments,
+        rates: &Rates,
+        switching: Switching,
+        first: i32,
+        last: i32,
+    ) {
+        let cutters = |length| fragments.cutters(length).with(switching);
         self.rows.clear();
         self.rows.extend((first..=last).map(|length| {
-            let (cutters, indels) =
-                (fragments.cutters(length), f64::from(length) * rates.per_base());
+            let (cutters, indels) = (cutters(length), f64::from(length) * rates.per_base());
             let [gain, loss] = [cutters.gain() as f32, cutters.loss() as f32];
             let diagonal = [gain, loss].map(|rate| -rate - indels as f32);
             Row { links: (length + 1) as f32, diagonal, switch: [[gain, loss], [loss, gain]] }
         }));
         self.jumps = [rates.insertion, rates.deletion].map(|rate| (rate * rates.r) as f32);
         (self.first, self.ratio) = (first, (1.0 - rates.r) as f32);
-        let turnover = fragments.cutters(last).turnover.max(fragments.cutters(first).turnover);
+        let turnover = cutters(last).turnover.max(cutters(first).turnover);
         self.speed = ((1.0 + rates.r) * f64::from(last + 1) * rates.per_base() + turnover) as f32;
     }
 

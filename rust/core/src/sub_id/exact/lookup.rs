@@ -5,14 +5,17 @@ use std::ops::RangeInclusive;
 use fearless_simd::dispatch;
 
 use super::passes::Seen;
-use super::{PAIRS, Pruning, Tables, with_chunks};
+use super::{Class, PAIRS, Pruning, Tables, with_chunks};
+use crate::model::Switching;
 use crate::simd::{LANES, Lanes, level};
 use crate::sub_id::histories::State;
+use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::problem::Problem;
 
-/// The tables of one kind of end regions.
+/// The tables of one class and one kind of end regions.
 #[derive(Clone, Copy)]
 pub struct Lookup<'a> {
-    tables: &'a Tables,
+    tables: &'a Class,
     ends: usize,
 }
 
@@ -38,12 +41,27 @@ fn lane(row: &[Lanes], state: State) -> f64 {
 }
 
 impl Tables {
-    pub fn lookup(&self, ends: usize) -> Lookup<'_> {
-        Lookup { tables: self, ends }
+    pub fn lookup(&self, class: usize, ends: usize) -> Lookup<'_> {
+        Lookup { tables: &self.classes[class], ends }
     }
 }
 
 impl Lookup<'_> {
+    pub fn switching(self) -> Switching {
+        self.tables.shared.switching
+    }
+
+    /// This class's part of a locus's weight. It leaves `pruning` ready for `inside`.
+    pub fn log_weight(
+        self,
+        pruning: &mut Pruning,
+        problem: &Problem,
+        skeleton: &Skeleton,
+        indels: &[Indel],
+    ) -> f64 {
+        pruning.log_weight_in(self.tables, problem, skeleton, self.ends, indels)
+    }
+
     pub fn lengths(self) -> RangeInclusive<i32> {
         let generator = &self.tables.shared.generator;
         generator.first..=generator.first + generator.len() as i32 - 1

@@ -4,8 +4,11 @@
 //! and the weight of each node's state with no band outside its subtree. The first gives V. With
 //! both, a locus needs pruning along its skeleton only.
 //!
+//! Each class of switching has its own tables, and a locus's density is the sum over the classes.
+//!
 //! A state vector is `C` chunks of lanes, with (M, Z) in lane 2M + Z. Higher M count as lost.
 
+mod expected;
 mod generator;
 mod lookup;
 mod passes;
@@ -14,12 +17,13 @@ mod weight;
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
+pub use self::expected::Expected;
 use self::generator::Generator;
 pub use self::lookup::{Lookup, Table};
 use self::passes::EndTables;
 pub use self::weight::Pruning;
 use crate::bits;
-use crate::model::{Coding, Parameters, Rates, mismatch};
+use crate::model::{Coding, Parameters, Rates, Switching, mismatch};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::locus::Skeleton;
 use crate::sub_id::problem::{Mask, Plate, Problem};
@@ -57,6 +61,9 @@ use with_chunks;
 #[derive(Default)]
 struct Shared {
     rates: Rates,
+    switching: Switching,
+    /// The prior chance of the class.
+    share: f64,
     chunks: usize,
     generator: Generator,
     order: Vec<usize>,
@@ -65,13 +72,19 @@ struct Shared {
     tips: Vec<Lanes>,
 }
 
+/// The tables of one class of switching.
 #[derive(Default)]
-pub struct Tables {
+struct Class {
     shared: Shared,
     ends: [EndTables; 2],
+    scratch: Vec<Lanes>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    classes: Vec<Class>,
     /// The weight of the visible loci of each length at the root.
     visible: Vec<f64>,
-    scratch: Vec<Lanes>,
     skeleton: Skeleton,
     pruning: Pruning,
     taxa: Vec<u64>,
@@ -86,14 +99,12 @@ impl Tables {
         parameters: &Parameters,
         threads: Threads,
     ) {
-        let (fragments, shared) = (&problem.fragments, &mut self.shared);
-        shared.rates = problem.model.rates(parameters);
+        let (fragments, rates) = (&problem.fragments, problem.model.rates(parameters));
         let (first, last) = if problem.model.has_indels() {
-            fragments.within_reach(shared.rates.r)
+            fragments.within_reach(rates.r)
         } else {
             (fragments.shortest, fragments.longest)
         };
-        shared.generator.set(fragments, &shared.rates, first, last);
         let depth = tree.depth();
         let neglected = |chunks: usize| -> f64 {
             let ends = fragments.ends.iter();
@@ -102,27 +113,61 @@ impl Tables {
             })
             .sum()
         };
-        shared.chunks =
-            [1, 2].into_iter().find(|&chunks| neglected(chunks) < NEGLECTED).unwrap_or(4);
-        tree.postorder(&mut shared.order);
-        shared.fill_tips(problem, mask, tree, &mut self.scratch);
-        let shared = &*shared;
-        threads.for_each(&mut self.ends, |kind, tables| {
-            tables.compute(shared, problem, fragments.ends[kind], tree, parameters, threads);
+        let chunks = [1, 2].into_iter().find(|&chunks| neglected(chunks) < NEGLECTED).unwrap_or(4);
+        let count = problem.model.classes();
+        self.classes.resize_with(count, Class::default);
+        for (Class { shared, .. }, own) in
+            self.classes.iter_mut().zip(problem.model.switchings(parameters))
+        {
+            (shared.rates, shared.chunks) = (rates, chunks);
+            (shared.switching, shared.share) = (own, 1.0 / count as f64);
+        }
+        threads.for_each(&mut self.classes, |_, Class { shared, ends, scratch }| {
+            shared.generator.set(fragments, &rates, shared.switching, first, last);
+            tree.postorder(&mut shared.order);
+            shared.fill_tips(problem, mask, tree, scratch);
+            threads.for_each(ends, |kind, tables| {
+                tables.compute(shared, problem, fragments.ends[kind], tree, parameters, threads);
+            });
         });
         if threads.halted() {
             return;
         }
         self.visible.clear();
-        self.visible
-            .extend(self.ends[0].visible.iter().zip(&self.ends[1].visible).map(|(a, b)| a + b));
+        self.visible.resize((last - first + 1) as usize, 0.0);
+        for tables in self.classes.iter().flat_map(|class| &class.ends) {
+            self.visible.iter_mut().zip(&tables.visible).for_each(|(sum, own)| *sum += own);
+        }
         if problem.model.coding == Coding::Variable {
             self.discount_constant(problem, mask, tree);
         }
     }
 
     pub fn rates(&self) -> Rates {
-        self.shared.rates
+        self.classes[0].shared.rates
+    }
+
+    /// The mean over the classes.
+    pub fn switching(&self) -> Switching {
+        let mean = |rate: fn(Switching) -> f64| {
+            self.classes
+                .iter()
+                .map(|Class { shared, .. }| shared.share * rate(shared.switching))
+                .sum()
+        };
+        Switching { hiding: mean(|own| own.hiding), returning: mean(|own| own.returning) }
+    }
+
+    /// The weight of the loci with this length at a tip, and no scored band in any other.
+    pub fn alone(&self, tip: usize, length: i32) -> f64 {
+        let of_class = |Class { shared, ends, .. }: &Class| {
+            ends.iter().map(|tables| tables.alone(shared, tip, self.row(length))).sum::<f32>()
+        };
+        self.classes.iter().map(of_class).sum::<f32>().into()
+    }
+
+    fn row(&self, length: i32) -> usize {
+        (length - self.classes[0].shared.generator.first) as usize
     }
 
     /// V. The substitution model conditions each marker at its own length; this is then their
@@ -131,8 +176,7 @@ impl Tables {
         if problem.model.has_indels() {
             return self.visible.iter().sum();
         }
-        let log =
-            |&length: &i32| self.visible[(length - self.shared.generator.first) as usize].ln();
+        let log = |&length: &i32| self.visible[self.row(length)].ln();
         (plate.lengths.iter().map(log).sum::<f64>() / plate.lengths.len() as f64).exp()
     }
 
@@ -141,7 +185,7 @@ impl Tables {
     fn discount_constant(&mut self, problem: &Problem, mask: &Mask, tree: &Tree) {
         let (mut skeleton, mut pruning) =
             (std::mem::take(&mut self.skeleton), std::mem::take(&mut self.pruning));
-        let rates = self.shared.rates;
+        let rates = self.rates();
         let (mut spanned, mut returns) = (None, 0.0);
         for length in problem.fragments.shortest..=problem.fragments.longest {
             let unknown = mask.unknown(length);
@@ -161,7 +205,8 @@ impl Tables {
             skeleton.joints.iter_mut().for_each(|joint| joint.length = length);
             let weights =
                 [0, 1].map(|ends| pruning.log_weight(self, problem, &skeleton, ends, &[]).exp());
-            self.visible[(length - self.shared.generator.first) as usize] -=
+            let row = self.row(length);
+            self.visible[row] -=
                 (weights[0] + weights[1]) * (1.0 + returns * rates.round_trip(length));
         }
         (self.skeleton, self.pruning) = (skeleton, pruning);

@@ -220,7 +220,7 @@ impl EndTables {
 
     /// Applies an edge's transitions of M at every length.
     #[inline(always)]
-    fn mismatches<S: Simd, const C: usize>(
+    pub fn mismatches<S: Simd, const C: usize>(
         &self,
         simd: S,
         node: usize,

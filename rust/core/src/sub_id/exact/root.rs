@@ -1,4 +1,4 @@
-//! The weights of (N, M, Z) at the root, including that of the kind of end regions.
+//! The weights of (N, M, Z) at the root, including those of the class and the kind of end regions.
 
 use fearless_simd::{f32x16, prelude::*};
 
@@ -20,11 +20,11 @@ pub fn stationary<S: Simd, const C: usize>(
     let mut weights = [Lanes::ZERO; C];
     let pairs = weights.iter_mut().flat_map(|lanes| lanes.0.as_chunks_mut().0);
     for (pair, weight) in pairs.zip(mismatch::stationary_weights(ends.bases)) {
-        *pair = [(weight * ends.probability) as f32; 2];
+        *pair = [(weight * ends.probability * shared.share) as f32; 2];
     }
     for (length, row) in (shared.generator.first..).zip(table) {
-        let prior = fragments.prior(length);
-        let pair = [prior as f32, (prior * fragments.cutters(length).odds()) as f32];
+        let (prior, cutters) = (fragments.prior(length), fragments.cutters(length));
+        let pair = [prior as f32, (prior * cutters.with(shared.switching).odds()) as f32];
         for chunk in 0..C {
             row[chunk].store(weights[chunk].load(simd) * splat_pair(simd, pair));
         }
@@ -70,7 +70,9 @@ pub fn ancestor<S: Simd, const C: usize>(
             let rate = leaving[chunk].load(simd) - splat_pair(simd, row.diagonal);
             holding[index][chunk].store(rate.recip());
         }
-        let start = ends.probability * fragments.prior(generator.first + index as i32) / edge_mean;
+        let start =
+            shared.share * ends.probability * fragments.prior(generator.first + index as i32)
+                / edge_mean;
         term[index] = [Lanes::ZERO; C];
         term[index][0].0[0] = start as f32 * holding[index][0].0[0];
         first_mass += term[index][0].0[0];

@@ -13,7 +13,7 @@ fn parameters() -> Parameters {
     let mut parameters = Parameters::default();
     Parameter::ALL
         .into_iter()
-        .zip([0.04, 0.7, 0.2, 0.05, 0.01])
+        .zip([0.04, 0.7, 0.2, 0.05, 0.01, 0.6, 0.3, 80.0])
         .for_each(|(p, value)| parameters[p] = value);
     parameters
 }
@@ -43,10 +43,13 @@ fn weight((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> f64 {
 #[test]
 fn without_indels_the_patterns_add_up_to_v_at_every_width() {
     for (edge_mean, chunks) in [(0.003, 1), (0.1, 2), (1.0, 4)] {
-        for (coding, patterns) in [(Coding::All, 1..16), (Coding::Variable, 1..15)] {
-            let case =
-                tables(Model { kind: Kind::Substitution, coding, ..Model::default() }, edge_mean);
-            assert_eq!(case.2.shared.chunks, chunks);
+        let codings = [(Coding::All, 1..16), (Coding::Variable, 1..15)];
+        for ((coding, patterns), switching) in
+            codings.into_iter().cycle().zip([false, false, true, true])
+        {
+            let model = Model { kind: Kind::Substitution, coding, switching, ..Model::default() };
+            let case = tables(model, edge_mean);
+            assert_eq!(case.2.classes[0].shared.chunks, chunks);
             let sum: f64 = patterns.map(|taxa| weight(&case, taxa)).sum();
             let visible = case.2.visible(&case.0, &case.0.plates[0]);
             assert!((sum / visible - 1.0).abs() < 1e-4, "{edge_mean}: {sum} is not {visible}");
@@ -56,8 +59,9 @@ fn without_indels_the_patterns_add_up_to_v_at_every_width() {
 
 #[test]
 fn a_stationary_locus_is_as_visible_at_a_tip_as_at_the_root() {
-    for edge_mean in [0.003, 0.1, 1.0] {
-        let case = tables(Model { kind: Kind::Substitution, ..Model::default() }, edge_mean);
+    for (edge_mean, switching) in [(0.003, false), (0.1, false), (1.0, false), (0.02, true)] {
+        let case =
+            tables(Model { kind: Kind::Substitution, switching, ..Model::default() }, edge_mean);
         let in_first_taxon: f64 = (1..16).step_by(2).map(|taxa| weight(&case, taxa)).sum();
         assert!((in_first_taxon / case.0.fragments.prior(161) - 1.0).abs() < 2e-4, "{edge_mean}");
     }

@@ -2,10 +2,10 @@
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
-use super::{Tables, transform, with_chunks};
-use crate::model::Cutters;
+use super::{Class, Tables, transform, with_chunks};
+use crate::model::{Cutters, Fragments, Switching};
 use crate::simd::{LANES, Lanes, level, splat_pair, swap_pairs};
-use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::locus::{Indel, Joint, Skeleton};
 use crate::sub_id::problem::Problem;
 
 #[derive(Default)]
@@ -20,6 +20,19 @@ impl Pruning {
     pub fn log_weight(
         &mut self,
         tables: &Tables,
+        problem: &Problem,
+        skeleton: &Skeleton,
+        ends: usize,
+        indels: &[Indel],
+    ) -> f64 {
+        let of_class = |class| self.log_weight_in(class, problem, skeleton, ends, indels);
+        tables.classes.iter().map(of_class).reduce(log_sum).expect("there is a class")
+    }
+
+    /// One class's part of that.
+    pub(super) fn log_weight_in(
+        &mut self,
+        tables: &Class,
         problem: &Problem,
         skeleton: &Skeleton,
         ends: usize,
@@ -41,7 +54,7 @@ impl Pruning {
     fn prune<S: Simd, const C: usize>(
         &mut self,
         simd: S,
-        tables: &Tables,
+        tables: &Class,
         problem: &Problem,
         skeleton: &Skeleton,
         ends: usize,
@@ -81,15 +94,9 @@ impl Pruning {
                     *vector = column.load(simd) * splat_pair(simd, [1.0, 0.0]);
                 }
             }
-            let (mut length, mut end) = (joint.length, 1.0);
-            for indel in joint.indels(indels).iter().rev() {
-                let time = (end - f64::from(indel.at)) * joint.time;
-                switch_cutters(simd, &mut vector, problem.fragments.cutters(length), time);
-                exposure += f64::from(length) * time;
-                (length, end) = (length - indel.size, indel.at.into());
-            }
-            switch_cutters(simd, &mut vector, problem.fragments.cutters(length), end * joint.time);
-            exposure += f64::from(length) * end * joint.time;
+            let (chances, bases) = along(&problem.fragments, shared.switching, joint, indels);
+            switch_back(simd, &mut vector, chances);
+            exposure += bases;
             for (partial, vector) in partials[joint.parent].iter_mut().zip(vector) {
                 partial.store(partial.load(simd) * vector);
             }
@@ -104,25 +111,61 @@ impl Pruning {
     }
 }
 
-/// Equation 4, applied backwards over a stretch without indels.
+/// The chances that Z ends a joint's edge as 1 from 0 and as 0 from 1, and the integral of N.
 #[inline(always)]
-fn switch_cutters<S: Simd, const C: usize>(
+pub(super) fn along(
+    fragments: &Fragments,
+    switching: Switching,
+    joint: &Joint,
+    indels: &[Indel],
+) -> ([f32; 2], f64) {
+    let mut ends = joint.indels(indels).iter().rev().map(|indel| (f64::from(indel.at), indel.size));
+    let (mut start, mut size) = ends.next().unwrap_or_default();
+    let (mut length, time) = (joint.length, (1.0 - start) * joint.time);
+    let mut chances = flips(fragments.cutters(length), switching, time);
+    let mut exposure = f64::from(length) * time;
+    while size != 0 {
+        let end = start;
+        length -= size;
+        (start, size) = ends.next().unwrap_or_default();
+        let time = (end - start) * joint.time;
+        let ([gain, loss], kept) =
+            (flips(fragments.cutters(length), switching, time), 1.0 - chances[0] - chances[1]);
+        chances = [chances[0] + gain * kept, chances[1] + loss * kept];
+        exposure += f64::from(length) * time;
+    }
+    (chances, exposure)
+}
+
+/// Equation 4, over a stretch without indels.
+#[inline(always)]
+fn flips(cutters: Cutters, switching: Switching, time: f64) -> [f32; 2] {
+    let gain = ((cutters.gain() + switching.hiding) * time) as f32;
+    let loss = ((cutters.loss() + switching.returning) * time) as f32;
+    let x = gain + loss;
+    let share = if x < 0.2 {
+        1.0 + x * (-0.5 + x * (1.0 / 6.0 + x * (-1.0 / 24.0 + x / 120.0)))
+    } else {
+        (1.0 - (-x).exp()) / x
+    };
+    [gain * share, loss * share]
+}
+
+/// Takes a function of Z at the bottom of an edge to its expectation at the top.
+#[inline(always)]
+pub(super) fn switch_back<S: Simd, const C: usize>(
     simd: S,
     vector: &mut [f32x16<S>; C],
-    cutters: Cutters,
-    time: f64,
+    chances: [f32; 2],
 ) {
-    let x = (cutters.turnover * time) as f32;
-    let mixed = if x < 0.2 {
-        x * (1.0 + x * (-0.5 + x * (1.0 / 6.0 + x * (-1.0 / 24.0 + x / 120.0))))
-    } else {
-        -(-x).exp_m1()
-    };
-    let clear = cutters.clear as f32;
-    let chances = splat_pair(simd, [(1.0 - clear) * mixed, clear * mixed]);
     for part in vector {
-        *part = (swap_pairs(*part) - *part).mul_add(chances, *part);
+        *part = (swap_pairs(*part) - *part).mul_add(splat_pair(simd, chances), *part);
     }
+}
+
+fn log_sum(a: f64, b: f64) -> f64 {
+    let (low, high) = (a.min(b), a.max(b));
+    if low > high - 20.0 { high + f64::from(((low - high) as f32).exp().ln_1p()) } else { high }
 }
 
 #[inline]

@@ -7,6 +7,7 @@ use super::process::{Process, Step, choose};
 use super::{History, KnownLocus, State};
 use crate::bits;
 use crate::error::{Error, require};
+use crate::model::Switching;
 use crate::model::mismatch::{self, MAX_STATES};
 use crate::random::Random;
 use crate::sub_id::exact::Pruning;
@@ -35,7 +36,10 @@ impl<'a> Draft<'a> {
         let mut end_regions = [labelled / 2, process.ends.bases - labelled / 2];
         end_regions.rotate_left(random.below(2));
         let (states, events) = (vec![None; nodes], vec![Vec::new(); nodes]);
-        let history = History { end_regions, ancestor: None, states, events };
+        let Switching { hiding, returning } = process.lookup.switching();
+        let (multiplier, switching) = (process.multiplier, [hiding, returning]);
+        let history =
+            History { end_regions, multiplier, switching, ancestor: None, states, events };
         let (done, astray) = (vec![false; nodes], vec![false; nodes]);
         Self { known, random, history, top: 0, done, astray, failed: false }
     }
@@ -76,9 +80,9 @@ impl Process<'_> {
         Ok(drafts.into_iter().map(|draft| draft.history).collect())
     }
 
-    /// M and Z where N is known: pruned upwards as the sampler does, then drawn downwards.
-    fn join(&self, draft: &mut Draft) -> Option<()> {
-        let (known, tree) = (draft.known, self.tree);
+    /// The skeleton and the indels of a locus, pruned as the sampler does, and its log weight.
+    pub fn prune(&self, known: &KnownLocus) -> Option<(Skeleton, Vec<Indel>, Pruning, f64)> {
+        let tree = self.tree;
         let indels: Vec<_> =
             known.indels.iter().map(|&(node, at, size)| Indel { node, at, size }).collect();
         let (mut taxa, mut lengths) = (vec![0; bits::words(tree.taxa())], vec![0; tree.taxa()]);
@@ -91,8 +95,14 @@ impl Process<'_> {
         skeleton.attach(&indels);
         let followed = |length| self.lookup.lengths().contains(&length);
         skeleton.joints.iter().all(|joint| followed(joint.length)).then_some(())?;
-        pruning.log_weight(self.tables, self.problem, &skeleton, self.kind, &indels);
+        let log_weight = self.lookup.log_weight(&mut pruning, self.problem, &skeleton, &indels);
+        Some((skeleton, indels, pruning, log_weight))
+    }
 
+    /// M and Z where N is known, drawn downwards.
+    fn join(&self, draft: &mut Draft) -> Option<()> {
+        let ((skeleton, indels, pruning, _), tree) = (self.prune(draft.known)?, self.tree);
+        let cutters = |length| self.problem.fragments.cutters(length).with(self.lookup.switching());
         draft.top = skeleton.joints[0].node;
         for (index, joint) in skeleton.joints.iter().enumerate() {
             let above =
@@ -102,7 +112,7 @@ impl Process<'_> {
                 let steps: Vec<_> = joint.indels(&indels).iter().map(step).collect();
                 draft.record(self, joint.node, above, &steps);
                 let events = &draft.history.events[joint.node];
-                (above, cutter_chance(&self.problem.fragments, joint.time, above, events))
+                (above, cutter_chance(cutters, joint.time, above, events))
             });
             let mut state = State::intact(joint.length);
             if joint.free {

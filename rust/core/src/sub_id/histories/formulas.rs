@@ -3,9 +3,9 @@
 use super::{Event, EventType, State};
 use crate::error::{Error, require};
 use crate::model::mismatch::{self, MAX_STATES};
-use crate::model::{Fragments, Model, Protocol, Rates};
+use crate::model::{Cutters, Fragments, Model, Protocol, Rates, Switching};
 
-/// `rates` are λ, μ and r throughout.
+/// `rates` are λ, μ and r throughout. Beside them may stand switching's, of hiding and returning.
 pub struct Formulas(Fragments);
 
 impl Formulas {
@@ -18,7 +18,7 @@ impl Formulas {
     /// of its M and Z too: equation 10.
     pub fn edge_log_density(
         &self,
-        [insertion, deletion, r]: [f64; 3],
+        ([insertion, deletion, r], [hiding, returning]): ([f64; 3], [f64; 2]),
         end_bases: usize,
         time: f64,
         top: State,
@@ -37,7 +37,8 @@ impl Formulas {
         let indels: f64 =
             pieces(time, top.length, events).map(waiting).chain(events.iter().map(happening)).sum();
         let substitutions = foot.map_or(1.0, |foot| {
-            let cutter = cutter_chance(&self.0, time, top, events);
+            let cutters = |length| self.0.cutters(length).with(Switching { hiding, returning });
+            let cutter = cutter_chance(cutters, time, top, events);
             mismatch::transitions::<MAX_STATES>(end_bases, time)[top.mismatches][foot.mismatches]
                 * if foot.has_cutter { cutter } else { 1.0 - cutter }
         });
@@ -46,9 +47,9 @@ impl Formulas {
 
     /// The share of indels among the events that move or remove a band of this N (the paper's
     /// section 8), with the end regions at their prior mean.
-    pub fn indel_share(&self, [insertion, deletion, r]: [f64; 3], length: i32) -> f64 {
+    pub fn indel_share(&self, [insertion, deletion, r]: [f64; 3], hiding: f64, length: i32) -> f64 {
         let rates = Rates { insertion, deletion, r };
-        let (mut indels, mut substitutions) = (0.0, self.0.cutters(length).gain());
+        let (mut indels, mut substitutions) = (0.0, self.0.cutters(length).gain() + hiding);
         for ends in self.0.ends {
             indels += ends.probability * rates.total(ends.bases, length);
             substitutions += ends.probability * mismatch::rates(ends.bases, 0).0;
@@ -58,8 +59,13 @@ impl Formulas {
 }
 
 /// The chance of a cutter at the foot of an edge, with the length in force between its events.
-pub(super) fn cutter_chance(fragments: &Fragments, time: f64, top: State, events: &[Event]) -> f64 {
-    let after = |chance, (length, span)| fragments.cutters(length).chance_after(chance, span);
+pub(super) fn cutter_chance(
+    cutters: impl Fn(i32) -> Cutters,
+    time: f64,
+    top: State,
+    events: &[Event],
+) -> f64 {
+    let after = |chance, (length, span)| cutters(length).chance_after(chance, span);
     pieces(time, top.length, events).fold(u8::from(top.has_cutter).into(), after)
 }
 

@@ -12,16 +12,17 @@ mod records;
 use std::collections::BTreeMap;
 
 pub use self::formulas::Formulas;
-use self::process::Process;
+use self::process::{Process, choose};
 pub use self::records::{Event, EventType, Given, History, KnownLocus, State};
 use crate::error::{Error, require};
-use crate::model::{Insertion, Model, Parameter, Parameters};
+use crate::model::{Model, Parameters};
+use crate::random::Random;
 use crate::run::Run;
 use crate::simd::FlushSubnormals;
 use crate::sub_id::exact::Tables;
 use crate::sub_id::problem::Problem;
 use crate::threads::Threads;
-use crate::tree::{NONE, Node, Tree};
+use crate::tree::Tree;
 
 /// Draws the rest of each locus's history from its distribution given a draw of `run`.
 pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<History>, Error> {
@@ -42,37 +43,38 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
         let mask = &problem.masks[mask];
         tables.compute(problem, mask, &tree, &parameters, Threads::ONE);
         for (kind, members) in kinds.iter().enumerate() {
-            let process = Process::new(problem, mask, &tree, &parameters, &tables, kind);
-            let drawn = process.complete(members.iter().map(|&index| &loci[index]))?;
-            histories.extend(members.iter().copied().zip(drawn));
+            let process =
+                |class| Process::new(problem, mask, &tree, &parameters, &tables, [class, kind]);
+            let processes: Vec<_> = (0..problem.model.classes()).map(process).collect();
+            let mut by_class = vec![Vec::new(); processes.len()];
+            members.iter().for_each(|&index| by_class[class(&processes, &loci[index])].push(index));
+            for (process, members) in processes.iter().zip(by_class) {
+                let drawn = process.complete(members.iter().map(|&index| &loci[index]))?;
+                histories.extend(members.into_iter().zip(drawn));
+            }
         }
     }
     Ok(histories.into_values().collect())
 }
 
+/// Draws a locus's class of switching.
+fn class(processes: &[Process], locus: &KnownLocus) -> usize {
+    let log_weight = |process: &Process| process.prune(locus).map_or(f64::MIN, |pruned| pruned.3);
+    let logs: Vec<_> = processes.iter().map(log_weight).collect();
+    let best = logs.iter().copied().fold(f64::MIN, f64::max);
+    let options = logs.iter().map(|log| (log - best).exp()).enumerate();
+    choose(&mut Random::new(locus.seed, 1), options).unwrap_or(0)
+}
+
 fn tree(problem: &Problem, given: &Given) -> Result<Tree, Error> {
-    let (taxa, edges) = (problem.taxa, 2 * problem.taxa - 2);
+    let edges = 2 * problem.taxa - 2;
     require(given.parents.len() == edges && given.lengths.len() == edges, "edges are missing")?;
-    let mut nodes = vec![Node { parent: NONE, children: [NONE; 2], length: 0.0 }; edges + 1];
-    for (node, (&parent, &length)) in given.parents.iter().zip(&given.lengths).enumerate() {
-        let above = nodes.get_mut(parent).filter(|_| parent > node && parent >= taxa);
-        let vacancy = above.and_then(|above| above.children.iter_mut().find(|c| **c == NONE));
-        *vacancy.ok_or_else(|| Error("the parents do not make a tree".into()))? = node;
-        (nodes[node].parent, nodes[node].length) = (parent, length);
-    }
-    Ok(Tree::from_nodes(nodes))
+    Tree::from_edges(given.parents.iter().copied().zip(given.lengths.iter().copied()))
+        .ok_or_else(|| Error("the parents do not make a tree".into()))
 }
 
 fn parameters(model: &Model, given: &Given) -> Parameters {
-    let (mut parameters, [insertion, deletion, r]) = (Parameters::default(), given.rates);
-    parameters[Parameter::DeletionRate] = deletion;
-    parameters[Parameter::Insertion] = match model.priors.insertion {
-        Insertion::Ratio(_) => insertion / deletion,
-        Insertion::Rate(_) => insertion,
-    };
-    parameters[Parameter::IndelR] = r;
-    parameters[Parameter::AncestorEdgeMean] = given.ancestor_edge_mean;
-    parameters
+    Parameters::named(model, |name| given.values.get(name).copied())
 }
 
 #[cfg(test)]

@@ -13,15 +13,14 @@ const LONGEST: usize = 1_000_000;
 /// An indel before it has a position: its time and the change in N, or none for a killing.
 pub type Step = (f64, Option<i32>);
 
-/// What the loci with one mask and one kind of end regions have in common.
+/// What the loci with one mask, one class and one kind of end regions have in common.
 pub struct Process<'a> {
     pub problem: &'a Problem,
     pub mask: &'a Mask,
     pub tree: &'a Tree,
-    pub tables: &'a Tables,
     pub lookup: Lookup<'a>,
-    /// The index of `ends` among the two kinds.
-    pub kind: usize,
+    /// g, under switching.
+    pub multiplier: Option<f64>,
     pub ends: Ends,
     pub rates: Rates,
     /// ν, under the ancestor root.
@@ -35,13 +34,15 @@ impl<'a> Process<'a> {
         tree: &'a Tree,
         parameters: &Parameters,
         tables: &'a Tables,
-        kind: usize,
+        [class, kind]: [usize; 2],
     ) -> Self {
         let (ends, rates, lookup) =
-            (problem.fragments.ends[kind], tables.rates(), tables.lookup(kind));
+            (problem.fragments.ends[kind], tables.rates(), tables.lookup(class, kind));
+        let multiplier =
+            problem.model.multipliers(parameters).nth(class).filter(|_| problem.model.switching);
         let attached_mean = (problem.model.root == Root::Ancestor)
             .then_some(parameters[Parameter::AncestorEdgeMean]);
-        Self { problem, mask, tree, tables, lookup, kind, ends, rates, attached_mean }
+        Self { problem, mask, tree, lookup, multiplier, ends, rates, attached_mean }
     }
 
     /// Whether the table would have a band for this state at a tip.
@@ -53,7 +54,7 @@ impl<'a> Process<'a> {
     }
 
     fn flip_rate(&self, from: State) -> f64 {
-        let cutters = self.problem.fragments.cutters(from.length);
+        let cutters = self.problem.fragments.cutters(from.length).with(self.lookup.switching());
         if from.has_cutter { cutters.loss() } else { cutters.gain() }
     }
 

@@ -1,5 +1,7 @@
 //! What a history is drawn from, and what it holds.
 
+use std::collections::BTreeMap;
+
 /// A fragment at a node: the paper's N, M and Z.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct State {
@@ -60,6 +62,9 @@ pub struct Event {
 pub struct History {
     /// R_L and R_R.
     pub end_regions: [usize; 2],
+    /// g under switching, and the rates of hiding and of returning that it adds to those of Z.
+    pub multiplier: Option<f64>,
+    pub switching: [f64; 2],
     /// The state at the top of the attached edge, and its length.
     pub ancestor: Option<(State, f64)>,
     /// None once the fragment has been killed.
@@ -72,10 +77,8 @@ pub struct History {
 pub struct Given {
     pub parents: Vec<usize>,
     pub lengths: Vec<f64>,
-    /// λ, μ and r.
-    pub rates: [f64; 3],
-    /// ν, which only the ancestor root reads.
-    pub ancestor_edge_mean: f64,
+    /// By the names of a run's columns.
+    pub values: BTreeMap<String, f64>,
 }
 
 /// The part of a history that the sampler keeps.

@@ -3,7 +3,6 @@
 use super::bridge::Bridge;
 use super::*;
 use crate::Marker;
-use crate::random::Random;
 
 const TIME: f64 = 0.07;
 
@@ -32,11 +31,12 @@ fn with_process(r: f64, check: impl FnOnce(&Process)) {
     let marker = |size| Marker { plate: 0, size, bands: vec![Some(true); 3] };
     let problem = Problem::new(Model::default(), vec![marker(50), marker(89)]).unwrap();
     let (parents, lengths) = (vec![3, 3, 4, 4], vec![0.01; 4]);
-    let given = Given { parents, lengths, rates: [0.3, 0.5, r], ancestor_edge_mean: 0.0 };
+    let values = [("insertion_ratio", 0.6), ("deletion_rate", 0.5), ("indel_r", r)];
+    let given = Given { parents, lengths, values: values.map(|(k, v)| (k.to_owned(), v)).into() };
     let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem.model, &given));
     let (mask, mut tables) = (&problem.masks[0], Tables::default());
     tables.compute(&problem, mask, &tree, &parameters, Threads::ONE);
-    check(&Process::new(&problem, mask, &tree, &parameters, &tables, 0));
+    check(&Process::new(&problem, mask, &tree, &parameters, &tables, [0, 0]));
 }
 
 #[test]

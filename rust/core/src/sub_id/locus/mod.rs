@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use self::bridge::Bridges;
 pub use self::cells::Cells;
 pub use self::detour::Sizes;
-pub use self::skeleton::Skeleton;
+pub use self::skeleton::{Joint, Skeleton};
 use crate::bits;
 use crate::sub_id::problem::Plate;
 use crate::tree::Tree;

@@ -17,7 +17,7 @@ const FILLING: f64 = 4.0;
 
 impl PlateMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {
-        let marker = self.random.below(self.plate.lengths.len());
+        let marker = self.attention.choose(self.random);
         let index = self.any_showing(marker);
         if self.loci[index].cells.markers().len() > 1 {
             self.detach(marker, index);

@@ -26,7 +26,7 @@ fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>)
 
 impl PlateMoves<'_> {
     pub(super) fn challenge_cover(&mut self) {
-        let marker = self.random.below(self.plate.lengths.len());
+        let marker = self.attention.choose(self.random);
         if self.scratch.showing[marker].len() > 1 {
             let index = self.any_showing(marker);
             let markers = self.loci[index].cells.markers();
@@ -43,13 +43,14 @@ impl PlateMoves<'_> {
         if anchor == marker {
             return 0.0;
         }
-        let listed = (1.0 - CHALLENGES) * self.pairs.chance_of_cover(self.plate, [anchor, marker]);
+        let listed = (1.0 - CHALLENGES)
+            * self.pairs.chance_of_cover(self.plate, self.attention, [anchor, marker]);
+        let challenged = CHALLENGES * self.attention.share(marker);
         let others = self.scratch.showing[marker].iter().filter(|&&index| index != replaced);
         let [before, after] = [&self.loci[replaced], &self.scratch.fresh[0]].map(|own| {
             let own = Some(&own.cells).filter(|cells| cells.taxa_with(marker).is_some());
             let showing = others.clone().map(|&index| &self.loci[index].cells).chain(own);
-            listed
-                + CHALLENGES * chance_of_anchor(anchor, showing) / self.plate.lengths.len() as f64
+            listed + challenged * chance_of_anchor(anchor, showing)
         });
         (after / before).ln()
     }

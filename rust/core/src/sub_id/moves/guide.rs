@@ -1,6 +1,7 @@
 //! The two-state likelihood that guides the moves of the tree, and settles a random one.
 //!
-//! Each locus is a pattern that changes as fast as a fragment does, and is seldom regained. Each of
+//! Each locus is a pattern that changes as fast as a fragment does, and but for switching is seldom
+//! regained. Each of
 //! its sizes but the commonest is another, among the taxa that show the locus, which is as seldom
 //! lost as gained.
 
@@ -36,7 +37,7 @@ pub fn shares(taxa: usize) -> [(Move, f64); 5] {
 /// Has the guide take on the loci, and weigh the tree.
 pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
     let table = &mut guide.pruner.table;
-    table.clear(problem.taxa, 1, problem.model.coding == Coding::Variable);
+    table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);
     let (rates, mut changing, mut loci) = (problem.model.rates(&state.parameters), 0.0, 0.0f64);
     for (plate, own) in problem.plates.iter().zip(&state.plates) {
         let mask = &problem.masks[plate.mask];
@@ -60,7 +61,11 @@ pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan)
     guide.pruner.load();
     guide.pruner.set_process_of_extras(Process::new(0.5, [2.0 * RESIZE]));
     let turnover = REGAIN + problem.fragments.usual_ends().bases as f64 + changing / loci.max(1.0);
-    guide.pruner.weigh(&state.tree, Process::new(REGAIN / turnover, [turnover]), plan.threads);
+    let classes = problem.model.switchings(&state.parameters).map(|switching| {
+        let turnover = turnover + switching.hiding + switching.returning;
+        ((REGAIN + switching.returning) / turnover, turnover)
+    });
+    guide.pruner.weigh(&state.tree, Process::of_classes(classes), plan.threads);
 }
 
 /// Moves the tree on the guide alone.

@@ -2,6 +2,7 @@
 //! loci use the exact density.
 
 mod attach;
+mod attention;
 mod block;
 mod correction;
 mod cover;

@@ -1,5 +1,6 @@
 //! Which markers a move among loci starts from. Warm-up learns where each move succeeds.
 
+use super::attention::Attention;
 use crate::random::Random;
 use crate::stored::Notes;
 use crate::sub_id::problem::Plate;
@@ -32,7 +33,7 @@ pub struct Pair {
 pub struct Pairs {
     /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
     record: Vec<[f32; 2]>,
-    /// Built from the record when first needed, and again after `refit`.
+    /// Built from the weights and the attention when first needed, and again when either changes.
     chooser: Option<Chooser>,
     weights: Vec<f32>,
     /// Whether warm-up is over, and the record of no more use.
@@ -42,8 +43,8 @@ pub struct Pairs {
 struct Chooser {
     /// In ascending order.
     pairs: Vec<Pair>,
-    alias: WeightedAliasIndex<f32>,
-    total: f64,
+    chances: Vec<f64>,
+    alias: WeightedAliasIndex<f64>,
 }
 
 fn list(plate: &Plate) -> Vec<Pair> {
@@ -104,6 +105,10 @@ impl Pairs {
             worth(plate, pair, self.frozen) * (accepted / work).sqrt()
         };
         self.weights = list(plate).into_iter().zip(&self.record).map(weight).collect();
+        self.forget_chooser();
+    }
+
+    pub fn forget_chooser(&mut self) {
         self.chooser = None;
     }
 
@@ -112,37 +117,48 @@ impl Pairs {
         self.refit(plate);
     }
 
-    fn chooser(&mut self, plate: &Plate) -> &Chooser {
+    fn chooser(&mut self, plate: &Plate, attention: &Attention) -> &Chooser {
         self.chooser.get_or_insert_with(|| {
-            let alias =
-                WeightedAliasIndex::new(self.weights.clone()).expect("the weights are positive");
-            Chooser {
-                pairs: list(plate),
-                alias,
-                total: self.weights.iter().copied().map(f64::from).sum(),
-            }
+            let weigh = |(Pair { markers: [a, b], .. }, &weight): (&Pair, &f32)| {
+                f64::from(weight) * (attention.share((*a).into()) + attention.share((*b).into()))
+            };
+            let pairs = list(plate);
+            let mut chances: Vec<_> = pairs.iter().zip(&self.weights).map(weigh).collect();
+            let total: f64 = chances.iter().sum();
+            chances.iter_mut().for_each(|chance| *chance /= total);
+            let alias = WeightedAliasIndex::new(chances.clone()).expect("the weights are positive");
+            Chooser { pairs, chances, alias }
         })
     }
 
     /// A pair, and its index if it is a listed one. The choice does not depend on the state.
     #[inline]
-    pub fn choose(&mut self, plate: &Plate, random: &mut Random) -> (Pair, Option<usize>) {
+    pub fn choose(
+        &mut self,
+        plate: &Plate,
+        attention: &Attention,
+        random: &mut Random,
+    ) -> (Pair, Option<usize>) {
         let markers = plate.lengths.len();
         if random.chance(UNLISTED) {
             let kind = [Kind::Link, Kind::Cover][random.below(2)];
             return (Pair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) }, None);
         }
-        let chooser = self.chooser(plate);
+        let chooser = self.chooser(plate, attention);
         let index = random.sample(&chooser.alias);
         (chooser.pairs[index], Some(index))
     }
 
     /// The chance of choosing to cover with these markers.
-    pub fn chance_of_cover(&mut self, plate: &Plate, markers: [usize; 2]) -> f64 {
+    pub fn chance_of_cover(
+        &mut self,
+        plate: &Plate,
+        attention: &Attention,
+        markers: [usize; 2],
+    ) -> f64 {
         let pair = Pair { kind: Kind::Cover, markers: markers.map(|marker| marker as u16) };
-        let Chooser { pairs, total, .. } = self.chooser(plate);
-        let (found, total) = (pairs.binary_search(&pair), *total);
-        let listed = found.map_or(0.0, |index| f64::from(self.weights[index]) / total);
+        let Chooser { pairs, chances, .. } = self.chooser(plate, attention);
+        let listed = pairs.binary_search(&pair).map_or(0.0, |index| chances[index]);
         (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (plate.lengths.len() as f64).powi(2)
     }
 

@@ -1,6 +1,7 @@
 //! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
 //! whose end regions and histories are drawn given their cells.
 
+use super::attention::Attention;
 use super::cover::CHALLENGES;
 use super::pairs::{Kind, Pairs};
 use super::partners::Partners;
@@ -19,13 +20,20 @@ use crate::threads::Threads;
 use crate::tree::{Region, Tree};
 
 /// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
-const ATTEMPTS_PER_MARKER: usize = 5;
+const ATTEMPTS_PER_MARKER: usize = 6;
 const ATTACHMENTS_PER_MARKER: usize = 2;
+
+/// A smaller plate gets as many attempts as one of this size, which cost little beside its tables.
+const FEWEST_MARKERS: usize = 16;
+
+/// The sweeps in which loci change because they are far from their posterior.
+const UNSETTLED: u64 = 100;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 pub struct PlateSampler {
     random: Random,
-    pub pairs: Pairs,
+    pairs: Pairs,
+    pub attention: Attention,
     partners: Partners,
     pub tally: Tally,
     scratch: Scratch,
@@ -56,9 +64,27 @@ impl PlateSampler {
         Self {
             random,
             pairs: Pairs::new(plate),
+            attention: Attention::new(plate.lengths.len()),
             partners: Partners::new(plate),
             tally: Tally::default(),
             scratch: Scratch::default(),
+        }
+    }
+
+    /// Learns from the loci after a sweep. The pairs are frozen with the warm-up. The attention
+    /// is refitted then and each time the run has doubled, so ever more seldom.
+    pub fn learn(&mut self, plate: &Plate, loci: &[Locus], Plan { sweep, warmup, .. }: Plan) {
+        if sweep > UNSETTLED {
+            self.attention.observe(loci, sweep);
+        }
+        if sweep == warmup {
+            self.pairs.freeze(plate);
+        } else if sweep < warmup && sweep.is_multiple_of(warmup / 5) {
+            self.pairs.refit(plate);
+        }
+        if sweep.is_multiple_of(warmup) && (sweep / warmup).is_power_of_two() {
+            self.attention.refit();
+            self.pairs.forget_chooser();
         }
     }
 
@@ -66,6 +92,7 @@ impl PlateSampler {
         let mut notes = Notes::default();
         self.random.store(&mut notes, "random");
         self.pairs.store(&mut notes);
+        self.attention.store(&mut notes);
         self.partners.store(&mut notes);
         notes
     }
@@ -73,6 +100,7 @@ impl PlateSampler {
     pub fn restore(plate: &Plate, notes: &Notes) -> Self {
         let mut sampler = Self::new(plate, Random::restore(notes, "random"));
         sampler.pairs.restore(notes);
+        sampler.attention.restore(notes);
         sampler.partners.restore(notes);
         sampler
     }
@@ -89,6 +117,7 @@ pub struct PlateMoves<'a> {
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
     pub(super) pairs: &'a mut Pairs,
+    pub(super) attention: &'a Attention,
     pub(super) partners: &'a mut Partners,
     visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
@@ -107,7 +136,7 @@ impl<'a> PlateMoves<'a> {
         let PlateState {
             loci,
             visible,
-            sampler: PlateSampler { random, pairs, partners, tally, scratch },
+            sampler: PlateSampler { random, pairs, attention, partners, tally, scratch },
         } = own;
         let (rates, outcome) = (tables.rates(), (0.0, 0));
         Self {
@@ -121,6 +150,7 @@ impl<'a> PlateMoves<'a> {
             scratch,
             tally,
             pairs,
+            attention,
             partners,
             visible,
             outcome,
@@ -154,14 +184,14 @@ impl<'a> PlateMoves<'a> {
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
-        for _ in plan.threads.times(ATTEMPTS_PER_MARKER * markers) {
+        for _ in plan.threads.times(ATTEMPTS_PER_MARKER * markers.max(FEWEST_MARKERS)) {
             if self.random.chance(CHALLENGES) {
                 if plan.moves.has(Move::Cover) {
                     self.challenge_cover();
                 }
                 continue;
             }
-            let (pair, listed) = self.pairs.choose(self.plate, self.random);
+            let (pair, listed) = self.pairs.choose(self.plate, self.attention, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
             match pair.kind {
@@ -181,7 +211,7 @@ impl<'a> PlateMoves<'a> {
         }
         if plan.moves.has(Move::Attach) {
             plan.threads
-                .times(ATTACHMENTS_PER_MARKER * markers)
+                .times(ATTACHMENTS_PER_MARKER * markers.max(FEWEST_MARKERS))
                 .for_each(|_| self.attach_or_detach());
         }
     }

@@ -12,6 +12,10 @@ enum Step {
     /// To the far side of the parameter's conditional mode.
     Reflection(Parameter),
     TreeScale,
+    /// The tree's scale against ω, which keeps the switches along each edge, and perhaps against μ.
+    SwitchingScale {
+        keeps_indels: bool,
+    },
     Ridge,
 }
 
@@ -32,6 +36,21 @@ const STEPS: [(Step, f64); 14] = [
     (Step::TreeScale, 1.0),
     (Step::TreeScale, 1.0),
     (Step::Ridge, 0.8),
+];
+
+/// The further steps under switching.
+const SWITCHING_STEPS: [(Step, f64); 11] = [
+    (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
+    (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
+    (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
+    (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
+    (Step::Single(Move::RateShape, Parameter::RateShape), 1.0),
+    (Step::Single(Move::RateShape, Parameter::RateShape), 1.0),
+    (Step::SwitchingScale { keeps_indels: false }, 1.0),
+    (Step::SwitchingScale { keeps_indels: false }, 1.0),
+    (Step::SwitchingScale { keeps_indels: true }, 1.0),
+    (Step::Ridge, 1.0),
+    (Step::Ridge, 1.0),
 ];
 
 /// All that the rates need to know of the indels.
@@ -62,7 +81,8 @@ impl Block<'_> {
             *(if indel.size > 0 { &mut counts.insertions } else { &mut counts.deletions }) += 1.0;
             counts.bases += f64::from(indel.size.abs());
         }
-        let (exposure, mut steps) = (self.exposure(), STEPS);
+        let (exposure, mut steps) = (self.exposure(), STEPS.to_vec());
+        steps.extend(SWITCHING_STEPS.into_iter().filter(|_| self.problem.model.switching));
         for left in (0..steps.len()).rev() {
             steps.swap(left, self.mover.random.below(left + 1));
             let (step, chance) = steps[left];
@@ -101,6 +121,12 @@ impl Block<'_> {
         };
         let (kind, direction): (_, Point) = match step {
             Step::TreeScale => (Move::TreeScale, Shift::scaling(1.0)),
+            Step::SwitchingScale { keeps_indels } => {
+                let mut direction = Shift::scaling(1.0);
+                direction[Parameter::SwitchingRate as usize] = -1.0;
+                direction[Parameter::DeletionRate as usize] = -f64::from(keeps_indels);
+                (Move::SwitchingScale, direction)
+            }
             Step::Ridge => (Move::Ridge, self.mover.tuning.ridge(&mut self.mover.random)?),
             Step::Single(kind, parameter) => (kind, along(parameter)?),
             Step::Reflection(parameter) => {

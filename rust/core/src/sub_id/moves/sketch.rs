@@ -3,7 +3,7 @@
 //! At each node the locus is hidden, shows the marker, or shows some other size. Two loci have nine
 //! states, so the cells of both can be drawn at once, given that together they show every band.
 
-use crate::model::{Fragments, Rates};
+use crate::model::{Fragments, Rates, Switching};
 use crate::random::Random;
 use crate::tree::Tree;
 
@@ -42,8 +42,9 @@ struct Edge {
 }
 
 impl Pace {
-    pub fn new(fragments: &Fragments, rates: &Rates, length: i32) -> Self {
-        let (bases, cutters) = (fragments.usual_ends().bases, fragments.cutters(length));
+    pub fn new(fragments: &Fragments, rates: &Rates, switching: Switching, length: i32) -> Self {
+        let (bases, cutters) =
+            (fragments.usual_ends().bases, fragments.cutters(length).with(switching));
         let hiding = bases as f64 + cutters.gain();
         Self {
             loss: hiding + rates.constant(bases).max(0.0),

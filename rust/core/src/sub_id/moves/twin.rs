@@ -89,7 +89,8 @@ impl PlateMoves<'_> {
 
     /// Fills the sets.
     fn draw_shares(&mut self, marker: usize, loci: [Option<usize>; 2]) {
-        let pace = Pace::new(&self.problem.fragments, &self.rates, self.plate.lengths[marker]);
+        let (switching, length) = (self.tables.switching(), self.plate.lengths[marker]);
+        let pace = Pace::new(&self.problem.fragments, &self.rates, switching, length);
         let roles = [(loci[0], 1.0), (loci[1], EAGERNESS)].map(|(index, eagerness)| Role {
             odds: (pace.odds * eagerness).min(0.4),
             crossing: self.crossing(marker, index.map(|index| &self.loci[index].cells)),

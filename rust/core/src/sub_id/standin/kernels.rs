@@ -7,7 +7,7 @@
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::lanes::{Block, Tip};
-use crate::simd::{Lanes, decay, rescaling};
+use crate::simd::{Lanes, decay, power_of_two, rescaling};
 
 /// After the 2K states come the bands counted, the power of two taken out, and an outside's
 /// constant term.
@@ -175,28 +175,30 @@ pub fn from_above<S: Simd, const K: usize>(
     }
 }
 
-/// The log likelihood of the first `loci` blocks. The likelihoods of the others go to `rest`.
+/// The log likelihood of the first `loci` groups, each summed over its blocks. The likelihoods of
+/// the others go to `rest`.
 #[inline(always)]
 pub fn meet<S: Simd, const K: usize>(
     simd: S,
     outside: &[Lanes],
     message: &[Lanes],
-    loci: usize,
+    [loci, classes]: [usize; 2],
     rest: &mut Vec<f64>,
 ) -> f64 {
     let (mut product, mut exponents) = (f32x16::splat(simd, 1.0), f32x16::splat(simd, 0.0));
     rest.clear();
-    for (block, (outside, message)) in
-        outside.chunks_exact(stride(K)).zip(message.chunks_exact(stride(K))).enumerate()
+    let size = classes * stride(K);
+    for (group, (outside, message)) in
+        outside.chunks_exact(size).zip(message.chunks_exact(size)).enumerate()
     {
-        let mut sums = [outside[2 * K + CONSTANT].load(simd), f32x16::splat(simd, 0.0)];
-        for index in 0..2 * K {
-            sums[index % 2] =
-                outside[index].load(simd).mul_add(message[index].load(simd), sums[index % 2]);
+        let (mut value, mut exponent) = meet_block::<S, K>(simd, outside, message);
+        for start in (stride(K)..size).step_by(stride(K)) {
+            let (other, own) = meet_block::<S, K>(simd, &outside[start..], &message[start..]);
+            let top = exponent.max(own);
+            value = value.mul_add(power_of_two(exponent - top), other * power_of_two(own - top));
+            exponent = top;
         }
-        let value = (sums[0] + sums[1]).max(1e-35);
-        let exponent = outside[2 * K + EXPONENT].load(simd) + message[2 * K + EXPONENT].load(simd);
-        if block < loci {
+        if group < loci {
             let (scale, taken) = rescaling(product * value);
             (product, exponents) = (product * value * scale, exponents + exponent + taken);
         } else {
@@ -208,4 +210,21 @@ pub fn meet<S: Simd, const K: usize>(
     }
     f64::from(product.reduce_product()).ln()
         + f64::from(exponents.reduce_sum()) * std::f64::consts::LN_2
+}
+
+/// The likelihoods of the first block, and the powers of two taken out of them.
+#[inline(always)]
+fn meet_block<S: Simd, const K: usize>(
+    simd: S,
+    outside: &[Lanes],
+    message: &[Lanes],
+) -> (f32x16<S>, f32x16<S>) {
+    let (outside, message) = (&outside[..stride(K)], &message[..stride(K)]);
+    let mut sums = [outside[2 * K + CONSTANT].load(simd), f32x16::splat(simd, 0.0)];
+    for index in 0..2 * K {
+        sums[index % 2] =
+            outside[index].load(simd).mul_add(message[index].load(simd), sums[index % 2]);
+    }
+    let exponent = outside[2 * K + EXPONENT].load(simd) + message[2 * K + EXPONENT].load(simd);
+    ((sums[0] + sums[1]).max(1e-35), exponent)
 }

@@ -27,12 +27,14 @@ pub struct Tip {
     pub scored: u16,
 }
 
-/// The loci come first. Then each mask has a block with no bands, for the chance of showing any,
-/// and under variable coding one with a band in every taxon.
+/// The loci come first. Then each mask has a group with no bands, for the chance of showing any,
+/// and under variable coding one with a band in every taxon. A group of sixteen lanes has a block
+/// for each class of switching.
 #[derive(Default)]
 pub struct Layout {
     pub blocks: Vec<Block>,
-    pub loci_blocks: usize,
+    pub loci_groups: usize,
+    pub classes: usize,
     /// By taxon, then block.
     tips: Vec<Tip>,
     /// The frozen N of each lane in use.
@@ -63,22 +65,23 @@ impl Layout {
             });
             (found.map_or(fragments.longest, |(length, _)| *length), total / LANES as f64)
         });
-        Self { strata, ..Self::default() }
+        Self { strata, classes: problem.model.classes(), ..Self::default() }
     }
 
     pub fn tips(&self, taxon: usize) -> &[Tip] {
         &self.tips[taxon * self.blocks.len()..][..self.blocks.len()]
     }
 
-    fn blocks_per_mask(problem: &Problem) -> usize {
+    fn groups_per_mask(problem: &Problem) -> usize {
         1 + usize::from(problem.model.coding == Coding::Variable)
     }
 
     pub fn load(&mut self, problem: &Problem, state: &State) {
         self.loci.clear();
         self.loci.extend(state.plates.iter().map(|plate| plate.loci.len()));
-        self.loci_blocks = self.loci.iter().sum::<usize>().div_ceil(LANES);
-        let blocks = self.loci_blocks + problem.masks.len() * Self::blocks_per_mask(problem);
+        self.loci_groups = self.loci.iter().sum::<usize>().div_ceil(LANES);
+        let groups = self.loci_groups + problem.masks.len() * Self::groups_per_mask(problem);
+        let blocks = groups * self.classes;
         self.blocks.clear();
         self.blocks.resize(blocks, Block::default());
         self.tips.clear();
@@ -95,12 +98,12 @@ impl Layout {
                 self.push((sum / bits::count(cells.taxa())) as i32, cells.taxa(), unknown);
             }
         }
-        self.lengths.resize(self.loci_blocks * LANES, None);
+        self.lengths.resize(self.loci_groups * LANES, None);
         let mut taxa = std::mem::take(&mut self.taxa);
         for mask in &problem.masks {
             taxa.clear();
             taxa.resize(mask.blank.len(), 0);
-            for _ in 0..Self::blocks_per_mask(problem) {
+            for _ in 0..Self::groups_per_mask(problem) {
                 for (length, _) in self.strata {
                     self.push(length, &taxa, &mask.blank);
                 }
@@ -112,15 +115,17 @@ impl Layout {
     }
 
     fn push(&mut self, length: i32, bands: &[u64], unknown: &[u64]) {
-        let (block, lane, blocks) =
+        let (group, lane, blocks) =
             (self.lengths.len() / LANES, self.lengths.len() % LANES, self.blocks.len());
         self.lengths.push(Some(length));
-        self.blocks[block].bands.0[lane] = bits::count(bands) as f32;
-        for taxon in bits::members(bands) {
-            self.tips[taxon * blocks + block].band |= 1 << lane;
-        }
-        for taxon in bits::members(unknown).filter(|&taxon| !bits::contains(bands, taxon)) {
-            self.tips[taxon * blocks + block].scored &= !(1 << lane);
+        for block in group * self.classes..(group + 1) * self.classes {
+            self.blocks[block].bands.0[lane] = bits::count(bands) as f32;
+            for taxon in bits::members(bands) {
+                self.tips[taxon * blocks + block].band |= 1 << lane;
+            }
+            for taxon in bits::members(unknown).filter(|&taxon| !bits::contains(bands, taxon)) {
+                self.tips[taxon * blocks + block].scored &= !(1 << lane);
+            }
         }
     }
 
@@ -143,9 +148,11 @@ impl Layout {
         let (mut stationary, mut weights) = ([0.0; MAX_STATES], [[0.0; 2]; MAX_STATES]);
         stationary.iter_mut().zip(mismatch::stationary_weights(bases)).for_each(|(a, b)| *a = b);
         root.fill(Lanes::ZERO);
-        for (index, &length) in self.lengths.iter().enumerate() {
-            let (block, lane) = (&mut self.blocks[index / LANES], index % LANES);
-            let root = &mut root[index / LANES * stride(states)..];
+        let classes = problem.model.switchings(parameters).enumerate();
+        let lanes = |class| self.lengths.iter().enumerate().map(move |lane| (class, lane));
+        for ((class, switching), (index, &length)) in classes.flat_map(lanes) {
+            let (block, lane) = (index / LANES * self.classes + class, index % LANES);
+            let (block, root) = (&mut self.blocks[block], &mut root[block * stride(states)..]);
             let Some(length) = length else {
                 root[2 * states + CONSTANT].0[lane] = 1.0;
                 continue;
@@ -154,7 +161,7 @@ impl Layout {
             let loose = rates.killing(bases, power(length))
                 + f64::from(length + 1) * rates.insertion * power(fragments.longest - length)
                 + too_short * rates.deletion * rates.r * power(length - fragments.shortest);
-            let cutters = fragments.cutters(length);
+            let cutters = fragments.cutters(length).with(switching);
             block.joining.0[lane] =
                 (rates.constant(bases) + f64::from(length) * rates.per_base()) as f32;
             block.loose.0[lane] = loose as f32;
@@ -184,7 +191,7 @@ impl Layout {
         let (mut sum, mut last) = (0.0, (usize::MAX, 0.0));
         for (plate, &loci) in problem.plates.iter().zip(&self.loci) {
             if last.0 != plate.mask {
-                let size = LANES * Self::blocks_per_mask(problem);
+                let size = LANES * Self::groups_per_mask(problem);
                 let (any, constant) = values[plate.mask * size..][..size].split_at(LANES);
                 let lanes = (0..LANES)
                     .map(|lane| (any[lane] - constant.get(lane).unwrap_or(&0.0)).max(1e-15));
@@ -193,7 +200,7 @@ impl Layout {
                 } else {
                     lanes.product::<f64>().powf(1.0 / LANES as f64)
                 };
-                last = (plate.mask, visible);
+                last = (plate.mask, visible / self.classes as f64);
             }
             sum += problem.log_visibility(loci, last.1);
         }

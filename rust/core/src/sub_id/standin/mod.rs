@@ -231,8 +231,9 @@ impl StandIn {
 
     fn meet(&mut self, problem: &Problem, top: usize) -> f64 {
         let (outside, message) = (&self.outsides[self.path.len() - 1], &self.messages[top]);
+        let counts = [self.layout.loci_groups, self.layout.classes];
         let loci = with_states!(self.states, K => dispatch!(level(), simd => {
-            kernels::meet::<_, K>(simd, outside, message, self.layout.loci_blocks, &mut self.values)
+            kernels::meet::<_, K>(simd, outside, message, counts, &mut self.values)
         }));
         loci + self.layout.log_visibility(problem, &self.values)
     }

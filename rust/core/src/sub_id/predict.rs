@@ -1,0 +1,71 @@
+//! The chance of a band in each unknown cell, given a draw.
+
+use super::exact::{Expected, Tables};
+use super::locus::Locus;
+use super::problem::{Plate, Problem};
+use crate::draw::Draw;
+use crate::threads::Threads;
+use crate::{bits, chain::Data as _};
+
+/// Loci within this many bases of each other may well show one cell.
+const NEAR: i32 = 8;
+
+/// For each marker in turn, those of its unknown cells.
+pub fn unknown_cells(problem: &Problem, draw: &Draw) -> Vec<f64> {
+    let (tree, parameters) = (draw.tree(), problem.parameters(draw));
+    let mut loci = vec![Vec::new(); problem.plates.len()];
+    for stored in draw.stored_loci() {
+        let plate = problem.markers[stored.cells[0].0].plate;
+        loci[plate].push(super::draw::restore(&problem.plates[plate], stored));
+    }
+    let (mut tables, mut holds, mut chances) = (Tables::default(), None, Vec::new());
+    for (plate, loci) in problem.plates.iter().zip(&loci) {
+        let mask = &problem.masks[plate.mask];
+        let of_length = |&length| bits::members(mask.unknown(length)).map(move |tip| (length, tip));
+        let cells: Vec<_> = plate.lengths.iter().flat_map(of_length).collect();
+        if cells.is_empty() {
+            continue;
+        }
+        if holds.replace(plate.mask) != Some(plate.mask) {
+            tables.compute(problem, mask, &tree, &parameters, Threads::ONE);
+        }
+        let (visible, prior) = (tables.visible(problem, plate), problem.model.priors.loci);
+        let no_invisible = |&(length, tip): &(i32, usize)| {
+            let alone = if problem.model.has_indels() { tables.alone(tip, length) } else { 0.0 };
+            prior.chance_of_none(plate.lengths.len(), loci.len(), visible, alone)
+        };
+        let mut empty: Vec<_> = cells.iter().map(no_invisible).collect();
+        let mut expected = Expected::new(problem, plate, &tree, &tables);
+        for group in groups(problem, plate, loci) {
+            let bands = expected.bands(&group, &cells);
+            empty
+                .iter_mut()
+                .zip(bands)
+                .for_each(|(empty, own)| *empty *= 1.0 - own.clamp(0.0, 1.0));
+        }
+        chances.extend(empty.into_iter().map(|empty| 1.0 - empty));
+    }
+    chances
+}
+
+/// Loci far enough apart in size for the chance that one of a group shows a cell to be the sum of
+/// their chances.
+fn groups<'a>(problem: &Problem, plate: &Plate, loci: &'a [Locus]) -> Vec<Vec<&'a Locus>> {
+    let near = if problem.model.has_indels() { NEAR } else { 0 };
+    let lengths = |locus: &'a Locus| locus.cells.markers().iter().map(|&own| plate.lengths[own]);
+    let mut sorted: Vec<_> = loci.iter().collect();
+    sorted.sort_by_key(|locus| lengths(locus).min());
+    let mut groups: Vec<Vec<&Locus>> = Vec::new();
+    for locus in sorted {
+        let apart = |other: &&'a Locus| {
+            lengths(other).all(|a| lengths(locus).all(|b| (a - b).abs() > near))
+        };
+        let suits =
+            |group: &&mut Vec<&'a Locus>| group[0].ends == locus.ends && group.iter().all(apart);
+        match groups.iter_mut().find(suits) {
+            Some(group) => group.push(locus),
+            None => groups.push(vec![locus]),
+        }
+    }
+    groups
+}
