@@ -38,7 +38,7 @@ def follow(cli, tmp_path, monkeypatch):
             for line in block.splitlines() if language == "sh" else []:
                 words = shlex.split(line, comments=True)[1:]
                 words = [path for word in words for path in expand(word)]
-                short = briefly and words[0] == "run"
+                short = briefly and words[0] in ("run", "compare")
                 done = cli(*words, *(["--max-sweeps", "20"] if short else []))
                 assert done.status == (3 if short else 0), (line, done.err)
                 ran += 1

@@ -8,6 +8,8 @@ from subid._errors import CheckpointError, DataError, OutputError, SettingsError
 if TYPE_CHECKING:
     from subid._analysis import Sampler
     from subid._api import load, replay, resume, run, run_batch
+    from subid._compare.comparison import Comparison
+    from subid._compare.trials import compare
     from subid._digest import Digest, digest
     from subid._histories import DrawHistory, History
     from subid._markers import Markers
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CheckpointError",
+    "Comparison",
     "DataError",
     "Digest",
     "DrawHistory",
@@ -34,6 +37,7 @@ __all__ = [
     "SettingsError",
     "Simulation",
     "SubidError",
+    "compare",
     "digest",
     "load",
     "read_markers",
@@ -46,6 +50,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `import subid` loads neither Polars nor pydantic.
 _HOMES = {
+    "Comparison": "_compare.comparison",
     "Digest": "_digest",
     "DrawHistory": "_histories",
     "History": "_histories",
@@ -55,6 +60,7 @@ _HOMES = {
     "Sampler": "_analysis",
     "Settings": "_settings",
     "Simulation": "_simulate",
+    "compare": "_compare.trials",
     "digest": "_digest",
     "load": "_api",
     "read_markers": "_reading",

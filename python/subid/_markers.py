@@ -199,12 +199,13 @@ class Markers(Table):
             )
         names = listing(self.labels[i] for i in np.flatnonzero(dropped))
         note = f"Dropped {counted(int(dropped.sum()), 'marker')} {reason}: {names}."
-        kept = np.flatnonzero(~dropped)
+        return replace(self._rows(np.flatnonzero(~dropped)), notes=(*self.notes, note))
+
+    def _rows(self, kept: NDArray[np.intp]) -> "Markers":
         return replace(
             self,
             plates=tuple(self.plates[i] for i in kept),
             sizes=None if self.sizes is None else self.sizes[kept],
             bands=self.bands[kept],
             labels=tuple(self.labels[i] for i in kept),
-            notes=(*self.notes, note),
         )

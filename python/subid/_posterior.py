@@ -114,6 +114,10 @@ class Posterior:
         self._require_fragments("superpositions")
         return export.frame("superposition", self._results.summary["superposition"])
 
+    def cells(self) -> pl.DataFrame:
+        """The unknown cells, and the probability of a band in each."""
+        return export.frame("cells", self._results.cells)
+
     def indel_share(self) -> pl.DataFrame:
         """By band size (`length`, in bp), the share of a marker's changes that indels cause."""
         self._require_fragments("indels")

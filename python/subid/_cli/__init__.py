@@ -21,12 +21,13 @@ COMMANDS = (
     "replay",
     "batch",
     "check",
+    "compare",
     "simulate",
     "digest",
     "history",
 )
 # The product of these is a folder, so what they print may be lost without harm.
-_SAMPLING = {"run", "resume", "summarize", "replay", "batch"}
+_SAMPLING = {"run", "resume", "summarize", "replay", "batch", "compare"}
 # Polars warns of this just before it loads the instructions that would end the process.
 _OLD_PROCESSOR = "Missing required CPU features"
 BAD_INPUT = 2

@@ -15,7 +15,7 @@ from subid._cli.cost import state_cost
 from subid._cli.groups import Analysis, Execution, grouped
 from subid._cli.progress import clock, plain_lines, say
 from subid._cli.reading import Reading, reads_data
-from subid._cli.sampling import write_results
+from subid._cli.sampling import warn_of_misfit, write_results
 from subid._cli.signals import stop_on_signals
 from subid._errors import OutputError, SettingsError, SubidError
 
@@ -153,6 +153,7 @@ def _sample(
         with opening as job:
             if not quiet:
                 state_cost(job, options, f"{folder.name}: ")
+                warn_of_misfit(job, f"{folder.name}: ")
             job.sample(options, watch)
             posterior = write_results(job, options, stopped, quiet=quiet)
     except SubidError as error:

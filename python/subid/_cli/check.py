@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from subid._cli.groups import Modelling, grouped
 from subid._cli.reading import Reading, reads_data
 from subid._errors import OutputError
 
@@ -14,32 +15,34 @@ if TYPE_CHECKING:
     from subid._markers import Markers
 
 
+@grouped
 @reads_data
 def check(
     reading: Reading,
+    modelling: Modelling,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="PLAIN.csv", help="Write the plain table here."),
     ] = None,
-    config: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="The settings of the analysis, as TOML."),
-    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
 ) -> None:
-    """Say what is understood of the data, and perhaps write it as the plain table."""
-    from subid._settings import Settings
+    """Say what is understood of the data and whether the model suits it. Writes a plain table."""
+    from subid._fit.returning import misfit_warning
+    from subid._settings.words import protocol_facts
 
-    settings = Settings() if config is None else Settings.load(config)
-    markers, _ = settings._prepare(reading.read())
+    settings = modelling.settings
+    markers, settings = settings._prepare(reading.read())
     if output is not None:
-        inputs = [*reading.paths, reading.options.get("marker_table"), config]
+        inputs = [*reading.paths, reading.options.get("marker_table"), modelling.config]
         _write(markers, output, [path for path in inputs if path is not None], force)
+    if misfit := misfit_warning(markers, settings):
+        markers = markers._noting(misfit)
+    facts = _facts(markers) | {"protocol": protocol_facts(settings, markers)}
     if as_json:
-        typer.echo(json.dumps(_facts(markers)))
+        typer.echo(json.dumps(facts))
     else:
-        _show(markers)
+        _show(markers, facts)
         if output is not None:
             typer.echo(f"\nWrote the plain table to {output}.")
 
@@ -70,10 +73,10 @@ def _facts(markers: "Markers") -> dict[str, Any]:
     }
 
 
-def _show(markers: "Markers") -> None:
+def _show(markers: "Markers", facts: dict[str, Any]) -> None:
+    from subid._settings.words import protocol_sentence
     from subid._wording import counted, listing
 
-    facts = _facts(markers)
     span = "of {}-{} bp".format(*facts["size_range"]) if markers.has_sizes else "without sizes"
     lines = [
         f"Data     {markers.source}",
@@ -88,6 +91,8 @@ def _show(markers: "Markers") -> None:
             sizes = markers.sizes[[name == plate for name in markers.plates]]
             lines[-1] += f", {sizes[0]}-{sizes[-1]} bp"
     lines.append(f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})")
+    if facts["protocol"]:
+        lines.append(f"Protocol {protocol_sentence(facts['protocol'])}")
     if markers.notes:
         lines += ["", "Notes", *(f"- {note}" for note in markers.notes)]
     typer.echo("\n".join(lines))

@@ -63,6 +63,22 @@ CodingFlag = Annotated[
     Coding | None,
     _option(_MODEL, "--coding", None, "'variable' if bands present in every taxon were left out."),
 ]
+Switching = Annotated[
+    bool | None,
+    _option(_MODEL, "--switching/--no-switching", None, "Let bands come back, as in noisy tables."),
+]
+Enzymes = Annotated[
+    tuple[str, str] | None,
+    _option(_MODEL, "--enzymes", "LABELLED OTHER", "Names or sites. Default: EcoRI MseI."),
+]
+SelectiveBases = Annotated[
+    tuple[int, int] | None,
+    _option(_MODEL, "--selective-bases", "N N", "On each enzyme's primer. Default: 3 3."),
+]
+SizeRange = Annotated[
+    tuple[int, int] | None,
+    _option(_MODEL, "--size-range", "MIN MAX", "The sizes scored. Default: those in the data."),
+]
 Assignments = Annotated[
     list[str] | None,
     _option(_MODEL, "--set", "KEY=VALUE", "Any setting, such as `priors.indel_r=0.2`."),
@@ -107,9 +123,9 @@ Scheduler = Annotated[
 
 
 def settings_from(
-    config: Path | None, assignments: list[str] | None, **model: StrEnum | None
+    config: Path | None, assignments: list[str] | None, **tables: dict[str, Any]
 ) -> "Settings":
-    """The file's settings, overridden by --set, overridden by the flags of `model`."""
+    """The file's settings, overridden by --set, overridden by the flags in `tables`."""
     from subid._settings import Settings
 
     changes: dict[str, dict[str, Any]] = {}
@@ -126,7 +142,8 @@ def settings_from(
         except tomllib.TOMLDecodeError:
             value = text.strip()
         changes.setdefault(table, {})[key] = value
-    for key, choice in model.items():
-        if choice is not None:
-            changes.setdefault("model", {})[key] = choice.value
+    for table, choices in tables.items():
+        for key, choice in choices.items():
+            if choice is not None:
+                changes.setdefault(table, {})[key] = getattr(choice, "value", choice)
     return Settings.load(config, **changes) if config else Settings(**changes)

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,25 +17,50 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """What determines the results, besides the data."""
+class Study:
+    """The settings that hold whatever the model."""
 
     config: flags.Config = None
-    kind: flags.KindFlag = None
-    root: flags.RootFlag = None
     coding: flags.CodingFlag = None
+    enzymes: flags.Enzymes = None
+    selective_bases: flags.SelectiveBases = None
+    size_range: flags.SizeRange = None
     assignments: flags.Assignments = None
+
+    @cached_property
+    def settings(self) -> "Settings":
+        model = {key: getattr(self, key, None) for key in ("kind", "root", "coding", "switching")}
+        protocol = {key: getattr(self, key) for key in ("enzymes", "selective_bases", "size_range")}
+        return flags.settings_from(self.config, self.assignments, model=model, protocol=protocol)
+
+    def words(self) -> list[str]:
+        """These flags as they were given."""
+        words = [word for each in self.assignments or () for word in ("--set", each)]
+        for name in (field.name for field in fields(Study) if field.name != "assignments"):
+            if (value := getattr(self, name)) is not None:
+                values = value if isinstance(value, tuple) else [value]
+                words += [f"--{name.replace('_', '-')}", *map(str, values)]
+        return words
+
+
+@dataclass(frozen=True)
+class Modelling(Study):
+    """All the settings."""
+
+    kind: flags.KindFlag = None
+    switching: flags.Switching = None
+    root: flags.RootFlag = None
+
+
+@dataclass(frozen=True)
+class Analysis(Modelling):
+    """What determines the results, besides the data."""
+
     seed: flags.Seed = None
     runs: flags.Runs = 2
     chains: flags.Chains = 1
     ess: flags.Ess = 200
     outgroup: flags.Outgroup = None
-
-    @cached_property
-    def settings(self) -> "Settings":
-        return flags.settings_from(
-            self.config, self.assignments, kind=self.kind, root=self.root, coding=self.coding
-        )
 
     def sampler(self, markers: "Markers") -> "Sampler":
         from subid._analysis import Sampler
@@ -86,7 +111,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     def with_groups(**arguments: Any) -> None:
         for name, group in groups.items():
             arguments[name] = group(
-                **{field: arguments.pop(field) for field in group.__annotations__}
+                **{field.name: arguments.pop(field.name) for field in fields(group)}
             )
         command(**arguments)
 

@@ -34,6 +34,15 @@ class Reading:
                 say(f"Reading {size / 1e6:.0f} MB of bands.", error=True)
         return read_markers(self.paths, **self.options)
 
+    def words(self) -> list[str]:
+        """The files and the flags as they were given."""
+        words = list(map(str, self.paths))
+        for name, given in self.options.items():
+            flag = "--sheet" if name == "sheets" else f"--{name.replace('_', '-')}"
+            for value in given if isinstance(given, list) else [given]:
+                words += [] if value is False else [flag] if value is True else [flag, str(value)]
+        return words
+
 
 def _flag(kind: Any, names: str, metavar: str | None, text: str) -> Any:
     panel = "Reading the data (all guessed unless given)"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import threading
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -38,6 +39,7 @@ def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> Non
         if not quiet:
             _introduce(job)
             state_cost(job, options)
+            warn_of_misfit(job)
         later = ["subid._histories", "subid._cli.terminal"]
         later += ["subid._report.page"] if options.report else []
         with display(quiet=quiet or job.sampler.converged) as show:
@@ -94,6 +96,19 @@ def conclude(posterior: Posterior, folder: Path, *, quiet: bool, run: Path | Non
         raise typer.Exit(NOT_CONVERGED)
 
 
+def warn_of_misfit(job: Job, prefix: str = "") -> None:
+    """It takes a second or so, for which the runs do not wait."""
+
+    def warn() -> None:
+        from subid._fit.returning import misfit_warning
+
+        if misfit := misfit_warning(job.sampler.markers, job.sampler.settings):
+            say(prefix + misfit, error=True)
+
+    if not job.sampler.converged:
+        threading.Thread(target=warn, name="subid-fit", daemon=True).start()
+
+
 def warn_of_version(version: str) -> None:
     if version != subid.__version__:
         say(
@@ -105,6 +120,7 @@ def warn_of_version(version: str) -> None:
 
 def _introduce(job: Job) -> None:
     from subid._estimates.words import model_title
+    from subid._settings.words import protocol_facts, protocol_sentence
     from subid._wording import counted
 
     sampler, plan = job.sampler, job.provenance.plan
@@ -115,6 +131,8 @@ def _introduce(job: Job) -> None:
     )
     for note in markers.notes:
         say(f"  {note}")
+    if protocol := protocol_facts(sampler.settings, markers):
+        say(f"Protocol: {protocol_sentence(protocol)}")
     warn_of_version(job.provenance.version)
     if sampler.converged:
         say(f"The run has converged at ESS {plan.ess:g}. To extend it, give a higher --ess.")

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 import subid
+from subid._cli import flags
 from subid._errors import SettingsError
 
 _TRUTH = "True values (any left out is drawn from its prior)"
@@ -40,6 +41,7 @@ def simulate(
     model: Annotated[
         Literal["sub-id", "substitution"] | None, typer.Option(help="Overrides the file's model.")
     ] = None,
+    switching: flags.Switching = None,
     seed: Annotated[int | None, typer.Option(help="Default: random, and recorded.")] = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace an earlier simulation in DIR.")
@@ -58,6 +60,15 @@ def simulate(
     ] = None,
     indel_r: Annotated[
         float | None, typer.Option(help="r: the mean indel has 1/r bases.", rich_help_panel=_TRUTH)
+    ] = None,
+    switching_rate: Annotated[
+        float | None, typer.Option(help="ω, per substitution.", rich_help_panel=_TRUTH)
+    ] = None,
+    band_frequency: Annotated[
+        float | None, typer.Option(help="φ, under switching.", rich_help_panel=_TRUTH)
+    ] = None,
+    rate_shape: Annotated[
+        float | None, typer.Option(help="Of switching among loci.", rich_help_panel=_TRUTH)
     ] = None,
     genome_size: Annotated[
         str | None,
@@ -95,13 +106,17 @@ def simulate(
     from subid._simulate.truth import FILES
 
     check_free(output, FILES, overwrite)
-    choices = {name: value for name, value in (("root", root), ("kind", model)) if value}
+    asked = {"root": root, "kind": model, "switching": switching}
+    choices = {name: value for name, value in asked.items() if value is not None}
     values = {
         "edge_mean": edge_mean,
         "ancestor_edge_mean": ancestor_edge_mean,
         "insertion_rate": insertion_rate,
         "deletion_rate": deletion_rate,
         "indel_r": indel_r,
+        "switching_rate": switching_rate,
+        "band_frequency": band_frequency,
+        "rate_shape": rate_shape,
     }
     simulation = subid.simulate(
         subid.Settings.load(config, model=choices) if config else subid.Settings(model=choices),

@@ -36,7 +36,17 @@ MAX_PAIRS = 8
 # Line pieces by the directions that they join: up 1, down 2, left 4, right 8.
 _UNICODE = " │││─┘┐┤─└┌├─┴┬┼"
 _ASCII = " |||-+++-+++-+++"
-_SPELLED = {" λ/μ": "", " λ": "", " μ": "", " γ": "", " ν": "", "–": "-", "∞": "inf", "±": "+-"}
+_SPELLED = {
+    " λ/μ": "",
+    " λ": "",
+    " μ": "",
+    " γ": "",
+    " ν": "",
+    " ω": "",
+    "–": "-",
+    "∞": "inf",
+    "±": "+-",
+}
 
 
 def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | None = None) -> None:
@@ -93,7 +103,10 @@ def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | No
             say(f"No two markers are homologous with probability {LIKELY} or more.")
             say()
 
-    say(summary["verdict"], "bold green" if posterior.converged else "bold yellow")
+    for warning in summary["warnings"]:
+        say(warning, "yellow")
+    sound = posterior.converged and summary["within_limits"]
+    say(summary["verdict"], "bold green" if sound else "bold yellow")
     parts = telling_parts(results)
     for part in parts:
         say(f"  {summary['parts'][part.name]['verdict']}", "green" if part.trusted else "yellow")

@@ -73,6 +73,11 @@ class Draws:
             ]
         )
 
+    def spaced(self, most: int) -> list[int]:
+        """At most so many pooled draws, evenly spread."""
+        count = min(most, self.total)
+        return [(2 * step + 1) * self.total // (2 * count) for step in range(count)]
+
     def frequencies(self, tally: Tally, items: NDArray[np.intp]) -> Floats:
         """Items by runs: the share of each run's draws that hold the item; NaN without draws."""
         bounds = [*self.starts, self.total]

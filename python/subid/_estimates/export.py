@@ -29,6 +29,7 @@ COLUMNS: dict[str, dict[str, Any]] = {
     "topologies": {"newick": str, **_ESTIMATE},
     "homology": {"plate": str, **_PAIR, **_ESTIMATE},
     "superposition": {"plate": str, "size": int, "label": str, **_ESTIMATE},
+    "cells": {"plate": str, "size": int, "label": str, "taxon": str, "probability": float},
     "indel_share": {"length": int, "mean": float, "lower": float, "upper": float},
 }
 

@@ -13,6 +13,7 @@ from subid._diagnostics.criteria import Mixing
 from subid._diagnostics.draws import Draws, Estimate
 from subid._diagnostics.parts import Part
 from subid._diagnostics.series import Autocovariance, halve
+from subid._estimates.cautions import limits_left, warnings
 from subid._estimates.words import PARAMETERS, part_verdict, verdict
 from subid._trees.groups import positions
 from subid._trees.tally import Tally
@@ -32,13 +33,16 @@ def summarize(pooled: Pooled) -> Row:
     measures = ("asdsf", "max_split_se", "max_rhat", "min_ess", "tree_ess")
     order = {name: place for place, name in enumerate(PARAMETERS)}
     names = sorted(diagnostics.parameters, key=lambda name: order.get(name, len(order)))
+    limits = list(limits_left(pooled))
     return {
         "format": FORMAT,
         "subid": subid.__version__,
         "converged": pooled.converged,
         "partial": pooled.partial,
         "status": pooled.status,
-        "verdict": verdict(pooled),
+        "verdict": " ".join([verdict(pooled), *limits]),
+        "within_limits": not limits,
+        "warnings": list(warnings(pooled)),
         "parts": {part.name: _part(part, draws) for part in pooled.parts},
         "diagnostics": {name: _finite(getattr(diagnostics, name)) for name in measures},
         "seed": pooled.seed,

@@ -35,6 +35,7 @@ PARAMETERS = {
     "indel_r": "Indel length parameter r",
     "visible_loci": "Visible loci",
     "ancestral_loci": "Ancestral loci",
+    "switching_rate": "Switching rate ω",
     "band_frequency": "Band frequency",
     "rate_shape": "Rate shape",
     "edge_mean": "Mean edge γ",
@@ -97,7 +98,7 @@ def needed(criterion: Criterion) -> str:
 def model_title(model: Model) -> str:
     """The model with its main choice, as a heading gives it."""
     if model.kind != "two-state":
-        choice = f"{model.root} root"
+        choice = "with switching" if model.switching else f"{model.root} root"
     else:
         choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
     return f"{MODELS[model.kind].name} model, {choice}"

@@ -9,6 +9,7 @@ import numpy as np
 from subid._diagnostics.criteria import TRACE_ONLY
 from subid._diagnostics.draws import RARE, Draws
 from subid._diagnostics.series import Floats
+from subid._estimates.predictive import Statistic
 from subid._estimates.words import PARAMETERS, number
 from subid._report.axes import Panel, grid, padded
 from subid._report.canvas import BLUE, FAINT, GREY, ORANGE, SERIES, SKY, Canvas
@@ -132,4 +133,30 @@ def indel_share_figure(rows: list[dict[str, Any]]) -> Canvas:
     canvas.fill([panel.points(lengths + lengths[::-1], lower + upper[::-1])], SKY, opacity=0.5)
     canvas.lines([panel.points(lengths, mean)], BLUE, 2)
     canvas.legend(56, 259, [(BLUE, "posterior mean"), (SKY, "95% interval")])
+    return canvas
+
+
+def fit_figure(statistics: list[Statistic]) -> Canvas:
+    """The distribution of each count over the markers, in the data and in each simulated table."""
+    canvas, panels = grid(
+        "The data beside simulated tables", len(statistics), 2, (400, 170), margin=60
+    )
+    for panel, each in zip(panels, statistics, strict=True):
+        observed, pooled = np.concatenate(each.observed), np.concatenate(each.simulated)
+        low, high = min(observed.min(), pooled.min()), max(observed.max(), pooled.max())
+        step = math.ceil((high - low + 1) / 20)
+        edges = np.arange(low - 0.5, high + step, step)
+        shares = [np.histogram(own, edges)[0] / len(own) for own in (*each.simulated, observed)]
+        panel.x, panel.y = (edges[0], edges[-1]), (0, 1.05 * max(own.max() for own in shares))
+        means = [own.mean() for own in each.simulated]
+        panel.title(
+            each.title,
+            f"mean {observed.mean():.1f}, simulated {min(means):.1f} to {max(means):.1f}",
+        )
+        panel.y_axis("share of markers")
+        panel.x_axis(whole=True)
+        curves = [panel.points((edges[1:] + edges[:-1]) / 2, own) for own in shares]
+        canvas.lines(curves[:-1], SKY, 1, opacity=0.8)
+        canvas.lines(curves[-1:], ORANGE, 2.2)
+    canvas.legend(60, canvas.height - 14, [(ORANGE, "data"), (SKY, "simulated from the posterior")])
     return canvas

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from subid._diagnostics.draws import RARE
+from subid._estimates.predictive import predictive_statistics
 from subid._estimates.results import Results
 from subid._estimates.words import MARKS, MODELS
 from subid._report import charts, gel, trees
@@ -14,7 +15,9 @@ from subid._report.canvas import Canvas
 
 Draw = Callable[[Results], Iterator[Canvas]]
 """Yields nothing when the analysis has nothing to show."""
-Section = Literal["tree", "topologies", "bands", "homology", "parameters", "criteria", "traces"]
+Section = Literal[
+    "tree", "topologies", "bands", "homology", "parameters", "fit", "criteria", "traces"
+]
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,18 @@ def _parameters(results: Results) -> Iterator[Canvas]:
 def _indel_share(results: Results) -> Iterator[Canvas]:
     if rows := results.summary["indel_share"]:
         yield charts.indel_share_figure(rows)
+
+
+@_figure(
+    "fit",
+    "fit",
+    caption="Each pale line is a table simulated from one draw. Changes are the fewest that a "
+    "marker needs on that draw's tree. Where the data leave the pale lines, the model does not "
+    "explain them, and subid compare can look for one that does.",
+)
+def _fit(results: Results) -> Iterator[Canvas]:
+    if statistics := predictive_statistics(results):
+        yield charts.fit_figure(statistics)
 
 
 @_figure("splits", "criteria")

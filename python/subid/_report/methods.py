@@ -44,6 +44,12 @@ def _sub_id(results: Results) -> list[str]:
     settings, protocol = results.settings, results.settings.protocol
     smallest, largest = settings.core_model(results.markers)["protocol"]["size_range"]
     name = "substitution and indel (Sub-ID)" if results.has_loci else "substitution-only"
+    classes = settings.model.rate_classes
+    switching = "Each locus could also hide and return, " + (
+        f"at a rate that varied among loci as a Gamma distribution in {classes} classes."
+        if classes > 1
+        else "all at one rate."
+    )
     return [
         f"the {name} model of Luo & Larget (2009).",
         f"The protocol was modelled as {' and '.join(protocol.enzymes)} with "
@@ -52,6 +58,7 @@ def _sub_id(results: Results) -> list[str]:
         "Loci descended from perfect markers in an ancestor above the root."
         if settings.model.root == "ancestor"
         else "The state of each locus at the root followed the stationary distribution.",
+        *[switching] * settings.model.switching,
     ]
 
 

@@ -52,7 +52,7 @@ def own_priors(priors: dict[str, Any]) -> dict[str, Prior]:
     """The priors of the continuous parameters, by the parameters' names."""
     [(kind, insertion)] = priors["insertion"].items()
     names: tuple[str, ...] = ("edge_mean", "ancestor_edge_mean", "deletion_rate", "indel_r")
-    names += ("rate_shape", "band_frequency")
+    names += ("rate_shape", "band_frequency", "switching_rate")
     return {name: priors[name] for name in names} | {f"insertion_{kind}": insertion}
 
 

@@ -20,7 +20,7 @@ from subid._writers.tables import csv_table
 
 _DRAWS = re.compile(r"run[1-9]\d*\.(log|trees)")
 _SUMMARIES = re.compile(
-    r"summary\.json|consensus\.(nwk|nex)|(homology|superposition)\.csv|report\.html"
+    r"summary\.json|consensus\.(nwk|nex)|(homology|superposition|cells)\.csv|report\.html"
 )
 
 
@@ -90,3 +90,5 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
         yield "homology.csv", csv_table("homology", flat_homology(summary["homology"]), status)
         yield "superposition.csv", csv_table("superposition", summary["superposition"], status)
     yield "summary.json", json.dumps(summary, indent=1, allow_nan=False) + "\n"
+    if results.cells:
+        yield "cells.csv", csv_table("cells", results.cells, status)

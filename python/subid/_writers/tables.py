@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from typing import Any
 
 from subid._estimates.export import COLUMNS
@@ -10,10 +11,15 @@ from subid._formulas import guard_formula
 
 def csv_table(table: str, rows: list[dict[str, Any]], status: str) -> str:
     """One of the tables in `COLUMNS`. CSV has no comments, so each row carries the status."""
+    cells = ([*(row[name] for name in COLUMNS[table]), status] for row in rows)
+    return csv_text([*COLUMNS[table], "status"], cells)
+
+
+def csv_text(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*COLUMNS[table], "status"])
-    writer.writerows([*(_cell(row[name]) for name in COLUMNS[table]), status] for row in rows)
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
     return text.getvalue()
 
 

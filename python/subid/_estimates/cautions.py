@@ -1,0 +1,70 @@
+"""What convergence does not show: numerical limits, a poor fit, and homologies that are bins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from subid._estimates.pooled import Pooled
+
+NOTABLE = 0.05
+"""The share of the draws beyond a limit at which it is named."""
+LEAST_R = 0.005
+SHORTEST_TREE = 0.001
+LEAST_SHAPE = 0.001
+MOST_INDELS = 1.0
+"""On the mean edge, in the longest fragment. Variable coding neglects a third indel."""
+ADJACENT = 0.8
+"""The share of the likely homologies that counts as nearly all."""
+
+
+def limits_left(pooled: Pooled) -> Iterator[str]:
+    """A sentence and a remedy for each numerical limit of docs/model.md that the draws pass."""
+    if not pooled.draws.measurable:
+        return
+    columns, model = pooled.draws.columns, pooled.settings.model
+    if pooled.has_loci and (columns["indel_r"] < LEAST_R).mean() > NOTABLE:
+        flag = "Add --switching, or give" if not model.switching else "Give"
+        yield (
+            f"The indel parameter r falls below {LEAST_R:g}, where the numbers are no longer exact "
+            "and deletions of kilobases stand for some other loss of bands, so do not rely on the "
+            f"rates or the homologies. {flag} priors.indel_r a min of 0.01."
+        )
+    if model.kind == "two-state" and (columns["tree_length"] < SHORTEST_TREE).mean() > NOTABLE:
+        yield (
+            f"The tree is shorter than {SHORTEST_TREE:g} changes per marker, where the numbers are "
+            "no longer exact, so do not rely on its lengths. Fix priors.edge_mean at 0.001."
+        )
+    if "rate_shape" in columns and (columns["rate_shape"] < LEAST_SHAPE).mean() > NOTABLE:
+        yield (
+            f"The rate shape falls below {LEAST_SHAPE:g}, where the classes no longer follow it, "
+            "so do not rely on its value. Give priors.rate_shape a min of 0.01."
+        )
+    if pooled.has_loci and model.coding == "variable" and pooled.markers.sizes is not None:
+        bases = pooled.markers.sizes.max() - pooled.settings.protocol.size_offset
+        edge = columns["tree_length"] / (2 * len(pooled.markers.taxa) - 2)
+        indels = (columns["insertion_rate"] + columns["deletion_rate"]) * bases * edge
+        if (indels > MOST_INDELS).mean() > NOTABLE:
+            yield (
+                "The longest fragments have more than one indel an edge, where the correction for "
+                "variable coding is no longer exact. Put the constant bands back and use --coding "
+                "all, or narrow --size-range."
+            )
+
+
+def warnings(pooled: Pooled) -> Iterator[str]:
+    """Doubts about the model, which hold however long it is sampled."""
+    from subid._fit.returning import misfit_warning
+
+    if misfit := misfit_warning(pooled.markers, pooled.settings):
+        yield misfit
+    likely = [row["sizes"] for row in pooled.links.homology if row["probability"] >= 0.5]
+    adjacent = sum(int(np.ptp(sizes)) == 1 for sizes in likely)
+    if adjacent >= max(3, ADJACENT * len(likely)):
+        yield (
+            f"Warning: {adjacent} of the {len(likely)} likely homologies are 1 bp apart. One band "
+            "that was split between two bins looks the same as such an indel, so check the traces."
+        )

@@ -1,0 +1,129 @@
+"""A quick test, before any sampling, of whether bands return more often than a model allows.
+
+Tables are simulated on the neighbour-joining tree, scaled until their taxa share as many bands as
+the data's do. The two are then compared by how often a band returns on that tree.
+"""
+
+import math
+import tomllib
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subid._errors import SettingsError
+from subid._fit.replicates import MOST_MARKERS, replicate
+from subid._fit.statistics import Bands, returns, sharing
+from subid._markers import Markers
+from subid._settings import Settings
+from subid._settings.priors import prior_mean
+from subid._simulate.tree import Tree, from_parents
+
+MOST_TAXA = 60
+LEAST_RATIO = 2.0
+"""The tree is a rough one, and the indel rates are guessed, so a smaller excess means little."""
+LEAST_ERRORS = 3.0
+_SCALING_MARKERS = 100
+_LOSS_RATE = 30.0
+"""About the rate at which a band is lost. Scaling the tree corrects it."""
+
+
+@dataclass(frozen=True)
+class Returning:
+    observed: float
+    """Returns per marker."""
+    expected: float
+    error: float
+    """The standard error of the difference."""
+
+    @property
+    def is_excessive(self) -> bool:
+        excess = self.observed - self.expected
+        return self.observed > LEAST_RATIO * self.expected and excess > LEAST_ERRORS * self.error
+
+
+@lru_cache(maxsize=1)
+def _measure_once(markers: Markers, toml: str) -> "Returning | None":
+    return measure(markers, Settings(**tomllib.loads(toml)))
+
+
+def misfit_warning(markers: Markers, settings: Settings) -> str | None:
+    """A warning if bands come back too often for a model without switching."""
+    found = _measure_once(markers, settings.to_toml())
+    if found is None or not found.is_excessive:
+        return None
+    root = " --root stationary" * (settings.model.root == "ancestor")
+    return (
+        "Warning: bands come back along the tree more often than this model explains: "
+        f"{found.observed:.2f} returns per marker, where it expects {found.expected:.2f}. Its "
+        f"superpositions and rates will mislead. Add --switching{root}, or ask subid compare."
+    )
+
+
+def measure(markers: Markers, settings: Settings) -> Returning | None:
+    """None under a model that lets bands return freely, or for a table too small to tell."""
+    if settings.model._reversible or len(markers.taxa) < 5:
+        return None
+    rng = np.random.default_rng(0)
+    columns = np.sort(rng.permutation(len(markers.taxa))[:MOST_TAXA])
+    bands = markers.bands[:, columns]
+    varies = (bands == 0).any(axis=1) | (settings.model.coding == "all")
+    rows = np.flatnonzero((bands == 1).any(axis=1) & varies)
+    if len(rows) < 10:
+        return None
+    table = replace(markers._rows(rows), bands=bands[rows])
+    try:
+        return _compare(table, settings, rng)
+    except SettingsError:
+        return None
+
+
+def _compare(table: Markers, settings: Settings, rng: np.random.Generator) -> Returning | None:
+    priors = settings.priors
+    values = {
+        "deletion_rate": prior_mean(priors.deletion_rate),
+        "indel_r": prior_mean(priors.indel_r),
+    }
+    values["insertion_rate"] = 0.75 * values["deletion_rate"]
+    settings = settings.replace(
+        model={"root": "stationary"}, priors={"loci": {"dist": "negative_binomial"}}
+    )
+    tree = _neighbour_joining(-np.log(sharing(table.bands)) / _LOSS_RATE)
+    for _ in range(2):
+        simulated = replicate(table, settings, tree, values, rng, most=_SCALING_MARKERS)
+        scale = min(max(_distance(table.bands) / _distance(simulated), 0.5), 2)
+        tree = replace(tree, lengths=[scale * length for length in tree.lengths])
+    copies = min(math.ceil(MOST_MARKERS / len(table.bands)), 4)
+    simulated = np.concatenate(
+        [replicate(table, settings, tree, values, rng) for _ in range(copies)]
+    )
+    if len(simulated) < 10:
+        return None
+    observed, expected = returns(table.bands, tree), returns(simulated, tree)
+    error = np.concatenate([observed, expected]).std() * math.sqrt(
+        1 / len(observed) + 1 / len(expected)
+    )
+    return Returning(observed.mean(), expected.mean(), error)
+
+
+def _distance(bands: Bands) -> float:
+    return max(-math.log(sharing(bands)[np.triu_indices(bands.shape[1], 1)].mean()), 1e-9)
+
+
+def _neighbour_joining(distances: NDArray[np.float64]) -> Tree:
+    """Biopython's own takes seconds on this many taxa."""
+    taxa, distances = len(distances), distances.copy()
+    parents, lengths, nodes = [-1] * (2 * taxa - 1), [0.0] * (2 * taxa - 1), list(range(taxa))
+    for joint in range(taxa, 2 * taxa - 1):
+        away = distances.sum(axis=1) / max(len(nodes) - 2, 1)
+        criterion = distances - away - away[:, None] + np.diag(np.full(len(nodes), np.inf))
+        a, b = sorted(divmod(int(criterion.argmin()), len(nodes)))
+        for own, other in ((a, b), (b, a)):
+            parents[nodes[own]] = joint
+            lengths[nodes[own]] = max(float(distances[a, b] + away[own] - away[other]) / 2, 1e-6)
+        distances[a] = distances[:, a] = (distances[a] + distances[b] - distances[a, b]) / 2
+        distances = np.delete(np.delete(distances, b, axis=0), b, axis=1)
+        nodes[a] = joint
+        del nodes[b]
+    return from_parents(parents, lengths)

@@ -1,0 +1,124 @@
+"""Ranking models by hidden cells."""
+
+import csv
+import json
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+
+import subid
+from pipeline.support import SMALL
+from subid._compare.candidates import candidates
+from subid._compare.comparison import Comparison, Trial
+from subid._compare.holdout import hide
+
+RETURNING = {"switching_rate": 300, "band_frequency": 0.5, "rate_shape": 0.5, "edge_mean": 0.0005}
+
+
+@pytest.fixture(scope="module")
+def noisy():
+    settings = {"model": {"switching": True}, "protocol": {"size_range": [50, 200]}}
+    return subid.simulate(settings, taxa=14, loci=35, parameters=RETURNING, seed=1).markers
+
+
+@pytest.mark.parametrize("coding", ["all", "variable"])
+def test_a_tenth_is_hidden_and_nothing_else_changes(noisy, coding):
+    markers = noisy.for_analysis(size_offset=39, size_range=None, coding=coding)
+    bands = markers.bands.copy()
+    bands[::3, 0] = np.where(bands[::3, 1:].any(axis=1), -1, 1)
+    markers = replace(markers, bands=bands)
+    held = hide(markers, coding, seed=4)
+    names = list(zip(markers.plates, markers.labels, strict=True))
+    rows = [
+        names.index(name) for name in zip(held.markers.plates, held.markers.labels, strict=True)
+    ]
+    restored = held.markers.bands.copy()
+    assert (restored[*held.cells.T] == -1).all()
+    restored[*held.cells.T] = held.truth
+    assert (restored == bands[rows]).all()
+    assert (np.argwhere(held.markers.bands < 0)[held.among_unknown] == held.cells).all()
+    assert 0.08 < len(held.truth) / bands.size <= 0.1
+    assert not np.array_equal(hide(markers, coding, seed=5).cells, held.cells)
+
+
+def test_the_errors_are_paired_and_count_markers(noisy):
+    held = hide(noisy, "all", seed=1)
+    by_marker = np.random.default_rng(1).uniform(0.3, 0.9, len(noisy.labels))[held.cells[:, 0]]
+
+    def compared(*truths):
+        trials = [
+            Trial(candidate, np.where(held.truth, own, 1 - own), True, 0.0, 1.0)
+            for candidate, own in zip(candidates(noisy, subid.Settings()), truths, strict=False)
+        ]
+        return Comparison(held, trials, 1)
+
+    # A small gap is clear when it is the same in every cell, however much the cells differ.
+    clear = compared(0.99 * by_marker, by_marker)
+    best, second = clear.ranking().to_dicts()
+    assert best["log_loss"] == pytest.approx(-np.log(by_marker).mean())
+    assert best["se"] > 1.2 * np.log(by_marker).std() / len(by_marker) ** 0.5
+    assert second["behind"] == pytest.approx(-np.log(0.99))
+    assert second["behind"] < best["se"]
+    assert clear.recommended == "sub-id with switching"
+    assert clear.settings.model.switching
+
+    unclear = compared(0.99 * by_marker[::-1], by_marker, by_marker / 2)
+    assert "cannot tell sub-id and sub-id with switching apart" in unclear.verdict
+    assert unclear.recommended == "sub-id"
+
+
+def test_the_command_ranks_the_models_and_its_advice_runs(cli, noisy, tmp_path):
+    table, folder = tmp_path / "my bands.csv", tmp_path / "compared"
+    noisy.write_csv(table)
+    flags = "--seed", 1, "--max-sweeps", 150, "--exclude", "t14", "--selective-bases", 3, 3
+    done = cli("compare", table, "-o", folder, *flags)
+    found = json.loads((folder / "compare.json").read_text())
+    assert done.status == (0 if found["trusted"] else 3), done.err
+    names = [row["model"] for row in found["models"]]
+    assert set(names[:2]) == {"sub-id with switching", "two-state"}
+    assert set(names[2:]) == {"sub-id", "substitution"}
+
+    with (folder / "held-out.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for model in found["models"]:
+        given = [abs(1 - int(row["band"]) - float(row[model["model"]])) for row in rows]
+        assert -np.log(given).mean() == pytest.approx(model["log_loss"], rel=1e-3)
+
+    *_, verdict, command = done.out.splitlines()
+    assert verdict == found["verdict"]
+    assert cli(*shlex.split(command)[1:], "--max-sweeps", 0, "--no-report").status == 3
+    posterior = subid.load(folder / "run")
+    assert "t14" not in posterior.markers.taxa
+    assert posterior.settings.model.switching == (found["recommended"] == "sub-id with switching")
+
+    again = cli("compare", table, "-o", folder, *flags)
+    assert (again.status, "--overwrite" in again.err) == (2, True)
+    assert json.loads((folder / "compare.json").read_text()) == found
+
+
+def test_a_table_without_sizes_has_two_models_and_a_seed_repeats_them(noisy):
+    markers = subid.Markers.from_arrays(noisy.bands, taxa=noisy.taxa)
+    first, second = (subid.compare(markers, seed=2, max_sweeps=300) for _ in range(2))
+    assert set(first.ranking()["model"]) == {"two-state", "two-state with one rate"}
+    assert first.cells().equals(second.cells())
+    assert first.cells().schema["size"] == pl.Int64
+    assert first.trusted
+
+
+def test_runs_that_are_too_short_are_named(cli, noisy, tmp_path):
+    markers = subid.Markers.from_arrays(noisy.bands, taxa=noisy.taxa)
+    assert "too short to trust" in subid.compare(markers, seed=1, max_sweeps=12).verdict
+    stopped = subid.compare(noisy, seed=1, callback=lambda model, progress: True)
+    assert stopped.recommended is None
+    noisy.write_csv(tmp_path / "bands.csv")
+    done = cli("compare", tmp_path / "bands.csv", "-o", tmp_path, "--max-time", 0)
+    assert (done.status, "none is recommended" in done.out) == (3, True)
+
+
+def test_a_tiny_table_is_refused(cli, tmp_path):
+    done = cli("compare", SMALL, "-o", tmp_path / "out")
+    assert (done.status, "too small to compare" in done.err) == (2, True)
+    assert not (tmp_path / "out").exists()
