@@ -23,13 +23,17 @@ PRIORS = {
     "ancestor_edge_mean": {"dist": "gamma", "shape": 4, "rate": 200},
     "deletion_rate": {"dist": "gamma", "shape": 4, "rate": 40},
     "indel_r": {"dist": "beta", "a": 3, "b": 4},
+    "switching_rate": {"dist": "gamma", "shape": 2, "rate": 0.03},
+    "band_frequency": {"dist": "beta", "a": 2, "b": 3},
+    "rate_shape": {"dist": "gamma", "shape": 2, "rate": 2},
 }
 VARIANCE = 1000
 RESTRICTED = {"dist": "negative_binomial", "variance": VARIANCE}
 MODELS = {
-    "stationary root": ("stationary", RESTRICTED),
-    "ancestor root, restricted": ("ancestor", RESTRICTED),
-    "ancestor root, general": ("ancestor", {"dist": "uniform", "max": 35}),
+    "stationary root": ({"root": "stationary"}, RESTRICTED),
+    "switching": ({"switching": True}, RESTRICTED),
+    "ancestor root, restricted": ({"root": "ancestor"}, RESTRICTED),
+    "ancestor root, general": ({"root": "ancestor"}, {"dist": "uniform", "max": 35}),
 }
 LOCI, MARKERS = range(1, 61), range(6, 31)
 PARAMETERS = (
@@ -41,6 +45,9 @@ PARAMETERS = (
     "edge_mean",
     "ancestor_edge_mean",
     "ancestral_loci",
+    "switching_rate",
+    "band_frequency",
+    "rate_shape",
 )
 STATEMENTS = ("Clades", "Splits", "Homologies", "Superpositions")
 BINS = (0.05, 0.35, 0.65, 0.95, 1.0)
@@ -54,9 +61,9 @@ def draw_from_prior(model: str, rng: np.random.Generator) -> Any:
     The restricted model's prior p(k | m) on k loci depends on the m markers. So k is proposed
     uniformly and kept in proportion to p(k | m). Choosing by m alone changes no posterior.
     """
-    root, prior = MODELS[model]
+    choices, prior = MODELS[model]
     settings = subid.Settings(
-        model={"root": root}, protocol={"size_range": SIZE_RANGE}, priors=PRIORS | {"loci": prior}
+        model=choices, protocol={"size_range": SIZE_RANGE}, priors=PRIORS | {"loci": prior}
     )
     for _ in range(TRIES):
         loci = int(rng.choice(LOCI)) if prior is RESTRICTED else None
@@ -162,7 +169,7 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    options = harness.parser(__doc__, sweeps=1000, datasets=210).parse_args()
+    options = harness.parser(__doc__, sweeps=1000, datasets=240).parse_args()
     results = harness.gather("calibration", work, options.datasets, options)
     print(harness.describe_mixing(results), "All are counted.\n")
     return harness.verdict(judge(results))
