@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from subid._reading import read_markers
     from subid._sampler.progress import Progress
     from subid._settings import Settings
-    from subid._simulate import Simulation, simulate
+    from subid._simulate.simulation import simulate
+    from subid._simulate.truth import Simulation
 
     __version__: str
 
@@ -59,7 +60,7 @@ _HOMES = {
     "Progress": "_sampler.progress",
     "Sampler": "_analysis",
     "Settings": "_settings",
-    "Simulation": "_simulate",
+    "Simulation": "_simulate.truth",
     "compare": "_compare.trials",
     "digest": "_digest",
     "load": "_api",
@@ -68,7 +69,7 @@ _HOMES = {
     "resume": "_api",
     "run": "_api",
     "run_batch": "_api",
-    "simulate": "_simulate",
+    "simulate": "_simulate.simulation",
 }
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from subid._estimates.pooled import Pooled
 
 MOST_TAXA = 300
-TABLES = 10
+TABLES = 6
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,12 @@ const FILLING: f64 = 4.0;
 
 impl PlateMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {
-        let marker = self.attention.choose(self.random);
+        // μ and r wait for the links of all markers, and not only of the slow ones.
+        let marker = if self.random.chance(0.5) {
+            self.attention.choose(self.random)
+        } else {
+            self.random.below(self.plate.lengths.len())
+        };
         let index = self.any_showing(marker);
         if self.loci[index].cells.markers().len() > 1 {
             self.detach(marker, index);

@@ -10,7 +10,7 @@ use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
 
 /// The moves of the tree in a full block, for each node.
-const VISITS_PER_NODE: f64 = 9.0;
+const VISITS_PER_NODE: f64 = 8.0;
 
 pub struct BlockScratch {
     pub guide: Guide,

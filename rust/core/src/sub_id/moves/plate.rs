@@ -20,8 +20,8 @@ use crate::threads::Threads;
 use crate::tree::{Region, Tree};
 
 /// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
-const ATTEMPTS_PER_MARKER: usize = 6;
-const ATTACHMENTS_PER_MARKER: usize = 2;
+const ATTEMPTS_PER_MARKER: usize = 4;
+const ATTACHMENTS_PER_MARKER: usize = 4;
 
 /// A smaller plate gets as many attempts as one of this size, which cost little beside its tables.
 const FEWEST_MARKERS: usize = 16;
