@@ -1,4 +1,4 @@
-"""How often the warning of returning bands fires on simulated tables, with switching and without."""
+"""How often the warning of returning bands fires on tables with switching and without."""
 
 import sys
 

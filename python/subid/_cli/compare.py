@@ -45,11 +45,14 @@ def compare(
         if protocol := protocol_facts(settings, markers):
             say(f"Protocol: {protocol_sentence(protocol)}")
     lines: dict[str, Callable[[Progress], None]] = {}
+    converged: set[str] = set()
     with stop_on_signals() as stopped:
 
         def watch(model: str, progress: "Progress") -> bool:
-            if not quiet:
+            if not quiet and model not in converged:
                 lines.setdefault(model, plain_lines(f"{model}: "))(progress)
+            if progress.converged:
+                converged.add(model)
             return stopped()
 
         comparison = trials.compare(

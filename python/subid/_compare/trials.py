@@ -6,11 +6,13 @@ import secrets
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from subid._analysis import Sampler
 from subid._compare.candidates import Candidate, candidates
 from subid._compare.comparison import Comparison, Trial, prepare_folder
 from subid._compare.holdout import Holdout, hide
-from subid._estimates.cells import predict_cells
+from subid._estimates.cells import predictions
 from subid._reading import read_markers
 from subid._sampler.cost import forecast
 from subid._sampler.inputs import Data, PathLike, SettingsLike, as_settings
@@ -71,7 +73,7 @@ def compare(
         seconds = 0 if stopped else max(left, 0) * share
         sampler.run(max_time=seconds, max_sweeps=max_sweeps, threads=threads, callback=watch)
         left -= sampler.progress.seconds
-        trials[candidate.name] = _trial(candidate, sampler, holdout, predict=not stopped)
+        trials[candidate.name] = _trial(candidate, sampler, holdout, watch)
     comparison = Comparison(holdout, [trials[each.name] for each, _ in samplers], seed)
     if output is not None:
         comparison.write(output, overwrite=overwrite)
@@ -83,13 +85,18 @@ def _cost(sampler: Sampler) -> float:
     return float(forecast(sampler.markers, sampler.settings, sampler._plan, 0, 1).sweep ** 0.5)
 
 
-def _trial(candidate: Candidate, sampler: Sampler, holdout: Holdout, *, predict: bool) -> Trial:
-    results = sampler.posterior()._results
-    if not (predict and results.draws.measurable):
-        return Trial(candidate, None, False, None, results.seconds)
+def _trial(
+    candidate: Candidate, sampler: Sampler, holdout: Holdout, watch: Callable[[Progress], bool]
+) -> Trial:
+    results, each_draw = sampler.posterior()._results, []
+    nothing = Trial(candidate, None, False, None, results.seconds)
+    if not results.draws.measurable:
+        return nothing
+    for chances in predictions(results, DRAWS):
+        if watch(sampler.progress):
+            return nothing
+        each_draw.append(chances[holdout.among_unknown])
     found = results.diagnostics
-    agreed = (
-        found.asdsf <= MAX_ASDSF and found.tree_ess >= MIN_TREE_ESS and found.max_rhat <= MAX_RHAT
-    )
-    chances = predict_cells(results, DRAWS)[holdout.among_unknown]
-    return Trial(candidate, chances, bool(agreed), float(found.asdsf), results.seconds)
+    agreed = found.asdsf <= MAX_ASDSF and found.max_rhat <= MAX_RHAT
+    trusted = bool(agreed and found.tree_ess >= MIN_TREE_ESS)
+    return Trial(candidate, np.mean(each_draw, axis=0), trusted, found.asdsf, results.seconds)

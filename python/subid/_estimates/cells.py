@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
+from bisect import bisect_right
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,23 +20,22 @@ SECONDS = 10.0
 """Of one core, as forecast from the table's size, so that the clock has no say in the result."""
 
 
-def predict_cells(pooled: Pooled, most: int | None = None) -> NDArray[np.float64]:
-    """By marker and then by taxon, averaged over `most` evenly spread draws; NaN without draws."""
-    draws, count = pooled.draws, int((pooled.markers.bands < 0).sum())
-    if not (count and draws.total):
+def predictions(pooled: Pooled, most: int) -> Iterator[NDArray[np.float64]]:
+    """From each of at most so many evenly spread draws: the chances by marker and then by taxon."""
+    draws = pooled.draws
+    for draw in draws.spaced(most):
+        run = bisect_right(draws.starts, draw) - 1
+        yield pooled.runs[run].unknown_cells(draw - draws.starts[run] + draws.skipped[run])
+
+
+def predict_cells(pooled: Pooled) -> NDArray[np.float64]:
+    """Their mean over as many draws as the table's size affords; NaN without draws."""
+    count, total = int((pooled.markers.bands < 0).sum()), pooled.draws.total
+    if not (count and total):
         return np.full(count, np.nan)
     affordable = SECONDS / prediction_seconds(pooled.markers, pooled.settings)
-    chosen = np.array(draws.spaced(most or int(min(max(affordable, 2), MOST_DRAWS))))
-
-    def of_run(run: int) -> NDArray[np.float64]:
-        own = chosen[
-            (chosen >= draws.starts[run]) & (chosen < draws.starts[run] + draws.counts[run])
-        ]
-        numbers = (own - draws.starts[run] + draws.skipped[run]).tolist()
-        return sum(map(pooled.runs[run].unknown_cells, numbers), np.zeros(count))
-
-    with ThreadPoolExecutor(2) as pool:
-        return sum(pool.map(of_run, range(len(pooled.runs))), np.zeros(count)) / len(chosen)
+    draws = int(min(max(affordable, 2), MOST_DRAWS, total))
+    return sum(predictions(pooled, draws), np.zeros(count)) / draws
 
 
 def cell_rows(
