@@ -105,9 +105,9 @@ impl Block<'_> {
         TreeMoves { tree, edge_mean, markers, plan, mover: self.mover, guide, target }
             .walk(visits, &guide::shares(problem.taxa));
         if cfg!(debug_assertions) && plan.threads.halt.is_none() {
-            let cached = self.current.log_density;
+            let totals @ Totals { log_density: cached, .. } = self.current;
             self.evaluate(false);
-            let fresh = self.current.log_density;
+            let fresh = std::mem::replace(&mut self.current, totals).log_density;
             debug_assert!((cached - fresh).abs() < 0.05 || cached < -1e3, "{cached} {fresh}");
         }
     }

@@ -21,7 +21,7 @@ enum Step {
 
 /// The steps of a full block, each with its chance of being made. Random steps in μ and r are few
 /// because they undo the reflections.
-const STEPS: [(Step, f64); 14] = [
+const STEPS: [(Step, f64); 25] = [
     (Step::Reflection(Parameter::DeletionRate), 1.0),
     (Step::Reflection(Parameter::IndelR), 1.0),
     (Step::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
@@ -36,10 +36,6 @@ const STEPS: [(Step, f64); 14] = [
     (Step::TreeScale, 1.0),
     (Step::TreeScale, 1.0),
     (Step::Ridge, 0.8),
-];
-
-/// The further steps under switching.
-const SWITCHING_STEPS: [(Step, f64); 11] = [
     (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
     (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
     (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
@@ -52,6 +48,9 @@ const SWITCHING_STEPS: [(Step, f64); 11] = [
     (Step::Ridge, 1.0),
     (Step::Ridge, 1.0),
 ];
+
+/// So many of those are made without switching.
+const WITHOUT_SWITCHING: usize = 14;
 
 /// All that the rates need to know of the indels.
 #[derive(Clone, Copy, Default)]
@@ -81,8 +80,8 @@ impl Block<'_> {
             *(if indel.size > 0 { &mut counts.insertions } else { &mut counts.deletions }) += 1.0;
             counts.bases += f64::from(indel.size.abs());
         }
-        let (exposure, mut steps) = (self.exposure(), STEPS.to_vec());
-        steps.extend(SWITCHING_STEPS.into_iter().filter(|_| self.problem.model.switching));
+        let count = if self.problem.model.switching { STEPS.len() } else { WITHOUT_SWITCHING };
+        let (exposure, steps) = (self.exposure(), &mut { STEPS }[..count]);
         for left in (0..steps.len()).rev() {
             steps.swap(left, self.mover.random.below(left + 1));
             let (step, chance) = steps[left];
