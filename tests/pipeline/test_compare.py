@@ -70,10 +70,13 @@ def test_the_errors_are_paired_and_count_markers(noisy):
     assert unclear.recommended == "sub-id"
 
 
-def test_the_command_ranks_the_models_and_its_advice_runs(cli, noisy, tmp_path):
+def test_the_command_ranks_the_models_and_its_advice_runs(cli, tmp_path):
     table, folder = tmp_path / "my bands.csv", tmp_path / "compared"
-    noisy.write_csv(table)
-    flags = "--seed", 1, "--max-sweeps", 150, "--exclude", "t14", "--selective-bases", 3, 3
+    # Some loci switch all the time and others never, which only two of the models allow.
+    values = RETURNING | {"switching_rate": 3000, "rate_shape": 0.1}
+    settings = {"model": {"switching": True}, "protocol": {"size_range": [50, 200]}}
+    subid.simulate(settings, taxa=20, parameters=values, seed=1).markers.write_csv(table)
+    flags = "--seed", 1, "--max-sweeps", 30, "--exclude", "t14", "--selective-bases", 3, 3
     done = cli("compare", table, "-o", folder, *flags)
     found = json.loads((folder / "compare.json").read_text())
     assert done.status == (0 if found["trusted"] else 3), done.err

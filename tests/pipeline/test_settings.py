@@ -15,6 +15,7 @@ def test_defaults_reach_the_core():
         "indel_r": {"beta": {"a": 1, "b": 1}},
         "rate_shape": {"gamma": {"shape": 1, "rate": 1}},
         "band_frequency": {"beta": {"a": 1, "b": 1}},
+        "switching_rate": {"gamma": {"shape": 0.5, "rate": 0.002}},
         "loci": {"negative_binomial": {"variance": 1000}},
         "fragment_length": {"shape": "geometric", "weight": 0.95},
     }

@@ -59,7 +59,7 @@ def test_figures_are_svg_files(posterior, folder):
     roots = {p.stem: ElementTree.parse(p).getroot() for p in (folder / "figures").iterdir()}
     assert set(roots) == {
         *("tree", "topologies", "gel-1", "gel-2"),
-        *("parameters", "indel-share", "traces", "splits"),
+        *("parameters", "indel-share", "fit", "traces", "splits"),
     }
     for name in ("tree", "topologies", "gel-2"):
         assert set(posterior.markers.taxa) <= {text.text for text in roots[name].iter(SVG + "text")}
