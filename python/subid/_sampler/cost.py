@@ -10,7 +10,9 @@ from subid._settings import Settings
 
 # For one chain and one cell: the seconds of a sweep at 100 taxa, and the bytes held.
 # Under the two-state model and switching, they are for each class of rate.
-_PER_CELL = {"sub-id": (6e-6, 300), "substitution": (1.6e-6, 140), "two-state": (1.25e-7, 14)}
+_PER_CELL = {"sub-id": (1e-6, 300), "substitution": (7e-7, 140), "two-state": (4e-8, 14)}
+_SWITCHING = 2.5
+"""Its tables take more steps, and its tree more moves."""
 _TABLE_BYTES = 256
 """For each taxon and each length that the models with loci follow."""
 _MARGINS = 80
@@ -33,6 +35,7 @@ def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, thre
     model, taxa, cells = settings.model, len(markers.taxa), markers.bands.size
     classes = model.rate_classes if model._reversible else 1
     seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
+    seconds *= _SWITCHING if model.switching else 1
     if model.kind != "two-state" and markers.sizes is not None:
         span = int(np.ptp(settings.protocol.size_range or markers.sizes))
         held += _TABLE_BYTES * classes * taxa * (span + _MARGINS)
