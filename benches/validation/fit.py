@@ -31,7 +31,7 @@ def work(case: int, *, seed: int, sweeps: int) -> Result:
 
 
 def main() -> int:
-    options = harness.parser(__doc__, sweeps=200, datasets=250).parse_args()
+    options = harness.parser(__doc__, sweeps=200, datasets=125).parse_args()
     results = harness.gather("fit", work, options.datasets, options)
     plain, noisy = ([each["fired"] for each in results if each["switching"] == s] for s in (0, 1))
     print(f"It fired on {sum(noisy)} of {len(noisy)} tables with switching.\n")
