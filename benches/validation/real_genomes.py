@@ -6,7 +6,6 @@ and `superposition` as summary.json does. The tables are pooled.
 
 import json
 import sys
-from functools import partial
 from pathlib import Path
 
 import harness
@@ -21,8 +20,8 @@ KINDS = {"homology": "sizes", "superposition": "size"}
 BINS = ((0.05, 0.5), (0.5, 1.0))
 
 
-def work(tables: list[Path], case: int, *, seed: int, sweeps: int, **_: object) -> Result:
-    path, switching = tables[case // 2], bool(case % 2)
+def work(case: int, *, tables: list[str], seed: int, sweeps: int) -> Result:
+    path, switching = Path(tables[case // 2]), bool(case % 2)
     settings = subid.Settings.load(path.with_name("settings.toml"), model={"switching": switching})
     posterior = harness.analyse(path, settings, np.random.default_rng([seed, case]), sweeps)
     truth, summary = json.loads(path.with_suffix(".truth.json").read_text()), posterior.summary()
@@ -44,8 +43,8 @@ def main() -> int:
     parser = harness.parser(__doc__, sweeps=600, datasets=None)
     parser.add_argument("tables", nargs="+")
     options = parser.parse_args()
-    tables = list(map(Path, options.tables))
-    results = harness.gather("genomes", partial(work, tables), 2 * len(tables), options)
+    tables = options.tables
+    results = harness.gather("genomes", work, 2 * len(tables), options)
     rows, shares, checks = [], [], []
     for model, own in zip(MODELS, (results[::2], results[1::2]), strict=True):
         (right, called, true), (found, superposed, _) = (calls(own, kind) for kind in KINDS)
