@@ -33,6 +33,14 @@ pub fn transitions<const W: usize>(end_bases: usize, time: f64) -> [[f64; W]; W]
     matrix
 }
 
+/// Between no mismatch and some. The way back is as likely as if there were always just one.
+#[inline]
+pub fn lumped(end_bases: usize, time: f64) -> [[f64; 2]; 2] {
+    let kept = transitions::<2>(end_bases, time)[0][0];
+    let regained = (1.0 - kept) / (3 * end_bases) as f64;
+    [[kept, 1.0 - kept], [regained, 1.0 - regained]]
+}
+
 #[inline(always)]
 fn times_linear<const W: usize>(series: &[f64; W], constant: f64, slope: f64) -> [f64; W] {
     std::array::from_fn(|j| constant * series[j] + if j > 0 { slope * series[j - 1] } else { 0.0 })

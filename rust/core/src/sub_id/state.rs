@@ -14,6 +14,9 @@ pub struct State {
     pub plates: Vec<PlateState>,
 }
 
+/// A locus, by its plate and its index there.
+pub type LocusId = (usize, usize);
+
 pub struct PlateState {
     pub loci: Vec<Locus>,
     /// V.

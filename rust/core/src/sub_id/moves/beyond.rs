@@ -30,6 +30,23 @@ impl Beyond {
         self.switchings.extend(model.switchings(parameters));
     }
 
+    /// Whether a locus has nodes beyond the range.
+    pub fn leaves_range(
+        &mut self,
+        problem: &Problem,
+        plate: &Plate,
+        tree: &Tree,
+        cells: &Cells,
+        indels: &[Indel],
+    ) -> bool {
+        if indels.is_empty() {
+            return false;
+        }
+        self.skeleton.span(plate, tree, cells);
+        self.skeleton.attach(indels);
+        self.skeleton.joints.iter().any(|joint| is_beyond(&problem.fragments, joint))
+    }
+
     /// What a locus gains from its nodes beyond the range, if it has any.
     pub fn gain(
         &mut self,
@@ -39,19 +56,14 @@ impl Beyond {
         cells: &Cells,
         indels: &[Indel],
     ) -> Option<f64> {
-        let Self { rates, switchings, skeleton, sketch, excused } = self;
-        let fragments = &problem.fragments;
-        if indels.is_empty() {
+        if !self.leaves_range(problem, plate, tree, cells, indels) {
             return None;
         }
-        skeleton.span(plate, tree, cells);
-        skeleton.attach(indels);
-        let mut joints =
-            skeleton.joints.iter().filter(|joint| is_beyond(fragments, joint)).peekable();
-        joints.peek()?;
+        let Self { rates, switchings, skeleton, sketch, excused } = self;
+        let fragments = &problem.fragments;
         let blank = &problem.masks[plate.mask].blank;
         excused.clone_from(blank);
-        for joint in joints {
+        for joint in skeleton.joints.iter().filter(|joint| is_beyond(fragments, joint)) {
             if joint.bare != NONE {
                 bits::update(excused, tree.clade(joint.bare), |own, clade| own | clade);
             }

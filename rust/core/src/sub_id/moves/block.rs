@@ -1,5 +1,6 @@
 //! A block of moves of the tree and the rates, reversible with respect to the stand-in.
 
+use super::strays::Strays;
 use super::target::{Histories, Loci, Totals};
 use super::{Correction, guide};
 use crate::chain::{Mover, Plan};
@@ -15,14 +16,15 @@ const VISITS_PER_NODE: usize = 8;
 pub struct BlockScratch {
     pub guide: Guide,
     standin: StandIn,
+    strays: Strays,
     pub(super) histories: Histories,
     pub(super) shift: Shift,
 }
 
 impl BlockScratch {
     pub fn new(problem: &Problem) -> Self {
-        let (guide, histories, shift) = Default::default();
-        Self { guide, standin: StandIn::new(problem), histories, shift }
+        let (guide, strays, histories, shift) = Default::default();
+        Self { guide, standin: StandIn::new(problem), strays, histories, shift }
     }
 }
 
@@ -47,7 +49,7 @@ impl Block<'_> {
     /// Any order of the moves is as likely as its reverse, so the whole is reversible.
     pub fn run(mut self) -> Journey {
         self.scratch.standin.load(self.problem, self.state, self.correction.states);
-        self.scratch.histories.of_strays(self.problem, self.state, true);
+        self.scratch.strays.find(self.problem, self.state);
         self.evaluate(false);
         let (from, start, random) =
             (self.point(), self.current.log_density, &mut self.mover.random);
@@ -80,16 +82,17 @@ impl Block<'_> {
         let State { tree, parameters, .. } = &*self.state;
         let log_density =
             self.scratch.standin.evaluate(self.problem, tree, parameters, keep, self.plan.threads)
-                + self.scratch.histories.of_strays(self.problem, self.state, false);
+                + self.scratch.strays.gain(self.problem, self.state);
         self.current = Totals { log_density, tree_length: tree.total_length() };
     }
 
     fn move_tree(&mut self, visits: usize) {
         self.evaluate(true);
         let (problem, plan, rates) = (self.problem, self.plan, self.rates());
-        let BlockScratch { guide, standin, histories, .. } = &mut *self.scratch;
+        let BlockScratch { guide, standin, strays, histories, .. } = &mut *self.scratch;
         guide::prepare(guide, problem, self.state, &plan);
         let State { tree, parameters, plates } = &mut *self.state;
+        strays.set_parameters(&problem.model, parameters);
         histories.index(tree, plates);
         let (correction, proposed, current) = (self.correction, self.current, &mut self.current);
         let target = Loci {
@@ -98,6 +101,7 @@ impl Block<'_> {
             rates,
             correction,
             standin,
+            strays,
             histories,
             current,
             proposed,
@@ -108,7 +112,7 @@ impl Block<'_> {
             .walk(visits, &moves::shares(model, problem.taxa, guide::REGRAFTS));
         if cfg!(debug_assertions) && plan.threads.halt.is_none() {
             let totals @ Totals { log_density: cached, .. } = self.current;
-            self.scratch.histories.of_strays(self.problem, self.state, true);
+            self.scratch.strays.find(self.problem, self.state);
             self.evaluate(false);
             let fresh = std::mem::replace(&mut self.current, totals).log_density;
             debug_assert!((cached - fresh).abs() < 0.05 || cached < -1e3, "{cached} {fresh}");

@@ -15,6 +15,7 @@ mod partners;
 mod plate;
 mod rates;
 mod sketch;
+mod strays;
 mod target;
 mod twin;
 

@@ -4,26 +4,26 @@
 //! on an edge that the move leaves whole stay there. Every other locus has its history in the region
 //! drawn anew, and must again be one of the others.
 
+use std::ops::Range;
+
 use super::Correction;
-use super::beyond::{Beyond, is_beyond};
+use super::beyond::is_beyond;
+use super::strays::Strays;
 use crate::model::Rates;
 use crate::moves::Target;
 use crate::random::Random;
-use crate::sub_id::locus::{Bridges, Indel, Locus, Skeleton};
+use crate::sub_id::locus::{Bridges, Indel, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::standin::StandIn;
-use crate::sub_id::state::{PlateState, State};
+use crate::sub_id::state::{LocusId, PlateState};
 use crate::tree::{Region, Tree};
-
-/// A locus, by its plate and its index there.
-type LocusId = (usize, usize);
 
 /// A locus with indels in the region of a move.
 struct Affected {
     id: LocusId,
     above: Option<i32>,
-    /// Where its proposed indels end in the list of all.
-    end: usize,
+    /// Where its proposed indels are in the list of all.
+    drawn: Range<usize>,
     /// Whether they lead beyond the size range.
     strays: bool,
 }
@@ -36,10 +36,6 @@ pub struct Histories {
     on_edge: Vec<Vec<LocusId>>,
     affected: Vec<Affected>,
     indels: Vec<Indel>,
-    beyond: Beyond,
-    /// The loci with nodes beyond the size range, now and in the proposal.
-    strays: [Vec<LocusId>; 2],
-    whole: Vec<Indel>,
 }
 
 /// The stand-in's log density and the length of the tree.
@@ -55,6 +51,7 @@ pub struct Loci<'a> {
     pub rates: Rates,
     pub correction: &'a Correction,
     pub standin: &'a mut StandIn,
+    pub strays: &'a mut Strays,
     pub histories: &'a mut Histories,
     pub current: &'a mut Totals,
     pub proposed: Totals,
@@ -63,26 +60,6 @@ pub struct Loci<'a> {
 }
 
 impl Histories {
-    /// What the loci with nodes beyond the size range add to the stand-in. Unless `anew`, they are
-    /// those that were found before.
-    pub fn of_strays(&mut self, problem: &Problem, state: &State, anew: bool) -> f64 {
-        let (State { tree, parameters, plates }, mut sum) = (state, 0.0);
-        self.beyond.set_parameters(&problem.model, parameters);
-        if anew {
-            self.strays[0].clear();
-            for (plate, own) in plates.iter().enumerate() {
-                self.strays[0].extend((0..own.loci.len()).map(|index| (plate, index)));
-            }
-        }
-        self.strays[0].retain(|&(plate, index)| {
-            let (Locus { cells, indels, .. }, plate) =
-                (&plates[plate].loci[index], &problem.plates[plate]);
-            let gain = self.beyond.gain(problem, plate, tree, cells, indels);
-            gain.inspect(|gain| sum += gain).is_some()
-        });
-        sum
-    }
-
     pub fn index(&mut self, tree: &Tree, plates: &[PlateState]) {
         self.on_edge.resize(tree.nodes.len(), Vec::new());
         self.on_edge.iter_mut().for_each(Vec::clear);
@@ -103,7 +80,7 @@ impl Target for Loci<'_> {
         self.standin.focus(tree, edges[edges.len() - 1].0);
         tree.swap_lengths(edges);
         let log_density = self.standin.propose(self.problem, tree, edges.iter().map(|edge| edge.0))
-            + self.of_strays(tree, None);
+            + self.strays.propose(self.problem, self.plates, tree, [], |_, _| {});
         tree.swap_lengths(edges);
         let (mut growth, mut indels) = (0.0, 0.0);
         for &(node, length) in &*edges {
@@ -122,7 +99,7 @@ impl Target for Loci<'_> {
             affected.extend(on_edge[edge].iter().map(|&id| Affected {
                 id,
                 above: None,
-                end: 0,
+                drawn: 0..0,
                 strays: false,
             }));
         }
@@ -147,7 +124,7 @@ impl Target for Loci<'_> {
         let entered = (self.left < f64::INFINITY).then(|| self.draw_indels(tree, region, random));
         let Some(entered) = entered.flatten() else { return f64::NEG_INFINITY };
         let log_density = self.standin.propose(self.problem, tree, region.changed(tree))
-            + self.of_strays(tree, Some(region));
+            + self.gain_of_strays(tree, region);
         self.propose(log_density, region.growth(tree)) + entered - self.left
     }
 
@@ -158,18 +135,15 @@ impl Target for Loci<'_> {
         }
         *self.current = self.proposed;
         let Some(region) = region else { return };
-        self.histories.strays.swap(0, 1);
-        let Histories { on_edge, affected, indels: drawn, .. } = &mut *self.histories;
+        self.strays.accept();
+        let Histories { on_edge, affected, indels, .. } = &mut *self.histories;
         let stays =
             |id: &LocusId| affected.binary_search_by_key(id, |affected| affected.id).is_err();
         region.edges().for_each(|edge| on_edge[edge].retain(stays));
-        let mut start = 0;
-        for &Affected { id, end, .. } in &*affected {
-            let (indels, new) = (&mut self.plates[id.0].loci[id.1].indels, &drawn[start..end]);
-            indels.retain(|indel| !region.has_edge(indel.node));
-            indels.extend_from_slice(new);
-            new.iter().for_each(|indel| on_edge[indel.node].push(id));
-            start = end;
+        for Affected { id, drawn, .. } in &*affected {
+            let new = &indels[drawn.clone()];
+            replace_within(region, &mut self.plates[id.0].loci[id.1].indels, new);
+            new.iter().for_each(|indel| on_edge[indel.node].push(*id));
         }
     }
 }
@@ -182,27 +156,15 @@ impl Loci<'_> {
             + self.correction.tree_length_slope() * (growth / self.current.tree_length).ln_1p()
     }
 
-    /// What the loci with nodes beyond the size range add to a proposal, which may have redrawn
-    /// the indels in a region.
-    fn of_strays(&mut self, tree: &Tree, region: Option<&Region>) -> f64 {
-        let Histories { affected, indels, beyond, strays: [now, proposed], whole, .. } =
-            &mut *self.histories;
-        let (affected, mut sum) = (if region.is_some() { &affected[..] } else { &[] }, 0.0);
-        proposed.clone_from(now);
-        let joining = affected.iter().filter(|own| own.strays && !now.contains(&own.id));
-        proposed.extend(joining.map(|own| own.id));
-        proposed.retain(|id| {
-            let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
-            whole.clone_from(&locus.indels);
-            if let Ok(at) = affected.binary_search_by_key(id, |own| own.id) {
-                let start = at.checked_sub(1).map_or(0, |before| affected[before].end);
-                whole.retain(|indel| region.is_some_and(|region| !region.has_edge(indel.node)));
-                whole.extend_from_slice(&indels[start..affected[at].end]);
+    /// With the indels that were just drawn.
+    fn gain_of_strays(&mut self, tree: &Tree, region: &Region) -> f64 {
+        let Histories { affected, indels, .. } = &*self.histories;
+        let joining = affected.iter().filter(|own| own.strays).map(|own| own.id);
+        self.strays.propose(self.problem, self.plates, tree, joining, |id, old| {
+            if let Ok(at) = affected.binary_search_by_key(&id, |own| own.id) {
+                replace_within(region, old, &indels[affected[at].drawn.clone()]);
             }
-            let gain = beyond.gain(self.problem, plate, tree, &locus.cells, whole);
-            gain.inspect(|gain| sum += gain).is_some()
-        });
-        sum
+        })
     }
 
     /// Returns the log of the new indels' rates over the density of proposing them.
@@ -210,17 +172,22 @@ impl Loci<'_> {
         let Histories { skeleton, bridges, affected, indels, .. } = &mut *self.histories;
         indels.clear();
         let mut sum = 0.0;
-        for Affected { id, above, end, strays } in affected {
+        for Affected { id, above, drawn, strays } in affected {
             let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
             let start = indels.len();
             skeleton.span_region(plate, tree, locus, region, *above);
             sum -= bridges.draw(skeleton, &self.rates, random, indels)?;
             sum += skeleton.log_rates(indels, &self.rates);
             *strays = skeleton.joints.iter().any(|joint| is_beyond(&self.problem.fragments, joint));
-            *end = needs_redrawing(&indels[start..], region).then_some(indels.len())?;
+            *drawn = needs_redrawing(&indels[start..], region).then_some(start..indels.len())?;
         }
         Some(sum)
     }
+}
+
+fn replace_within(region: &Region, indels: &mut Vec<Indel>, new: &[Indel]) {
+    indels.retain(|indel| !region.has_edge(indel.node));
+    indels.extend_from_slice(new);
 }
 
 fn needs_redrawing(indels: &[Indel], region: &Region) -> bool {

@@ -214,14 +214,12 @@ impl StandIn {
         let (cached, time) = (&mut self.transitions[node], tree.length(node));
         if cached.time != time {
             cached.time = time;
-            with_states!(self.states, K => {
-                let mut entries = mismatch::transitions::<K>(self.end_bases, time);
-                if K == LUMPED {
-                    let lost = 1.0 - entries[0][0];
-                    let regained = lost / (3 * self.end_bases) as f64;
-                    (entries[0][1], entries[1][0], entries[1][1]) = (lost, regained, 1.0 - regained);
-                }
-                cached.matrix.iter_mut().zip(entries.as_flattened()).for_each(|(a, &b)| *a = b as f32);
+            let mut keep = |entries: &[f64]| {
+                cached.matrix.iter_mut().zip(entries).for_each(|(a, &b)| *a = b as f32);
+            };
+            with_states!(self.states, K => match K {
+                LUMPED => keep(mismatch::lumped(self.end_bases, time).as_flattened()),
+                _ => keep(mismatch::transitions::<K>(self.end_bases, time).as_flattened()),
             });
         }
     }

@@ -1,0 +1,71 @@
+//! Which loci have nodes beyond the size range, and what they add to the stand-in.
+
+use super::beyond::Beyond;
+use crate::model::{Model, Parameters};
+use crate::sub_id::locus::Indel;
+use crate::sub_id::problem::Problem;
+use crate::sub_id::state::{LocusId, PlateState, State};
+use crate::tree::Tree;
+
+#[derive(Default)]
+pub struct Strays {
+    beyond: Beyond,
+    now: Vec<LocusId>,
+    proposed: Vec<LocusId>,
+    indels: Vec<Indel>,
+}
+
+impl Strays {
+    /// Comes first whenever the loci have changed.
+    pub fn find(&mut self, problem: &Problem, State { tree, plates, .. }: &State) {
+        self.now.clear();
+        for (plate, own) in plates.iter().enumerate() {
+            for (index, locus) in own.loci.iter().enumerate() {
+                let (cells, indels) = (&locus.cells, &locus.indels);
+                if self.beyond.leaves_range(problem, &problem.plates[plate], tree, cells, indels) {
+                    self.now.push((plate, index));
+                }
+            }
+        }
+    }
+
+    /// What they add in this state.
+    pub fn gain(&mut self, problem: &Problem, state: &State) -> f64 {
+        if self.now.is_empty() {
+            return 0.0;
+        }
+        self.set_parameters(&problem.model, &state.parameters);
+        self.propose(problem, &state.plates, &state.tree, [], |_, _| {})
+    }
+
+    /// Comes before proposals whenever the parameters have changed.
+    pub fn set_parameters(&mut self, model: &Model, parameters: &Parameters) {
+        self.beyond.set_parameters(model, parameters);
+    }
+
+    /// What they would add on `tree`, with those `joining`, once `redraw` has changed the indels.
+    pub fn propose(
+        &mut self,
+        problem: &Problem,
+        plates: &[PlateState],
+        tree: &Tree,
+        joining: impl IntoIterator<Item = LocusId>,
+        redraw: impl Fn(LocusId, &mut Vec<Indel>),
+    ) -> f64 {
+        let (Self { beyond, now, proposed, indels }, mut sum) = (self, 0.0);
+        proposed.clone_from(now);
+        proposed.extend(joining.into_iter().filter(|id| !now.contains(id)));
+        proposed.retain(|&id| {
+            let locus = &plates[id.0].loci[id.1];
+            indels.clone_from(&locus.indels);
+            redraw(id, indels);
+            let gain = beyond.gain(problem, &problem.plates[id.0], tree, &locus.cells, indels);
+            gain.inspect(|gain| sum += gain).is_some()
+        });
+        sum
+    }
+
+    pub fn accept(&mut self) {
+        std::mem::swap(&mut self.now, &mut self.proposed);
+    }
+}
