@@ -158,8 +158,21 @@ def test_the_tree_files_hold_ages_and_rates(relaxed, tmp_path):
 
 
 def test_the_verdict_tells_a_broken_clock_from_a_sound_one(relaxed):
-    assert "would not do" in two_state(UNEVEN, "relaxed").summary()["clock_verdict"]
-    assert "would not do" not in relaxed.summary()["clock_verdict"]
+    broken = two_state(UNEVEN, "relaxed").summary()["clock_verdict"]
+    for words in ("would not do", "better without a clock"):
+        assert words in broken
+        assert words not in relaxed.summary()["clock_verdict"]
+
+
+def test_the_verdict_doubts_the_clock_if_the_data_allow_any_spread():
+    markers = subid.simulate(tree=DATED, plates=1, loci=12, parameters=RATES, seed=1).markers
+    settings = {
+        "model": {"kind": "two-state", "clock": "relaxed"},
+        "priors": {"rate_spread": {"dist": "exponential", "mean": 0.5}},
+    }
+    verdict = subid.run(markers, settings, seed=1, max_sweeps=600).summary()["clock_verdict"]
+    assert "cannot tell" in verdict
+    assert "better without a clock" in verdict
 
 
 def test_the_verdict_is_provisional_until_the_spread_has_converged():

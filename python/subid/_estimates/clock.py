@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 SLIGHT = 0.1
 """A spread of rates that moves no age by much: the usual rule of thumb for a strict clock."""
 MODEST = 0.35
+WIDE = 1.0
+"""A spread at which the fastest and the slowest of twenty edges differ some fortyfold in rate."""
 
 
 def clade_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
@@ -42,7 +44,7 @@ def root_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
 
 
 def clock_verdict(pooled: Pooled) -> str | None:
-    """Whether a strict clock would do."""
+    """Whether a strict clock would do, and whether even the relaxed one is in doubt."""
     if not (pooled.has_clock and pooled.draws.measurable):
         return None
     if pooled.settings.model.clock == "strict":
@@ -54,11 +56,17 @@ def clock_verdict(pooled: Pooled) -> str | None:
     spread = f"their spread is {number(median, 2)} ({number(lower, 2)} to {number(upper, 2)})"
     settled = all(each.met for each in pooled.diagnostics.mixing_criteria(["rate_spread"]))
     caveat = "" if settled else " That is provisional: the runs have not converged on the spread."
+    doubt = ""
+    if upper >= WIDE:
+        doubt = (
+            f" At a spread of {WIDE:g} or more the root and the ages mean little, and the tree may "
+            "be better without a clock. To weigh the two, use subid compare."
+        )
     if lower > SLIGHT:
-        return f"A strict clock would not do. Rates differ among edges: {spread}.{caveat}"
+        return f"A strict clock would not do. Rates differ among edges: {spread}.{caveat}{doubt}"
     if upper < MODEST:
         return f"A strict clock would do. Rates hardly differ among edges: {spread}.{caveat}"
     return (
         "The data cannot tell whether a strict clock would do, so keep the relaxed one. "
-        f"Rates may differ among edges: {spread}."
+        f"Rates may differ among edges: {spread}.{doubt}"
     )
