@@ -11,6 +11,7 @@ from subid._cli.groups import Study, grouped
 from subid._cli.progress import plain_lines, say
 from subid._cli.reading import Reading, reads_data
 from subid._cli.signals import stop_on_signals
+from subid._compare import DEFAULT_SECONDS
 
 if TYPE_CHECKING:
     from subid._sampler.progress import Progress
@@ -25,7 +26,7 @@ def compare(
     seed: flags.Seed = None,
     max_time: Annotated[
         float, typer.Option(metavar="SECONDS", help="The sampling time that all the models share.")
-    ] = 600,
+    ] = DEFAULT_SECONDS,
     max_sweeps: flags.MaxSweeps = None,
     threads: flags.Threads = None,
     overwrite: flags.Overwrite = False,

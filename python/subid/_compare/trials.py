@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from subid._analysis import Sampler
+from subid._compare import DEFAULT_SECONDS
 from subid._compare.candidates import Candidate, candidates, with_clocks
 from subid._compare.comparison import Comparison, Trial, prepare_folder
 from subid._compare.holdout import Holdout, hide
@@ -21,7 +22,6 @@ from subid._sampler.plan import duration, seed_or_random
 from subid._sampler.progress import Progress
 from subid._sampler.workers import check_workers
 
-DEFAULT_SECONDS = 600.0
 CLOCKS_SHARE = 0.35
 """Of the time. The clocks are tried last, on the model that is recommended without one."""
 DRAWS = 100
