@@ -17,15 +17,18 @@ from harness import Check, Result
 from scipy import stats
 
 import subid
+from subid._diagnostics import diagnose
 
 TAXA = 10
 PEER = "MrBayes, none"
 TRIED = {
     "real": {"subid": ("strict", "relaxed"), "MrBayes": ("none", "strict")},
-    "strict": {"subid": ("strict",), "MrBayes": ("none", "strict")},
+    "strict": {"subid": ("strict", "relaxed"), "MrBayes": ("none", "strict")},
     "none": {"subid": ("none", "relaxed"), "MrBayes": ("none", "relaxed")},
 }
 """The clocks that each program uses, by the kind of data."""
+RELAXED_RUN = 5
+"""MrBayes's relaxed clock is slow to leave its start, and gets so many times the generations."""
 
 
 def undated_tree(rng: np.random.Generator) -> str:
@@ -59,20 +62,26 @@ def work(
     root = {larger, frozenset(markers.taxa) - larger}
     for clock in TRIED[kind]["subid"]:
         posterior = harness.analyse(markers, settings.replace(model={"clock": clock}), rng, sweeps)
-        roots = posterior.summary()["roots"]
+        summary = posterior.summary()
+        roots = summary["roots"]
         result[f"subid, {clock}"] = harness.mixing(posterior) | {
             "error": trees.squared_error(trees.split_probabilities(posterior), truth),
             "root": sum(row["probability"] for row in roots if frozenset(row["taxa"]) in root),
+            "doubted": "better without a clock" in (summary["clock_verdict"] or ""),
         }
     for clock in TRIED[kind]["MrBayes"]:
+        length = generations * (RELAXED_RUN if clock == "relaxed" else 1)
         peer = mrbayes.run(
             markers,
             seed=harness.new_seed(rng),
-            generations=generations,
-            sample_every=25,
+            generations=length,
+            sample_every=length // 1000,
             clock=clock,
         )
-        result[f"MrBayes, {clock}"] = {"error": trees.squared_error(peer.splits(), truth)}
+        result[f"MrBayes, {clock}"] = {
+            "error": trees.squared_error(peer.splits(), truth),
+            "asdsf": diagnose(peer.traces, burnin=0.25, ess=200).asdsf,
+        }
     return result
 
 
@@ -98,10 +107,13 @@ def print_results(title: str, results: Sequence[Result]) -> None:
                 "{:.2f} ± {:.2f}".format(*harness.mean_and_error(errors(results, method))),
                 "{:.2f} ± {:.2f}".format(*ratio(results, method)) * (method != PEER),
                 f"{np.mean([each['root'] for each in own]):.2f}" if dated else "",
+                f"{np.median([each['asdsf'] for each in own]):.3f}" if "asdsf" in own[0] else "",
             ]
         )
-    header = ["Program, clock", "Error", "Over MrBayes's default", "Probability of the true root"]
+    header = ["Program, clock", "Error", "Over MrBayes's default", "True root", "Median ASDSF"]
     harness.print_table(f"{title}: {len(results)} tables", header, rows)
+    doubted = sum(each["subid, relaxed"]["doubted"] for each in results)
+    print(f"On {doubted} the relaxed clock's verdict says that no clock may be better.")
     print(harness.describe_mixing([e for r in results for e in r.values() if "ess" in e]), "\n")
 
 
@@ -129,10 +141,10 @@ def judge_simulated(dated: Sequence[Result], free: Sequence[Result]) -> list[Che
 
 
 def main() -> int:
-    parser = harness.parser(__doc__, sweeps=400, datasets=100)
+    parser = harness.parser(__doc__, sweeps=2000, datasets=100)
     parser.add_argument("tables", nargs="*")
     parser.add_argument(
-        "--generations", type=harness.at_least(1000), default=25_000, help="of a MrBayes run"
+        "--generations", type=harness.at_least(1000), default=100_000, help="of a MrBayes run"
     )
     parser.add_argument(
         "--topologies",
