@@ -113,7 +113,7 @@ def print_results(title: str, results: Sequence[Result]) -> None:
     header = ["Program, clock", "Error", "Over MrBayes's default", "True root", "Median ASDSF"]
     harness.print_table(f"{title}: {len(results)} tables", header, rows)
     doubted = sum(each["subid, relaxed"]["doubted"] for each in results)
-    print(f"On {doubted} the relaxed clock's verdict says that no clock may be better.")
+    print(f"The verdict doubts the relaxed clock on {doubted} of them.")
     print(harness.describe_mixing([e for r in results for e in r.values() if "ess" in e]), "\n")
 
 
