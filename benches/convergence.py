@@ -20,6 +20,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -31,7 +32,6 @@ from Bio import Phylo
 from harness import print_table
 
 import subid
-from subid._diagnostics import diagnose
 
 RACE_SHARE = 1 / 40
 SAMPLING_SHARE = 0.7
@@ -61,7 +61,7 @@ def time_to_criteria(analysis: mrbayes.Analysis) -> float:
             | {"columns": {name: values[:count] for name, values in trace["columns"].items()}}
             for trace in analysis.traces
         ]
-        if diagnose(parts, burnin=0.25, ess=200).converged:
+        if replace(analysis, traces=parts).diagnostics().converged:
             return analysis.seconds * count / total
     return float("inf")
 
@@ -83,7 +83,7 @@ def race_rows(
 ) -> dict[str, str]:
     limit = ["--max-time", str(options.race * RACE_SHARE * SAMPLING_SHARE)]
     ours = [run_subid(path, seed, flags + limit) for seed in range(1, options.seeds + 1)]
-    theirs = [diagnose(peer.traces, burnin=0.25, ess=200).asdsf for peer in peers]
+    theirs = [peer.diagnostics().asdsf for peer in peers]
     return {
         f"MrBayes: ASDSF after {options.race:g} s": ", ".join(f"{each:.3f}" for each in theirs),
         "subid: ASDSF": ", ".join(
@@ -124,7 +124,7 @@ def rows(
     methods = {"subid": splits}
     if peers:
         reference = median(peer.seconds for peer in peers)
-        judged = [diagnose(peer.traces, burnin=0.25, ess=200) for peer in peers]
+        judged = [peer.diagnostics() for peer in peers]
         needed = [time_to_criteria(peer) for peer in peers]
         found |= {
             "MrBayes: reference run (s)": f"{reference:.1f}",

@@ -17,7 +17,6 @@ from harness import Check, Result
 from scipy import stats
 
 import subid
-from subid._diagnostics import diagnose
 
 TAXA = 10
 PEER = "MrBayes, none"
@@ -80,7 +79,7 @@ def work(
         )
         result[f"MrBayes, {clock}"] = {
             "error": trees.squared_error(peer.splits(), truth),
-            "asdsf": diagnose(peer.traces, burnin=0.25, ess=200).asdsf,
+            "asdsf": peer.diagnostics().asdsf,
         }
     return result
 

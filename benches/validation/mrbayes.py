@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 
 import subid
+from subid._diagnostics import diagnose
+from subid._diagnostics.criteria import Diagnostics
 
 _TOKEN = re.compile(r"\(|(\)|\d+)(?::([^,();]+))?")
 _COLUMNS = {"lnLike": "log_density", "LnL": "log_density", "TL": "tree_length", "TH": "root_age"}
@@ -38,6 +40,10 @@ class Analysis:
     `states` counts generations, and `columns` has log_density, tree_length and the state
     frequencies. Each unrooted tree is given a root, with an edge of length 0 beside it.
     """
+
+    def diagnostics(self) -> Diagnostics:
+        """By subid's criteria of convergence."""
+        return diagnose(self.traces, burnin=0.25, ess=200)
 
     def clades(self, burnin: float = 0.25) -> dict[frozenset[str], float]:
         """Rooted clades over all runs. They have a meaning only under a clock."""
