@@ -2,10 +2,9 @@
 
 import csv
 import io
-import json
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,18 +16,19 @@ from subid._errors import DataError, OutputError
 from subid._formulas import guard_formula
 from subid._readers import limits
 from subid._readers.arrays import read_arrays
+from subid._readers.groups.grouping import regroup
+from subid._readers.groups.naming import each_group, find
+from subid._readers.groups.sheet import GivenGroups, read_sheet
 from subid._readers.options import Options
 from subid._readers.sizes.labels import without_sizes
+from subid._stored_table import SYMBOLS, table_from_json, table_to_json
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
 
 if TYPE_CHECKING:
     import polars as pl
 
-# Version 2 lets `sizes` be null. A table with sizes is still written as version 1.
-_JSON_VERSIONS = (1, 2)
 _Margins = dict[str, Sequence[str | int | None]]
-_SYMBOLS = np.array(["0", "1", "?"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,13 +52,45 @@ class Markers(Table):
         taxa: Sequence[str],
         plates: Sequence[str] | Sequence[int] | None = None,
         labels: Sequence[str] | None = None,
+        groups: "GivenGroups | Sequence[str | None] | None" = None,
     ) -> "Markers":
         """Check and tidy a markers-by-taxa array of 1, 0 and unknowns (-1, -9, NaN or masked).
 
         `sizes`, `plates` and `labels` have one entry a marker. Without `plates`, a new plate
-        starts wherever the order of sizes restarts.
+        starts wherever the order of sizes restarts. `groups` has one entry a taxon, or is a dict
+        or a sample sheet as in `read_markers`.
         """
-        return Markers(**vars(read_arrays(bands, sizes, taxa, plates, labels)))
+        return Markers(**vars(read_arrays(bands, sizes, taxa, plates, labels, groups)))
+
+    def with_groups(
+        self,
+        groups: "GivenGroups | None" = None,
+        *,
+        groups_from: str | None = None,
+        group_pattern: str | None = None,
+    ) -> "Markers":
+        """The same samples and bands in other groups. The arguments are those of `read_markers`.
+
+        Replicates that a sheet names are compared but not merged, so the result still fits the
+        trees of a finished run. An empty dict removes the groups.
+        """
+        sheet = read_sheet(groups)
+        options = Options(sheet=sheet, groups_from=groups_from, group_pattern=group_pattern)
+        return self._regrouped(options, merging=False)
+
+    def _regrouped(self, options: Options, *, merging: bool) -> "Markers":
+        if options == Options():
+            return self
+        return Markers(**vars(regroup(self, options, merging=merging)))
+
+    def _find_samples(self, words: Sequence[str], asker: str) -> tuple[str, ...]:
+        """The samples that names, groups and patterns mean, in the table's order.
+
+        A word that matches nothing raises SettingsError, in words that start with `asker`.
+        """
+        groups = each_group(self.taxa, self.groups)
+        found = {index for word in words for index in find(word, self.taxa, groups, asker=asker)}
+        return tuple(self.taxa[index] for index in sorted(found))
 
     def to_frame(self) -> "pl.DataFrame":
         """The plain table: `plate`, `size` and a column for each taxon, null where unknown.
@@ -82,7 +114,7 @@ class Markers(Table):
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*margins, *map(guard_formula, self.taxa)])
         for *lead, row in zip(*margins.values(), self.bands, strict=True):
-            writer.writerow([*(guard_formula(str(cell or "")) for cell in lead), *_SYMBOLS[row]])
+            writer.writerow([*(guard_formula(str(cell or "")) for cell in lead), *SYMBOLS[row]])
         try:
             write_whole(Path(path), text.getvalue().encode())
         except OSError as error:
@@ -102,46 +134,12 @@ class Markers(Table):
 
     def to_json(self) -> str:
         """Everything in the table, as `from_json` reads it."""
-        fields = {
-            "version": 1 if self.has_sizes else 2,
-            "taxa": self.taxa,
-            "plates": self.plates,
-            "sizes": None if self.sizes is None else self.sizes.tolist(),
-            "labels": self.labels,
-            "bands": ["".join(row) for row in _SYMBOLS[self.bands].tolist()],
-            "notes": self.notes,
-            "layout": self.layout,
-            "source": self.source,
-        }
-        return json.dumps(fields, indent=1)
+        return table_to_json(self)
 
     @staticmethod
     def from_json(text: str) -> "Markers":
         """Read what `to_json` wrote. Anything else raises DataError."""
-        scores = {"0": 0, "1": 1, "?": MISSING}
-        try:
-            fields = json.loads(text)
-            if fields["version"] not in _JSON_VERSIONS:
-                raise ValueError(f"its format has version {fields['version']}; upgrade subid")
-            sizeless = fields["sizes"] is None and fields["version"] > 1
-            markers = Markers(
-                taxa=tuple(map(str, fields["taxa"])),
-                plates=tuple(map(str, fields["plates"])),
-                sizes=None if sizeless else np.array(fields["sizes"], dtype=np.int64),
-                bands=np.array([[scores[c] for c in row] for row in fields["bands"]], np.int8),
-                labels=tuple(map(str, fields["labels"])),
-                notes=tuple(map(str, fields["notes"])),
-                layout=str(fields["layout"]),
-                source=str(fields["source"]),
-            )
-            count = len(markers.plates)
-            sized = (count,) if markers.sizes is None else markers.sizes.shape
-            shapes = markers.bands.shape, sized, len(markers.labels)
-            if shapes != ((count, len(markers.taxa)), (count,), count):
-                raise ValueError("its parts differ in length")
-        except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
-            raise DataError(f"The stored table of bands cannot be read: {error}.") from error
-        return markers
+        return Markers(**vars(table_from_json(text)))
 
     def for_analysis(
         self, *, size_offset: int | None, size_range: Sequence[int] | None, coding: str
@@ -185,27 +183,3 @@ class Markers(Table):
                 f" size {sizes[first]}, beyond the limit of {limits.SIZE:,} bp. Correct the size,"
                 " or leave it out with size_range under [protocol] in the settings."
             )
-
-    def _noting(self, note: str) -> "Markers":
-        return self if note in self.notes else replace(self, notes=(*self.notes, note))
-
-    def _without(self, dropped: NDArray[np.bool_], reason: str) -> "Markers":
-        if not dropped.any():
-            return self
-        if dropped.all():
-            raise DataError(
-                f"{self.source}: no marker is left after dropping those {reason}."
-                " Change that setting."
-            )
-        names = listing(self.labels[i] for i in np.flatnonzero(dropped))
-        note = f"Dropped {counted(int(dropped.sum()), 'marker')} {reason}: {names}."
-        return replace(self._rows(np.flatnonzero(~dropped)), notes=(*self.notes, note))
-
-    def _rows(self, kept: NDArray[np.intp]) -> "Markers":
-        return replace(
-            self,
-            plates=tuple(self.plates[i] for i in kept),
-            sizes=None if self.sizes is None else self.sizes[kept],
-            bands=self.bands[kept],
-            labels=tuple(self.labels[i] for i in kept),
-        )

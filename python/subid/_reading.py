@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from subid._errors import DataError, SettingsError
 from subid._markers import Markers
 from subid._readers.files import read_files, read_frame
 from subid._readers.formats import check_layout
+from subid._readers.groups.sheet import GivenGroups, read_sheet
 from subid._readers.options import Options
 
 if TYPE_CHECKING:
@@ -39,6 +41,9 @@ def read_markers(
     present: _Words = (),
     absent: _Words = (),
     missing: _Words = (),
+    groups: "GivenGroups | None" = None,
+    groups_from: str | None = None,
+    group_pattern: str | None = None,
 ) -> Markers:
     """Read scored bands from a file, from several files that are plates, or from a Polars frame.
 
@@ -46,8 +51,8 @@ def read_markers(
     or merged. Input that cannot be read safely raises DataError. Each option overrides a guess.
 
     Args:
-        include: Keep only the samples with these names or patterns (`*`, `?`).
-        exclude: Leave out the samples with these names or patterns.
+        include: Keep only the samples with these names, groups or patterns (`*`, `?`).
+        exclude: Leave out the samples with these names, groups or patterns.
         layout: "taxa-in-rows", "taxa-in-columns", "long", or a format's name, such as "genalex",
             "structure", "nexus" or "phylip".
         sheets: The sheets or matrices to read, by name or by number from 1.
@@ -65,6 +70,11 @@ def read_markers(
         present: Further cells that mean a band.
         absent: Further cells that mean no band; "blank" is the empty cell.
         missing: Further cells that mean unknown.
+        groups: A sample sheet, as a path or a frame, with the columns sample and group, and perhaps
+            colour and replicate_of. Or a dict from each group to its samples.
+        groups_from: The title of the column or row that gives the groups.
+        group_pattern: A regular expression whose first group is the group in a sample's name, or
+            "binomial" for the first two words.
     """
     options = Options(
         include=_words(include),
@@ -85,14 +95,17 @@ def read_markers(
         present=_words(present),
         absent=_words(absent),
         missing=_words(missing),
+        sheet=read_sheet(groups, encoding),
+        groups_from=groups_from,
+        group_pattern=group_pattern,
     )
     check_layout(options)
     if isinstance(source, Markers):
-        if options != Options():
+        if replace(options, sheet=None, groups_from=None, group_pattern=None) != Options():
             raise SettingsError(
                 "Reading options do not apply to Markers. Pass the file, or markers.to_frame()."
             )
-        return source
+        return source._regrouped(options, merging=True)
     if isinstance(source, str | os.PathLike):
         source = [source]
     if isinstance(source, Sequence) and all(isinstance(p, str | os.PathLike) for p in source):

@@ -34,7 +34,8 @@ def check(
     settings = modelling.settings
     markers, settings = settings._prepare(reading.read())
     if output is not None:
-        inputs = [*reading.paths, reading.options.get("marker_table"), modelling.config]
+        sheets = map(reading.options.get, ("marker_table", "groups"))
+        inputs = [*reading.paths, *sheets, modelling.config]
         _write(markers, output, [path for path in inputs if path is not None], force)
     if misfit := misfit_warning(markers, settings):
         markers = markers._noting(misfit)
@@ -69,6 +70,7 @@ def _facts(markers: "Markers") -> dict[str, Any]:
         "size_range": None if sizes is None else [int(sizes.min()), int(sizes.max())],
         "taxon_names": list(markers.taxa),
         "plate_markers": dict(Counter(markers.plates)),
+        "groups": {group: list(samples) for group, samples in markers.groups.items()},
         "version": 1,
     }
 

@@ -15,6 +15,7 @@ from subid._cli.progress import say
 if TYPE_CHECKING:
     from subid._markers import Markers
 
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _LARGE = 4_000_000
 """The bytes that take seconds to read."""
 
@@ -44,8 +45,11 @@ class Reading:
         return words
 
 
-def _flag(kind: Any, names: str, metavar: str | None, text: str) -> Any:
-    panel = "Reading the data (all guessed unless given)"
+_READING = "Reading the data (all guessed unless given)"
+_GROUPING = "Species or populations (the file's own unless given)"
+
+
+def _flag(kind: Any, names: str, metavar: str | None, text: str, panel: str = _READING) -> Any:
     option = typer.Option(*names.split(), metavar=metavar, help=text, rich_help_panel=panel)
     return Annotated[kind | None, option]
 
@@ -59,10 +63,34 @@ _DATA = Annotated[
     ),
 ]
 
-# Keyed by the argument of `read_markers` that each flag sets.
+# Keyed by the argument of `read_markers` that each flag sets. `with_groups` takes these three.
+_GROUP_FLAGS = {
+    "groups": _flag(
+        Path,
+        "--groups",
+        "FILE",
+        "A sheet with the columns sample and group, and perhaps colour and replicate_of.",
+        _GROUPING,
+    ),
+    "groups_from": _flag(
+        str, "--groups-from", "TITLE", "The column or row that gives the groups.", _GROUPING
+    ),
+    "group_pattern": _flag(
+        str,
+        "--group-pattern",
+        "REGEX",
+        "Finds the group in a name, in parentheses. 'binomial' takes the first two words.",
+        _GROUPING,
+    ),
+}
 _FLAGS = {
-    "include": _flag(list[str], "--include", "NAME", "Keep only these samples; * and ? match."),
-    "exclude": _flag(list[str], "--exclude", "NAME", "Leave out these samples; * and ? match."),
+    **_GROUP_FLAGS,
+    "include": _flag(
+        list[str], "--include", "NAME", "Keep only these samples or groups; * and ? match."
+    ),
+    "exclude": _flag(
+        list[str], "--exclude", "NAME", "Leave out these samples or groups; * and ? match."
+    ),
     "layout": _flag(
         str,
         "--layout",
@@ -100,20 +128,47 @@ _FLAGS = {
 
 def reads_data(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's first parameter, a `Reading`, by DATA and the reader's flags."""
-    keyword = inspect.Parameter.KEYWORD_ONLY
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [
-        inspect.Parameter("data", keyword, annotation=_DATA),
-        *(parameter.replace(kind=keyword) for parameter in own),
-        *(inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in _FLAGS.items()),
-    ]
 
     @functools.wraps(command)
     def with_flags(data: list[Path], **arguments: Any) -> None:
-        flags = {name: arguments.pop(name, None) for name in _FLAGS}
-        given = {name: value for name, value in flags.items() if value not in (None, [])}
-        command(Reading(data, given), **arguments)
+        reading = Reading(data, _take(_FLAGS, arguments))
+        command(reading, **arguments)
 
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
-    return with_flags
+    return _declare(
+        with_flags, [inspect.Parameter("data", _KEYWORD, annotation=_DATA), *own], _FLAGS
+    )
+
+
+def takes_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's parameter `grouping` by the three flags that give groups.
+
+    It receives the arguments for `Markers.with_groups` as a dict, which is empty without the flags.
+    """
+    parameters = inspect.signature(command, eval_str=True).parameters.values()
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        grouping = _take(_GROUP_FLAGS, arguments)
+        command(grouping=grouping, **arguments)
+
+    return _declare(with_flags, [p for p in parameters if p.name != "grouping"], _GROUP_FLAGS)
+
+
+def _take(flags: dict[str, Any], arguments: dict[str, Any]) -> dict[str, Any]:
+    """Remove the flags from a command's arguments, and return those that were given."""
+    values = {name: arguments.pop(name, None) for name in flags}
+    return {name: value for name, value in values.items() if value not in (None, [])}
+
+
+def _declare(
+    command: Callable[..., None], own: list[inspect.Parameter], flags: dict[str, Any]
+) -> Callable[..., None]:
+    """Give a command the signature from which Typer learns its arguments and flags."""
+    parameters = [
+        *(parameter.replace(kind=_KEYWORD) for parameter in own),
+        *(inspect.Parameter(n, _KEYWORD, default=None, annotation=a) for n, a in flags.items()),
+    ]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    return command

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subid._errors import DataError
-from subid._readers.assembly.assemble import assemble, check_taxa
+from subid._readers.assembly.assemble import assemble, check_size
+from subid._readers.groups.naming import gathered
+from subid._readers.groups.sheet import GivenGroups, read_sheet
 from subid._readers.matrix import Matrix
-from subid._readers.options import Options
+from subid._readers.options import Options, Sheet
 from subid._readers.sizes.settle import settle, settle_without_sizes
 from subid._table import MISSING, Table
 
@@ -19,6 +21,7 @@ def read_arrays(
     taxa: Sequence[str],
     plates: Sequence[str] | Sequence[int] | None,
     labels: Sequence[str] | None,
+    groups: "GivenGroups | Sequence[str | None] | None",
 ) -> Table:
     try:
         scores = np.ma.filled(np.ma.asarray(bands, dtype=np.float64), np.nan)
@@ -59,9 +62,23 @@ def read_arrays(
         sizes=measured,
         plates=None if plates is None else [str(plate) for plate in plates],
     )
-    options = Options(trust_sizes=True)
-    check_taxa(matrix, options)
+    options = Options(trust_sizes=True, sheet=_sheet(groups, matrix.taxa))
+    check_size(matrix)
     if measured is None:
         matrix.sizeless = "none were given with the array"
         return assemble(settle_without_sizes(matrix, options), options)
     return assemble(settle(matrix, options), options)
+
+
+def _sheet(groups: "GivenGroups | Sequence[str | None] | None", taxa: list[str]) -> Sheet | None:
+    """The groups as a sheet. Beside arrays they may also be a list, with one for each taxon."""
+    if isinstance(groups, str) or not isinstance(groups, Sequence | np.ndarray):
+        return read_sheet(groups)
+    if len(groups) != len(taxa):
+        raise DataError(
+            f"There are {len(groups)} groups for {len(taxa)} taxa. Give each taxon's group, with"
+            " None for a taxon that is in none."
+        )
+    # NaN, which is how pandas gives a blank, is the one value that differs from itself.
+    names = ["" if group is None or group != group else str(group) for group in groups]
+    return read_sheet(gathered(taxa, names))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subid._errors import DataError
-from subid._readers.assembly.assemble import assemble, check_taxa
+from subid._readers.assembly.assemble import assemble, check_size
 from subid._readers.assembly.choice import choose_tables
 from subid._readers.assembly.join import join
 from subid._readers.formats import grid_format, text_format
@@ -88,7 +88,7 @@ def _settle_all(
         try:
             matrix = reader() if table is None else table.apply(reader())
             sized.append(settle(matrix, options))
-            check_taxa(sized[-1], options)
+            check_size(sized[-1])
         except UnusableError as error:
             errors.append(error)
             if matrix is not None and isinstance(error, NoSizesError):
@@ -108,7 +108,7 @@ def _settle_all(
         notes += passed_over
     settled = [settle_without_sizes(matrix, options) for matrix in sizeless]
     for matrix in settled:
-        check_taxa(matrix, options)
+        check_size(matrix)
     return settled, notes
 
 

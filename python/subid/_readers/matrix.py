@@ -89,6 +89,10 @@ class Matrix:
     mixed: bool = False
     """Whether it held other characters among its bands."""
     notes: list[str] = field(default_factory=list)
+    about: dict[str, list[str]] = field(default_factory=dict)
+    """What else the file says of the samples, such as populations: by title, a cell for each."""
+    parts: "list[Matrix]" = field(default_factory=list)
+    """The tables that it was joined from."""
 
     def marker_name(self, marker: int) -> str:
         return self.labels[marker] or self.places[marker]

@@ -6,6 +6,29 @@ from pathlib import Path
 
 from subid._errors import SettingsError
 
+BINOMIAL = "binomial"
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    place: str
+    sample: str
+    group: str = ""
+    colour: str = ""
+    replicate_of: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sample sheet as it was read, before its names are looked for in a table."""
+
+    source: str
+    rows: tuple[SheetRow, ...]
+    columns: frozenset[str]
+    """Which of group, colour and replicate_of it has."""
+    whole: bool
+    """Whether it must list every sample."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -29,8 +52,25 @@ class Options:
     present: tuple[str, ...] = ()
     absent: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
+    sheet: Sheet | None = None
+    groups_from: str | None = None
+    group_pattern: str | None = None
+
+    @property
+    def asks_for_groups(self) -> bool:
+        return bool(self._group_sources())
+
+    def _group_sources(self) -> list[str]:
+        given = {
+            "--groups": self.sheet is not None and "group" in self.sheet.columns,
+            "--groups-from": self.groups_from is not None,
+            "--group-pattern": self.group_pattern is not None,
+        }
+        return [flag for flag, used in given.items() if used]
 
     def __post_init__(self) -> None:
+        if len(sources := self._group_sources()) > 1:
+            raise SettingsError(f"{' and '.join(sources)} each give the groups. Use only one.")
         if self.separator not in (None, "tab", "space", r"\t") and (
             len(self.separator or "") != 1 or self.separator in ('"', "\n", "\r")
         ):
@@ -54,11 +94,18 @@ class Options:
                     " Examples are utf-8, cp1252, cp1250 and mac-roman."
                 ) from error
         if self.size_pattern is not None:
-            try:
-                if not re.compile(self.size_pattern).groups:
-                    raise re.error("it has no group")
-            except re.error as error:
-                raise SettingsError(
-                    f"--size-pattern '{self.size_pattern}' cannot be used: {error}. Give a regular"
-                    r" expression with the size in parentheses, as in '_(\d+)$'."
-                ) from error
+            advice = r"the size in parentheses, as in '_(\d+)$'"
+            _check_pattern("--size-pattern", self.size_pattern, advice)
+        if self.group_pattern is not None and self.group_pattern != BINOMIAL:
+            advice = f"the group in parentheses, as in '^([^_]+)', or the word {BINOMIAL}"
+            _check_pattern("--group-pattern", self.group_pattern, advice)
+
+
+def _check_pattern(flag: str, pattern: str, advice: str) -> None:
+    try:
+        if not re.compile(pattern).groups:
+            raise re.error("it has no group")
+    except (re.error, OverflowError) as error:
+        raise SettingsError(
+            f"{flag} '{pattern}' cannot be used: {error}. Give a regular expression with {advice}."
+        ) from error

@@ -1,7 +1,7 @@
 """From a matrix with sizes and plates to `Markers`: choose samples, drop, round and merge."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,51 +9,56 @@ from numpy.typing import NDArray
 from subid._errors import DataError
 from subid._readers import limits
 from subid._readers.assembly.rounding import whole_sizes
-from subid._readers.assembly.samples import check_patterns, choose, sample_warnings
+from subid._readers.assembly.samples import check_names, choose, sample_warnings
+from subid._readers.groups.grouping import find_grouping, with_grouping
 from subid._readers.matrix import HOW_TO_SIZE, Matrix
 from subid._readers.options import Options
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
 
+_CHOOSE_MORE = "Widen --include or narrow --exclude"
 
-def check_taxa(matrix: Matrix, options: Options) -> None:
-    """Refuse a table that is too large, or has a taxon without a name of its own."""
+
+def check_size(matrix: Matrix) -> None:
     limits.within(len(matrix.taxa), limits.TAXA, "taxa", matrix.source)
     limits.within(len(matrix.labels), limits.MARKERS, "markers", matrix.source)
-    seen: dict[str, str] = {}
-    for index in np.flatnonzero(choose(matrix.taxa, options)).tolist():
-        taxon, place = matrix.taxa[index], matrix.taxon_places[index]
-        if not taxon:
-            raise DataError(
-                f"{matrix.source}, {place}: there are scores but no taxon name."
-                " Name the taxon or remove it."
-            )
-        if taxon in seen:
-            raise DataError(
-                f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
-                " Give each sample its own name, remove one, or leave out both with --exclude."
-            )
-        seen[taxon] = place
 
 
 def assemble(matrix: Matrix, options: Options) -> Table:
     """Tidy a matrix whose sizes, if it has any, and plates are settled."""
-    assert matrix.plates is not None
+    grouping = find_grouping(matrix.taxa, matrix.about, options, matrix.source)
+    chosen = choose(matrix, grouping.groups, options)
+    check_names(matrix, chosen)
+    taxa = tuple(compress(matrix.taxa, chosen))
+    _require_three(taxa, matrix, "Add samples" if chosen.all() else _CHOOSE_MORE)
     notes = list(matrix.notes)
-    check_patterns(matrix.taxa, options, matrix.source)
-    chosen = choose(matrix.taxa, options)
-    taxa = tuple(taxon for taxon, kept in zip(matrix.taxa, chosen, strict=True) if kept)
+    if left_out := list(compress(matrix.taxa, ~chosen)):
+        names = listing(left_out, 30)
+        notes.append(f"Left out {counted(len(left_out), 'sample')} as asked: {names}.")
+    table = replace(
+        _tidy(matrix, taxa, matrix.bands[:, chosen], notes),
+        excluded=tuple(dict.fromkeys(name for name in left_out if name and name not in taxa)),
+        _about={title: tuple(compress(cells, chosen)) for title, cells in matrix.about.items()},
+    )
+    grouping = replace(grouping, groups=list(compress(grouping.groups, chosen)))
+    table = with_grouping(table, grouping, options, merging=True)
+    _require_three(table.taxa, matrix, "Add samples that are not replicates")
+    return replace(table, notes=(*table.notes, *sample_warnings(table)))
+
+
+def _require_three(taxa: tuple[str, ...], matrix: Matrix, advice: str) -> None:
     if len(taxa) < 3:
-        advice = "Add samples" if chosen.all() else "Widen --include or narrow --exclude"
         raise DataError(
             f"{matrix.source} gives {counted(len(taxa), 'taxon')} ({listing(taxa) or 'none'}), and"
             f" a tree needs at least three taxa. {advice}."
         )
-    if not chosen.all():
-        names = listing((matrix.taxa[i] for i in np.flatnonzero(~chosen)), 30)
-        notes.append(f"Left out {counted(int((~chosen).sum()), 'sample')} as asked: {names}.")
-    bands = matrix.bands[:, chosen]
 
+
+def _tidy(
+    matrix: Matrix, taxa: tuple[str, ...], bands: NDArray[np.int8], notes: list[str]
+) -> Table:
+    """Drop, round and merge the markers, given the bands of the chosen samples."""
+    assert matrix.plates is not None
     sizeless = np.zeros(len(bands), bool) if matrix.sizes is None else np.isnan(matrix.sizes)
     empty = ~sizeless & ~(bands == 1).any(axis=1)
     for dropped, reason in ((sizeless, "with no size"), (empty, "with no band in any sample")):
@@ -90,7 +95,7 @@ def assemble(matrix: Matrix, options: Options) -> Table:
             " model. With sizes, the Sub-ID model could tell which bands are one locus at different"
             f" lengths, and estimate the rates of indels. {HOW_TO_SIZE}"
         )
-        return replace(table, notes=(warning, *notes, *sample_warnings(table)))
+        return replace(table, notes=(warning, *notes))
 
     bins = [
         (plate, size, members)
@@ -107,7 +112,7 @@ def assemble(matrix: Matrix, options: Options) -> Table:
         source=matrix.source,
     )
     notes += _rounding_notes(table, [matrix.sizes[members] for _, _, members in bins])
-    return replace(table, notes=(*notes, *sample_warnings(table)))
+    return replace(table, notes=tuple(notes))
 
 
 def merge_scores(rows: NDArray[np.int8]) -> NDArray[np.int8]:

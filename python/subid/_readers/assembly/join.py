@@ -60,6 +60,7 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
         sizeless=matrices[0].sizeless,
         plates=_plate_names(matrices),
         notes=notes,
+        parts=matrices,
     )
 
 

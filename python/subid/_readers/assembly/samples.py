@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from difflib import get_close_matches
-from fnmatch import fnmatchcase
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subid._errors import SettingsError
+from subid._errors import DataError
+from subid._readers.groups.naming import find
+from subid._readers.matrix import Matrix
 from subid._readers.names import name_key
 from subid._readers.options import Options
 from subid._table import MISSING, Table
@@ -22,34 +23,34 @@ _MOST_COMPARED = 300
 _CONTROL = re.compile(r"(?i)(?<![a-z])(blan[ck]o?|h2o|water|ntc|neg|negative|ladder)(?![a-z])")
 
 
-def choose(taxa: Sequence[str], options: Options) -> NDArray[np.bool_]:
-    """Which taxa pass `include` and `exclude`."""
-    kept = np.full(len(taxa), not options.include)
-    for pattern in options.include:
-        kept |= _matches(taxa, pattern)
-    for pattern in options.exclude:
-        kept &= ~_matches(taxa, pattern)
+def choose(matrix: Matrix, groups: Sequence[str], options: Options) -> NDArray[np.bool_]:
+    """Which samples pass `include` and `exclude`, given the group of each."""
+    kept = np.full(len(matrix.taxa), not options.include)
+    for word in options.include:
+        kept[find(word, matrix.taxa, groups, asker=f"{matrix.source}: --include")] = True
+    for word in options.exclude:
+        kept[find(word, matrix.taxa, groups, asker=f"{matrix.source}: --exclude")] = False
     return kept
 
 
-def check_patterns(taxa: Sequence[str], options: Options, source: str) -> None:
-    """A pattern that matches nothing is most likely mistyped."""
-    for flag, patterns in (("--include", options.include), ("--exclude", options.exclude)):
-        for pattern in patterns:
-            if not _matches(taxa, pattern).any():
-                near = get_close_matches(pattern, taxa) or taxa[:3]
-                raise SettingsError(
-                    f"{source}: {flag} '{pattern}' matches no sample. Give one name or pattern each"
-                    f" time, with * for any text. Samples include {listing(near)}."
-                )
-
-
-def _matches(taxa: Sequence[str], pattern: str) -> NDArray[np.bool_]:
-    found = [taxon == pattern for taxon in taxa]
-    if not any(found):
-        key = name_key(pattern)
-        found = [name == key or fnmatchcase(name, key) for name in map(name_key, taxa)]
-    return np.array(found, dtype=bool)
+def check_names(matrix: Matrix, chosen: NDArray[np.bool_]) -> None:
+    """Refuse a chosen sample that has no name of its own."""
+    keys = {name_key(taxon) for taxon in compress(matrix.taxa, chosen)}
+    for part in matrix.parts:
+        check_names(part, np.array([name_key(taxon) in keys for taxon in part.taxa]))
+    seen: dict[str, str] = {}
+    for taxon, place in compress(zip(matrix.taxa, matrix.taxon_places, strict=True), chosen):
+        if not taxon:
+            raise DataError(
+                f"{matrix.source}, {place}: there are scores but no taxon name."
+                " Name the taxon or remove it."
+            )
+        if taxon in seen:
+            raise DataError(
+                f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
+                " Give each sample its own name, remove one, or leave out both with --exclude."
+            )
+        seen[taxon] = place
 
 
 def sample_warnings(markers: Table) -> list[str]:

@@ -40,6 +40,16 @@ _PATTERNS = {
     "|lon(g|gitude)?",
 }
 _ROLES = [(role, re.compile(pattern.casefold())) for role, pattern in _PATTERNS.items()]
+# Titles that give groups without being asked to, with the likeliest first.
+_GROUPINGS = [
+    re.compile(f"({words}){_NAMED}")
+    for words in (
+        "group|gruppe|groupe|grupo|gruppo",
+        "pop|popn|population|poblaci[oó]n|popula[cç][aã]o|popolazione",
+        "species|especie|esp[eè]ce|espécie|specie|taxon|taxa",
+        "subspecies|subpop|subpopulation|cluster|clade|lineage",
+    )
+]
 
 
 def role_of(title: str, options: Options) -> Role | None:
@@ -61,6 +71,21 @@ def role_of(title: str, options: Options) -> Role | None:
     return Role.IGNORED if guess in given and given[guess] is not None else guess
 
 
+def grouping_rank(title: str) -> int | None:
+    """How surely a title says that its column holds groups, from 0, or None if it does not."""
+    return next(
+        (rank for rank, words in enumerate(_GROUPINGS) if words.fullmatch(_word(title))), None
+    )
+
+
+def is_colour_title(title: str) -> bool:
+    return _word(title) in ("colour", "color")
+
+
+def _word(title: str) -> str:
+    return re.sub(r"[\W_]+", "", title[:60].casefold())
+
+
 def with_numbers(titles: list[str], columns: Iterable[int], options: Options) -> list[str]:
     """Retitle the columns that the options name by number, as in #2."""
     given = {options.taxa_from, options.sizes_from, options.plates_from, *options.ignore}
@@ -69,5 +94,5 @@ def with_numbers(titles: list[str], columns: Iterable[int], options: Options) ->
 
 @lru_cache(maxsize=4096)
 def _guess(title: str) -> Role | None:
-    word = re.sub(r"[\W_]+", "", title[:60])
+    word = _word(title)
     return next((role for role, pattern in _ROLES if pattern.fullmatch(word)), None)
