@@ -5,14 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from subid._estimates.choices import Choices, outgroup_taxa
+from subid._keywords import explains_keywords
 from subid._posterior import Posterior
+from subid._reading import read_markers
 from subid._sampler import plan as limits
 from subid._sampler.driver import Driver
 from subid._sampler.inputs import Data, SettingsLike, as_inputs, as_settings
-from subid._sampler.plan import BURNIN, Plan, duration, ess_goal, whole
+from subid._sampler.plan import Plan, duration, ess_goal, whole
 from subid._sampler.progress import Callback
-from subid._trees import outgroup_taxa
+
+if TYPE_CHECKING:
+    from subid._readers.groups.sheet import GivenGroups
 
 
 class Sampler(Driver):
@@ -22,6 +29,9 @@ class Sampler(Driver):
     threads or executor, nor on how the sampling is interrupted.
     """
 
+    _choices = Choices()
+
+    @explains_keywords
     def __init__(
         self,
         data: Data,
@@ -32,6 +42,9 @@ class Sampler(Driver):
         chains: int = 1,
         ess: float = 200,
         outgroup: str | Sequence[str] | None = None,
+        groups: GivenGroups | None = None,
+        groups_from: str | None = None,
+        group_pattern: str | None = None,
     ) -> None:
         settings = as_settings(settings)
         plan = Plan(
@@ -41,10 +54,11 @@ class Sampler(Driver):
             outgroup=(),
             goals=((0, ess_goal(ess)),),
         )
-        markers, settings = as_inputs(data, settings)
-        self._adopt(
-            markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers.taxa))
+        table = read_markers(
+            data, groups=groups, groups_from=groups_from, group_pattern=group_pattern
         )
+        markers, settings = as_inputs(table, settings)
+        self._adopt(markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers)))
 
     def run(
         self,
@@ -69,18 +83,22 @@ class Sampler(Driver):
 
     def posterior(self) -> Posterior:
         """A snapshot of the draws so far, marked as partial unless they have converged."""
-        return self._posterior(BURNIN, None)
+        return self._posterior(None)
 
-    def _posterior(self, burnin: float, outgroup: str | Sequence[str] | None) -> Posterior:
-        state = self._settled()
-        return Posterior(
-            self._markers,
+    def _posterior(self, folder: Path | None) -> Posterior:
+        """`folder` is that of the run."""
+        state, choices = self._settled(), self._choices
+        posterior = Posterior(
+            choices.groups or self._markers,
             self._settings,
             state.runs,
             seed=self.seed,
             ess=self._plan.ess,
-            burnin=burnin,
-            outgroup=self._plan.outgroup if outgroup is None else outgroup,
+            burnin=choices.burnin,
+            outgroup=self._plan.outgroup if choices.outgroup is None else choices.outgroup,
             partial=not self.converged,
             seconds=state.seconds,
         )
+        posterior._choices = choices
+        posterior._folder = None if folder is None else folder.resolve()
+        return posterior

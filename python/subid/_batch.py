@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import partial
 from threading import Event
 from typing import TypeVar
 
@@ -18,7 +17,14 @@ Result = TypeVar("Result")
 
 def deferred(sampler: Sampler) -> Callable[[], Sampler]:
     """Rebuilds a fresh sampler on call, so that a data set that waits its turn holds no chains."""
-    return partial(Sampler._restore, sampler.markers, sampler.settings, sampler._plan)
+    given, choices = (sampler.markers, sampler.settings, sampler._plan), sampler._choices
+
+    def rebuild() -> Sampler:
+        fresh = Sampler._restore(*given)
+        fresh._choices = choices
+        return fresh
+
+    return rebuild
 
 
 def map_jobs(

@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from subid._errors import OutputError, SettingsError
 from subid._estimates import export
+from subid._estimates.choices import Choices, outgroup_taxa
 from subid._estimates.results import Results
-from subid._trees import outgroup_taxa
+from subid._estimates.sources import without_folders
 from subid._trees.ages import durations
 from subid._trees.tree import from_parents
 from subid._writers import result_files, write_outputs
+from subid._writers.choices import write_choices
 
 if TYPE_CHECKING:
     import polars as pl
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from subid._histories import DrawHistory, History
     from subid._markers import Markers
     from subid._settings import Settings
+    from subid._trees.style import Layout, Support
 
 
 class Posterior:
@@ -50,32 +53,34 @@ class Posterior:
         partial: bool = False,
         seconds: float = 0.0,
     ) -> None:
-        if not 0 <= burnin < 1:
-            raise SettingsError(
-                f"burnin is {burnin}, but it is the share of each run to leave out. "
-                "Give a number from 0 to below 1, such as 0.25."
-            )
+        self._choices = Choices(burnin=burnin)
         self.markers = markers
         self.settings = settings
         self.seed = seed
         self.ess = ess
         """The effective sample size that convergence asks for."""
         self.burnin = burnin
-        self.outgroup = outgroup_taxa(outgroup, markers.taxa)
+        self.outgroup = outgroup_taxa(outgroup, markers)
         self.partial = partial
         """Whether sampling was stopped before its end."""
         self.seconds = seconds
         self._runs = tuple(type(run).from_bytes(run.to_bytes()) for run in runs)
+        self._folder: Path | None = None
+        """The folder of the run, if it has one."""
 
     def __repr__(self) -> str:
         return (
-            f"<Posterior of {len(self.markers.taxa)} taxa: {self._results.draws.total} draws "
+            f"<Posterior of {len(self._results.tips)} taxa: {self._results.draws.total} draws "
             f"from {len(self._runs)} runs, {self._results.status}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived is cheap to redo, and a deep tree is beyond pickle's recursion.
         return {name: value for name, value in vars(self).items() if not hasattr(Posterior, name)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks these.
+        vars(self).update({"_choices": Choices(burnin=state["burnin"]), "_folder": None}, **state)
 
     @property
     def converged(self) -> bool:
@@ -92,6 +97,15 @@ class Posterior:
             {"parameter": name, **row} for name, row in self._results.summary["parameters"].items()
         ]
         return export.frame("parameters", rows)
+
+    def groups(self) -> pl.DataFrame:
+        """A row for each group: its probability of monophyly, and the samples that break it."""
+        rows = export.flat_groups(self._results.summary["groups"], self._results.colours)
+        return export.frame("groups", rows)
+
+    def samples(self) -> pl.DataFrame:
+        """A row for each sample: its group, its bands, and how much its place varies."""
+        return export.frame("samples", export.flat_samples(self._results.summary))
 
     def splits(self) -> pl.DataFrame:
         """The unrooted splits, each named by its smaller side, likeliest first."""
@@ -144,7 +158,11 @@ class Posterior:
 
     def consensus(self) -> Tree:
         """The priority consensus tree. A clade's `confidence` is its probability."""
-        return export.phylo(self._results.consensus.tree, self.markers.taxa)
+        return export.phylo(self._results.consensus.tree, self._results.tips)
+
+    def majority(self) -> Tree:
+        """The majority-rule tree: `consensus` with only the branches above probability 0.5."""
+        return export.phylo(self._results.majority.tree, self._results.tips)
 
     def trees(self) -> Iterator[Tree]:
         """The sampled trees, in the order of `draws`. Under a clock their edges are durations."""
@@ -152,7 +170,7 @@ class Posterior:
         edges = draws.lengths if draws.ages is None else durations(draws.parents, draws.ages)
         for parents, lengths in zip(draws.parents, edges, strict=True):
             tree = from_parents(parents.tolist(), lengths.tolist())
-            yield export.phylo(tree, self.markers.taxa, rooted=rooted)
+            yield export.phylo(tree, self._results.tips, rooted=rooted)
 
     def to_datatree(self) -> xr.DataTree:
         """`arrays` and the bands as an xarray DataTree for ArviZ. Needs the extra `arviz`."""
@@ -180,18 +198,39 @@ class Posterior:
         report: bool = True,
         pdf: bool = False,
         overwrite: bool = False,
+        min_support: float | None = None,
+        collapse: bool | None = None,
+        tree_layout: Layout | None = None,
+        italic: bool | None = None,
+        support: Support | None = None,
     ) -> None:
-        """Write the result files of `subid run`, without the checkpoint that resuming needs."""
+        """Write the result files of `subid run`, without the checkpoint that resuming needs.
+
+        The last five keywords change the figure of the tree. If `folder` is the run's own, it
+        keeps them, and this posterior's burn-in, outgroup and groups, as `subid summarize` does.
+        """
+        choices = self._choices.restyled(
+            min_support=min_support,
+            collapse=collapse,
+            tree_layout=tree_layout,
+            italic=italic,
+            support=support,
+        )
         if not overwrite and (taken := result_files(folder)):
             raise OutputError(
                 f"{Path(folder)} already holds results ({taken[0].name}). "
                 "Choose another folder, or pass overwrite=True."
             )
-        self._write(folder, report=report, pdf=pdf)
+        self._write(Path(folder), report=report, pdf=pdf, choices=choices)
 
-    def _write(self, folder: str | os.PathLike[str], *, report: bool, pdf: bool) -> None:
+    def _write(
+        self, folder: Path, *, report: bool, pdf: bool, choices: Choices | None = None
+    ) -> None:
         """Write into a folder that the caller has claimed."""
-        write_outputs(self._results, folder, report=report, pdf=pdf)
+        results = self._results if choices is None else self._results.in_style(choices.style)
+        write_outputs(results, folder, report=report, pdf=pdf)
+        if folder.resolve() == self._folder:
+            write_choices(folder, choices or self._choices)
 
     def _require_clock(self, what: str) -> None:
         if self.settings.model.clock == "none":
@@ -210,7 +249,7 @@ class Posterior:
     @cached_property
     def _results(self) -> Results:
         return Results(
-            markers=self.markers,
+            markers=without_folders(self.markers),
             settings=self.settings,
             runs=self._runs,
             seed=self.seed,
@@ -219,4 +258,6 @@ class Posterior:
             outgroup=self.outgroup,
             partial=self.partial,
             seconds=self.seconds,
+            folder_name=self._folder.name if self._folder else None,
+            style=self._choices.style,
         )

@@ -137,7 +137,7 @@ def test_summarize_changes_the_results_and_not_the_run(cli, finished, tmp_path):
     assert summary(finished) == summary(tmp_path / "other")
     assert summary(finished)["parameters"] != first["summary.json"]["parameters"]
     assert "D" in [clade.name for clade in subid.load(finished, outgroup="D").consensus().root]
-    assert cli("summarize", finished, "--no-report").status == 0
+    assert cli("summarize", finished, "--reset", "all", "--no-report").status == 0
     assert snapshot(finished) == before
 
 

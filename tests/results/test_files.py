@@ -213,7 +213,7 @@ def test_the_substitution_model_has_no_indels_or_links(sample, tmp_path):
     assert list(summary["parameters"]) == ["tree_length", "edge_mean"]
     assert summary["homology"] == summary["superposition"] == summary["indel_share"] == []
     assert summary["splits"]
-    assert not list(tmp_path.glob("*.csv"))
+    assert [path.name for path in tmp_path.glob("*.csv")] == ["samples.csv"]
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "substitution-only" in page
     assert not any(word in page.lower() for word in ("homolog", "superpos", "deletion rate"))

@@ -6,8 +6,6 @@ import dendropy
 import numpy as np
 import pytest
 
-from subid import SettingsError
-from subid._trees import outgroup_taxa
 from subid._trees.consensus import priority_consensus
 from subid._trees.groups import Groups, positions, topologies
 from subid._trees.rooting import root_at_midpoint, root_by_outgroup
@@ -125,13 +123,3 @@ def test_a_ladder_deeper_than_the_recursion_limit():
     tree = root_at_midpoint(consensus_of(parents, np.ones(parents.shape))).ladderize()
     assert sorted(tree.tips()) == list(range(taxa))
     assert tree.newick(["x"] * taxa).count("(") == taxa - 1
-
-
-def test_outgroups_are_checked():
-    taxa = ("C. bebbii", "C. tincta", "C. tenera")
-    assert outgroup_taxa("C. tincta", taxa) == ("C. tincta",)
-    assert outgroup_taxa(None, taxa) == ()
-    with pytest.raises(SettingsError, match=r"Did you mean 'C\. bebbii'"):
-        outgroup_taxa("C. bebii", taxa)
-    with pytest.raises(SettingsError, match="every taxon"):
-        outgroup_taxa(taxa, taxa)

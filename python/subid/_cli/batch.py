@@ -12,7 +12,7 @@ import typer
 from subid._cli import BAD_INPUT, NOT_CONVERGED, flags
 from subid._cli.cluster import connected
 from subid._cli.cost import state_cost
-from subid._cli.groups import Analysis, Execution, grouped
+from subid._cli.groups import Analysis, Execution, Figure, grouped
 from subid._cli.progress import clock, plain_lines, say
 from subid._cli.reading import Reading, reads_data
 from subid._cli.sampling import warn_of_misfit, write_results
@@ -32,6 +32,7 @@ def batch(
     output: flags.Output,
     analysis: Analysis,
     execution: Execution,
+    figure: Figure,
     jobs: Annotated[
         int | None,
         typer.Option(metavar="N", help="Data sets sampled at once. Default: 1, or 32 on Dask."),
@@ -54,7 +55,7 @@ def batch(
     options, quiet = execution.options(), execution.quiet
     starts: dict[Path, Callable[[], Sampler] | None] = {}
     for folder, path in _folders(reading.paths, output).items():
-        sampler = analysis.sampler(replace(reading, paths=[path]).read())
+        sampler = analysis.sampler(replace(reading, paths=[path]).read(), figure)
         if resume and (folder / RUN).exists():
             _require_same(folder, sampler, analysis.seed)
             starts[folder] = None
@@ -110,6 +111,7 @@ def _require_same(folder: Path, wanted: Sampler, seed: int | None) -> None:
     stored = read_provenance(folder)
     same = {
         "data": stored.markers.to_frame().equals(wanted.markers.to_frame()),
+        "groups": stored.markers.groups in ({}, wanted.markers.groups),
         "settings": stored.settings == wanted.settings,
         "--seed": seed in (None, stored.plan.seed),
         "--runs": stored.plan.runs == wanted._plan.runs,

@@ -35,11 +35,24 @@ class Coding(StrEnum):
     VARIABLE = "variable"
 
 
+class TreeLayout(StrEnum):
+    AUTO = "auto"
+    RECTANGULAR = "rectangular"
+    ROUND = "round"
+
+
+class Support(StrEnum):
+    AUTO = "auto"
+    NUMBERS = "numbers"
+    DOTS = "dots"
+
+
 def _option(panel: str, names: str, metavar: str | None, text: str) -> Any:
     return typer.Option(*names.split(), metavar=metavar, help=text, rich_help_panel=panel)
 
 
 _MODEL, _SAMPLING, _FILES = "Model (flags override --config)", "Sampling", "Output"
+_FIGURE = "The figure of the tree (kept with the run)"
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of an earlier run.")]
 Output = Annotated[Path, _option(_FILES, "--output -o", "DIR", "The folder for the results.")]
@@ -48,13 +61,35 @@ Overwrite = Annotated[
 ]
 Outgroup = Annotated[
     list[str] | None,
-    _option(_FILES, "--outgroup", "TAXON", "Root the tree on this taxon. Repeat it for a clade."),
+    _option(
+        _FILES, "--outgroup", "NAME", "Root the tree on this sample, group or pattern. Repeatable."
+    ),
 ]
 Report = Annotated[
     bool, _option(_FILES, "--report/--no-report", None, "Write report.html and its figures.")
 ]
 Pdf = Annotated[bool, _option(_FILES, "--pdf", None, "Write the figures as PDF too.")]
 Quiet = Annotated[bool, _option(_FILES, "--quiet -q", None, "Print only errors.")]
+
+MinSupport = Annotated[
+    float | None,
+    _option(_FIGURE, "--min-support", "P", "Leave out less probable branches. Default: 0.5."),
+]
+Collapse = Annotated[
+    bool | None,
+    _option(_FIGURE, "--collapse/--no-collapse", None, "Draw monophyletic groups as triangles."),
+]
+TreeLayoutFlag = Annotated[
+    TreeLayout | None,
+    _option(_FIGURE, "--tree-layout", None, "auto is rectangular where that fits a page."),
+]
+Italic = Annotated[
+    bool | None,
+    _option(_FIGURE, "--italic/--no-italic", None, "Default: italic if the names look Latin."),
+]
+SupportFlag = Annotated[
+    Support | None, _option(_FIGURE, "--support", None, "Show probabilities as numbers or dots.")
+]
 
 Config = Annotated[Path | None, _option(_MODEL, "--config", "FILE", "Settings, as TOML.")]
 KindFlag = Annotated[

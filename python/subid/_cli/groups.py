@@ -11,6 +11,7 @@ from subid._cli import flags
 
 if TYPE_CHECKING:
     from subid._analysis import Sampler
+    from subid._estimates.choices import Choices
     from subid._folder.job import Options
     from subid._markers import Markers
     from subid._settings import Settings
@@ -64,10 +65,10 @@ class Analysis(Modelling):
     ess: flags.Ess = 200
     outgroup: flags.Outgroup = None
 
-    def sampler(self, markers: "Markers") -> "Sampler":
+    def sampler(self, markers: "Markers", figure: "Figure") -> "Sampler":
         from subid._analysis import Sampler
 
-        return Sampler(
+        sampler = Sampler(
             markers,
             self.settings,
             seed=self.seed,
@@ -76,6 +77,23 @@ class Analysis(Modelling):
             ess=self.ess,
             outgroup=self.outgroup,
         )
+        sampler._choices = figure.applied_to(sampler._choices)
+        return sampler
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The style of the tree's figure."""
+
+    min_support: flags.MinSupport = None
+    collapse: flags.Collapse = None
+    tree_layout: flags.TreeLayoutFlag = None
+    italic: flags.Italic = None
+    support: flags.SupportFlag = None
+
+    def applied_to(self, choices: "Choices") -> "Choices":
+        given = {name: getattr(value, "value", value) for name, value in vars(self).items()}
+        return choices.restyled(**given)
 
 
 @dataclass(frozen=True)

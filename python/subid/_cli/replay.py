@@ -18,4 +18,6 @@ def replay(
 
     provenance = read_provenance(folder)
     warn_of_version(provenance.version)
-    carry_out(new_job(output, replaying_sampler(provenance), overwrite=overwrite), execution)
+    carry_out(
+        new_job(output, replaying_sampler(folder, provenance), overwrite=overwrite), execution
+    )

@@ -1,7 +1,7 @@
 """`subid run`."""
 
 from subid._cli import flags
-from subid._cli.groups import Analysis, Execution, grouped
+from subid._cli.groups import Analysis, Execution, Figure, grouped
 from subid._cli.reading import Reading, reads_data
 from subid._cli.sampling import carry_out
 
@@ -13,6 +13,7 @@ def run(
     output: flags.Output,
     analysis: Analysis,
     execution: Execution,
+    figure: Figure,
     overwrite: flags.Overwrite = False,
 ) -> None:
     """Infer the tree, rates and homologies from a table of bands, sampling until converged.
@@ -21,5 +22,5 @@ def run(
     """
     from subid._folder.job import new_job
 
-    sampler = analysis.sampler(reading.read(quiet=execution.quiet))
+    sampler = analysis.sampler(reading.read(quiet=execution.quiet), figure)
     carry_out(new_job(output, sampler, overwrite=overwrite), execution)

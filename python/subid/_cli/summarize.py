@@ -1,23 +1,49 @@
 """`subid summarize`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from subid._cli import flags
+from subid._cli.groups import Figure, grouped
+from subid._cli.reading import takes_groups
 from subid._cli.sampling import conclude
 
+if TYPE_CHECKING:
+    from subid._posterior import Posterior
 
+
+class Choice(StrEnum):
+    BURNIN = "burnin"
+    OUTGROUP = "outgroup"
+    GROUPS = "groups"
+    STYLE = "style"
+    ALL = "all"
+
+
+@grouped
+@takes_groups
 def summarize(
     folder: flags.Folder,
+    grouping: dict[str, Any],
+    figure: Figure,
     burnin: Annotated[
-        float, typer.Option(metavar="SHARE", help="The share of each run to leave out.")
-    ] = 0.25,
+        float | None,
+        typer.Option(metavar="SHARE", help="The share of each run to leave out. At first 0.25."),
+    ] = None,
     outgroup: flags.Outgroup = None,
     midpoint: Annotated[
-        bool, typer.Option("--no-outgroup", help="Drop the outgroup that the run was given.")
+        bool, typer.Option("--no-outgroup", help="Root the tree without an outgroup.")
     ] = False,
+    no_groups: Annotated[
+        bool, typer.Option("--no-groups", help="Put the samples into no groups.")
+    ] = False,
+    reset: Annotated[
+        list[Choice] | None,
+        typer.Option(metavar="WHAT", help="Undo a choice: burnin, outgroup, groups, style or all."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -29,7 +55,9 @@ def summarize(
     pdf: flags.Pdf = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Write a run's results again, with another burn-in or outgroup, without sampling.
+    """Write a run's results again, with other groups, outgroup, burn-in or style.
+
+    Nothing is sampled. What you choose is kept with the run, and holds until you change it.
 
     Exit status: 0 converged; 3 not converged; 2 bad input.
     """
@@ -41,16 +69,27 @@ def summarize(
 
     if midpoint and outgroup:
         raise SettingsError("Give either --outgroup or --no-outgroup.")
+    if no_groups and grouping:
+        raise SettingsError("Give either --no-groups or a flag that gives groups.")
     if pdf:
         require_pdf()
     rooting = () if midpoint else outgroup or None
+    if no_groups:
+        grouping = {"groups": {}}
+
+    def chosen() -> "Posterior":
+        undone = [choice.value for choice in reset or ()]
+        posterior = load(folder, burnin=burnin, outgroup=rooting, reset=undone, **grouping)
+        posterior._choices = figure.applied_to(posterior._choices)
+        return posterior
+
     require_run(folder)
     if output is None or output.resolve() == folder.resolve():
         with locked(folder):
-            posterior = load(folder, burnin=burnin, outgroup=rooting)
+            posterior = chosen()
             posterior._write(folder, report=report, pdf=pdf)
     else:
-        posterior = load(folder, burnin=burnin, outgroup=rooting)
+        posterior = chosen()
         with claimed(output, overwrite=overwrite):
             posterior._write(output, report=report, pdf=pdf)
     conclude(posterior, output or folder, quiet=quiet, run=folder)

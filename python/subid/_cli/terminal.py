@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -123,7 +122,7 @@ def show(posterior: Posterior, console: Console, folder: Path, *, run: Path | No
     else:
         say(f"The results are in {folder}.")
     if parts or not posterior.converged:
-        say(next_step(results, shlex.quote(str(run or folder))))
+        say(next_step(results, str(run or folder)))
 
 
 def _parameter_rows(summary: dict[str, Any]) -> Iterator[list[str]]:

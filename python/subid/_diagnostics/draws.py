@@ -129,6 +129,14 @@ class Draws:
             pass
         return np.array([known[item] for item in items.tolist()])
 
+    def estimate(self, held: NDArray[np.bool_]) -> Estimate:
+        """The probability of an event, given whether each draw holds it."""
+        se = None
+        if self.measurable:
+            halves = halve(held[self.aligned].astype(np.float32))
+            se = round(float(Autocovariance.of(halves[None]).standard_error()[0]), 6)
+        return Estimate(probability=int(held.sum()) / self.total, se=se)
+
     def estimates(self, tally: Tally, most: int | None = None) -> Iterator[tuple[int, Estimate]]:
         """The `most` likeliest items, or else all that are not rare, each with its probability."""
         items = np.flatnonzero(tally.counts >= (0 if most else RARE * self.total))[:most]

@@ -48,7 +48,7 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
         )
     if pooled.has_loci and model.coding == "variable" and pooled.markers.sizes is not None:
         bases = pooled.markers.sizes.max() - pooled.settings.protocol.size_offset
-        edge = columns["tree_length"] / (2 * len(pooled.markers.taxa) - 2)
+        edge = columns["tree_length"] / (2 * len(pooled.tips) - 2)
         indels = (columns["insertion_rate"] + columns["deletion_rate"]) * bases * edge
         if (indels > MOST_INDELS).mean() > NOTABLE:
             yield (

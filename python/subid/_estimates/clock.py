@@ -23,7 +23,7 @@ WIDE = 1.0
 
 def clade_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
     """The whole tree, then each clade that is not rare."""
-    draws, taxa = pooled.draws, pooled.markers.taxa
+    draws, taxa = pooled.draws, pooled.tips
     if draws.ages is None or not draws.total:
         return
     certain = {"probability": 1.0, "se": 0.0 if draws.measurable else None}
@@ -40,7 +40,7 @@ def root_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
     tally = roots(draws.parents)
     for item, row in draws.estimates(tally):
         side = root_side(draws.parents[tally.first[item]])
-        yield {"taxa": smaller_side(side, pooled.markers.taxa), **row}
+        yield {"taxa": smaller_side(side, pooled.tips), **row}
 
 
 def clock_verdict(pooled: Pooled) -> str | None:

@@ -32,6 +32,28 @@ COLUMNS: dict[str, dict[str, Any]] = {
     "homology": {"plate": str, **_PAIR, **_ESTIMATE},
     "superposition": {"plate": str, "size": int, "label": str, **_ESTIMATE},
     "cells": {"plate": str, "size": int, "label": str, "taxon": str, "probability": float},
+    "groups": {
+        "group": str,
+        "samples": int,
+        "monophyly": float,
+        "se": float,
+        "constrained": bool,
+        "outside": list[str],
+        "outside_probability": list[float],
+        "inside": list[str],
+        "inside_probability": list[float],
+        "colour": str,
+    },
+    "samples": {
+        "sample": str,
+        "group": str,
+        "bands": int,
+        "missing": float,
+        "empty_primer_pairs": list[str],
+        "identical_to": list[str],
+        "instability": float,
+        "torn": bool,
+    },
     "indel_share": {"length": int, "mean": float, "lower": float, "upper": float},
 }
 
@@ -43,6 +65,23 @@ def flat_homology(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def flat_clades(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [row | {f"age_{key}": value for key, value in row["age"].items()} for row in rows]
+
+
+def flat_groups(rows: list[dict[str, Any]], colours: dict[str, str]) -> list[dict[str, Any]]:
+    """The summary's groups, with the samples that break each beside their probabilities."""
+    flat = []
+    for row in rows:
+        own = {"group": row["name"], "samples": len(row["taxa"]), "colour": colours[row["name"]]}
+        for side in ("outside", "inside"):
+            own[side] = [each["sample"] for each in row[side]]
+            own[f"{side}_probability"] = [each["probability"] for each in row[side]]
+        flat.append(row | own)
+    return flat
+
+
+def flat_samples(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    torn = {row["sample"] for row in summary["torn"]}
+    return [row | {"torn": row["sample"] in torn} for row in summary["samples"]]
 
 
 def frame(table: str, rows: list[dict[str, Any]]) -> pl.DataFrame:

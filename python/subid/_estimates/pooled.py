@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -30,6 +30,23 @@ class Pooled:
     outgroup: tuple[str, ...]
     partial: bool
     seconds: float
+    folder_name: str | None = None
+    """The last part of the path of the run's folder, if it has one."""
+    constraints: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The samples that the sampler kept together, under the names that they had then."""
+    root_is_fixed: bool = False
+    """Whether the sampler kept a clock's root between `outgroup` and the other samples."""
+
+    @property
+    def tips(self) -> tuple[str, ...]:
+        """The names of a tree's tips."""
+        return self.markers.taxa
+
+    @cached_property
+    def group_of(self) -> dict[str, str]:
+        """The group of each sample that is in one."""
+        groups = self.markers.groups
+        return {sample: name for name in groups for sample in groups[name]}
 
     @property
     def has_loci(self) -> bool:
@@ -75,7 +92,13 @@ class Pooled:
     def consensus(self) -> Consensus:
         rooted = self.has_clock or (self.settings.model.root == "ancestor" and not self.outgroup)
         groups = self.draws.clades if rooted else self.draws.splits
-        return consensus(self.draws, groups, self.markers.taxa, self.outgroup)
+        return consensus(
+            self.draws, groups, self.tips, self.outgroup, root_is_fixed=self.root_is_fixed
+        )
+
+    @cached_property
+    def majority(self) -> Consensus:
+        return self.consensus.majority()
 
     @cached_property
     def rooted_trees(self) -> list[tuple[Node, Estimate]]:
@@ -86,3 +109,7 @@ class Pooled:
     @cached_property
     def unrooted_trees(self) -> list[tuple[Node, Estimate]]:
         return likeliest_trees(self.draws, self.consensus.tree, rooted=False)
+
+    def recurrent(self, trees: list[tuple[Node, Estimate]]) -> list[tuple[Node, Estimate]]:
+        """The topologies that were drawn more than once. A single draw says nothing of a tree."""
+        return [each for each in trees if round(each[1]["probability"] * self.draws.total) > 1]

@@ -15,6 +15,9 @@ from subid._diagnostics.parts import Part
 from subid._diagnostics.series import Autocovariance, halve
 from subid._estimates.cautions import limits_left, warnings
 from subid._estimates.clock import clade_rows, clock_verdict, root_rows
+from subid._estimates.monophyly import group_rows
+from subid._estimates.samples import replicate_agreement, sample_rows
+from subid._estimates.stability import estimate_stability
 from subid._estimates.words import PARAMETERS, part_verdict, verdict
 from subid._trees.groups import smaller_side
 from subid._trees.tally import Tally
@@ -30,11 +33,12 @@ Row = dict[str, Any]
 
 
 def summarize(pooled: Pooled) -> Row:
-    draws, diagnostics, taxa = pooled.draws, pooled.diagnostics, pooled.markers.taxa
+    draws, diagnostics, taxa = pooled.draws, pooled.diagnostics, pooled.tips
     measures = ("asdsf", "max_split_se", "max_rhat", "min_ess", "tree_ess")
     order = {name: place for place, name in enumerate(PARAMETERS)}
     names = sorted(diagnostics.parameters, key=lambda name: order.get(name, len(order)))
     limits = list(limits_left(pooled))
+    stability = estimate_stability(pooled)
     return {
         "format": FORMAT,
         "subid": subid.__version__,
@@ -59,6 +63,14 @@ def summarize(pooled: Pooled) -> Row:
             "rooting": pooled.consensus.rooting,
             "outgroup": list(pooled.outgroup),
         },
+        "majority": {"newick": pooled.majority.newick(taxa)},
+        "groups": list(group_rows(pooled)),
+        "constraints": [
+            {"name": name, "taxa": list(samples)} for name, samples in pooled.constraints.items()
+        ],
+        "samples": list(sample_rows(pooled, stability.instability)),
+        "torn": stability.torn,
+        "replicates": replicate_agreement(pooled.markers),
         "parameters": {
             name: _parameter(draws, name, diagnostics.parameters[name]) for name in names
         },
@@ -122,7 +134,7 @@ def _topologies(trees: list[tuple[Node, Estimate]], taxa: tuple[str, ...]) -> li
 
 
 def _splits(pooled: Pooled) -> Iterator[Row]:
-    splits, taxa = pooled.draws.splits, pooled.markers.taxa
+    splits, taxa = pooled.draws.splits, pooled.tips
     for item, row in pooled.draws.estimates(splits):
         yield {"taxa": smaller_side(splits.members(item), taxa), **row}
 

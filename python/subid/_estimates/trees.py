@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
 from subid._diagnostics.draws import Draws, Estimate
-from subid._trees.consensus import priority_consensus
+from subid._trees.consensus import majority_rule, priority_consensus
 from subid._trees.groups import Groups, root_side, roots, topologies
 from subid._trees.rooting import root_at_midpoint, root_by_outgroup
 from subid._trees.tree import Node, from_parents, quote
+from subid._wording import counted
 
 MAX_TOPOLOGIES = 100
 
@@ -27,6 +28,10 @@ class Consensus:
             return "" if node.probability is None else f"{node.probability:.3f}"
 
         return self.tree.newick([quote(name) for name in taxa], support)
+
+    def majority(self) -> Consensus:
+        """The same tree with only the branches that most draws have. Its root stays."""
+        return replace(self, tree=majority_rule(self.tree))
 
     def describe(self) -> str:
         """How the tree is rooted, as the end of a sentence."""
@@ -50,17 +55,25 @@ def likeliest_trees(draws: Draws, reference: Node, *, rooted: bool) -> list[tupl
 
 
 def consensus(
-    draws: Draws, groups: Groups, taxa: tuple[str, ...], outgroup: tuple[str, ...]
+    draws: Draws,
+    groups: Groups,
+    taxa: tuple[str, ...],
+    outgroup: tuple[str, ...],
+    *,
+    root_is_fixed: bool = False,
 ) -> Consensus:
+    """`root_is_fixed` says that the sampler kept a clock's root beside the outgroup."""
     errors = partial(draws.standard_errors, groups)
     tree = priority_consensus(groups, draws.lengths, errors, draws.ages)
     side = sum(1 << taxa.index(name) for name in outgroup)
     if not draws.total:
         return Consensus(tree, "none")
-    if groups.rooted and outgroup:
+    named = ", ".join(outgroup) if len(outgroup) <= 3 else counted(len(outgroup), "sample")
+    if groups.rooted and outgroup and not root_is_fixed:
         warning = (
             "The clock places the root, and the outgroup does not. The root parts the outgroup "
-            f"({', '.join(outgroup)}) from the rest with probability {_rooted_at(draws, side):.3f}."
+            f"({named}) from the rest with probability {_rooted_at(draws, side):.3f}. To fix the "
+            "root there, start a run that gives the outgroup to both --outgroup and --monophyletic."
         )
         return Consensus(tree.ladderize(), "sampled", (warning,))
     if groups.rooted:
@@ -69,7 +82,7 @@ def consensus(
         return Consensus(root_at_midpoint(tree).ladderize(), "midpoint")
     tree, exact = root_by_outgroup(tree, side)
     warning = (
-        f"The outgroup ({', '.join(outgroup)}) is not one group in the consensus tree, "
+        f"The outgroup ({named}) is not one group in the consensus tree, "
         "which is rooted on the edge that comes nearest to parting it from the other taxa."
     )
     return Consensus(tree.ladderize(), "outgroup", () if exact else (warning,))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
 from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
@@ -159,21 +160,30 @@ def telling_parts(pooled: Pooled) -> list[Part]:
     return [] if agreed or not pooled.draws.total else pooled.parts
 
 
-def next_step(pooled: Pooled, folder: str) -> str:
-    """What to do about an analysis that has not converged, or not in every part."""
+def next_step(pooled: Pooled, folder: str | None = None) -> str:
+    """What to do about an analysis that has not converged, or not in every part.
+
+    Without a `folder`, that of the run is given by its name alone, so that the words can be shared.
+    """
     diagnostics = pooled.diagnostics
     if diagnostics.runs < 2:
         return "Start again with --runs 2."
-    step = f"Continue with: subid resume {folder}"
+    folder = folder or pooled.folder_name
+
+    def step(ess: int | None = None) -> str:
+        if folder is None:
+            return f"Continue in Python with the Sampler's run({f'ess={ess}' if ess else ''})."
+        return f"Continue with: subid resume {shlex.quote(folder)}{f' --ess {ess}' if ess else ''}"
+
     if pooled.converged:
         growth = max(each.growth for part in pooled.parts for each in part.criteria)
         higher = math.ceil(min(diagnostics.min_ess, diagnostics.tree_ess) * max(growth, 2))
-        return f"That takes a longer run. {step} --ess {higher}"
+        return f"That takes a longer run. {step(higher)}"
     if not pooled.partial:
         # The sampler was content with its own burn-in, and goes on only for a higher ESS.
         higher = math.ceil(pooled.ess * max(diagnostics.shortfall, 2))
-        return f"Try another burn-in, or sample for longer. {step} --ess {higher}"
+        return f"Try another burn-in, or sample for longer. {step(higher)}"
     if not 1 < diagnostics.shortfall < MAX_SHORTFALL:
-        return step
+        return step()
     growth = float(f"{max(diagnostics.shortfall, 1.1):.2g}")
-    return f"It probably needs about {growth:g} times the sampling done so far. {step}"
+    return f"It probably needs about {growth:g} times the sampling done so far. {step()}"

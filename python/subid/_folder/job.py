@@ -10,6 +10,7 @@ from pathlib import Path
 
 from subid._analysis import Sampler
 from subid._errors import OutputError
+from subid._estimates.choices import Names, as_names
 from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoint
 from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
@@ -20,6 +21,7 @@ from subid._sampler.progress import Callback
 from subid._sampler.state import Keeper, State
 from subid._sampler.workers import check_workers
 from subid._writers import result_files
+from subid._writers.choices import read_choices, write_choices
 
 # The jobs of a batch share a process, and Matplotlib is not safe on threads.
 _WRITING_RESULTS = threading.Lock()
@@ -76,7 +78,7 @@ class Job:
         keeper.keep_now(self.sampler._settled())
 
     def write(self, options: Options) -> Posterior:
-        posterior = self.sampler.posterior()
+        posterior = self.sampler._posterior(self.folder)
         try:
             with _WRITING_RESULTS:
                 posterior._write(self.folder, report=options.report, pdf=options.pdf)
@@ -98,6 +100,7 @@ class Job:
 @contextmanager
 def new_job(folder: Path, sampler: Sampler, *, overwrite: bool = False) -> Iterator[Job]:
     with claimed(folder, overwrite=overwrite):
+        write_choices(folder, sampler._choices)
         with writing(folder):
             provenance = write_provenance(folder, sampler.markers, sampler.settings, sampler._plan)
         yield Job(folder, sampler, provenance)
@@ -118,12 +121,20 @@ def stored_job(folder: Path, *, ess: float | None = None) -> Iterator[Job]:
         yield Job(folder, sampler, provenance)
 
 
-def stored_sampler(folder: Path, provenance: Provenance) -> Sampler:
+def stored_sampler(folder: Path, provenance: Provenance, *, reset: Names = ()) -> Sampler:
+    """The run at its checkpoint, with the choices for its summary but for those to `reset`."""
     # Results follow a checkpoint, so a folder with neither was killed before its first.
     begun = (folder / CHECKPOINT).exists() or result_files(folder)
     state = read_checkpoint(folder, provenance.fingerprint) if begun else None
-    return Sampler._restore(provenance.markers, provenance.settings, provenance.plan, state)
+    sampler = Sampler._restore(provenance.markers, provenance.settings, provenance.plan, state)
+    # Resetting everything does not read the file, and so mends a damaged one.
+    if "all" not in as_names(reset):
+        sampler._choices = read_choices(folder, provenance.markers)
+    sampler._choices = sampler._choices.without(reset)
+    return sampler
 
 
-def replaying_sampler(provenance: Provenance) -> Sampler:
-    return Sampler._restore(provenance.markers, provenance.settings, provenance.plan)
+def replaying_sampler(folder: Path, provenance: Provenance) -> Sampler:
+    sampler = Sampler._restore(provenance.markers, provenance.settings, provenance.plan)
+    sampler._choices = read_choices(folder, provenance.markers)
+    return sampler

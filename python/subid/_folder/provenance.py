@@ -10,9 +10,11 @@ from typing import Any
 import subid
 from subid._atomic import write_atomically
 from subid._errors import CheckpointError, SubidError
+from subid._estimates.sources import without_folders
 from subid._markers import Markers
 from subid._sampler.plan import Plan
 from subid._settings import Settings
+from subid._settings.words import assumed_keys, with_assumed
 
 FORMAT = 1
 RUN = "provenance/run.json"
@@ -36,6 +38,8 @@ class Provenance:
 
     def write_plan(self, folder: Path) -> None:
         fields = {"format": FORMAT, "subid": self.version, **asdict(self.plan)}
+        # settings.toml gives every key, and so cannot tell which of them the user did not.
+        fields["assumed"] = assumed_keys(self.settings)
         fields["sha256"] = self.digests
         fields["checksum"] = _checksum(fields)
         write_atomically(folder / RUN, (json.dumps(fields, indent=1) + "\n").encode())
@@ -43,7 +47,7 @@ class Provenance:
 
 def write_provenance(folder: Path, markers: Markers, settings: Settings, plan: Plan) -> Provenance:
     """run.json goes last: a folder holds a run from the moment that it exists."""
-    texts = {DATA: markers.to_json() + "\n", SETTINGS: settings.to_toml()}
+    texts = {DATA: without_folders(markers).to_json() + "\n", SETTINGS: settings.to_toml()}
     (folder / RUN).parent.mkdir(exist_ok=True)
     for name, text in texts.items():
         write_atomically(folder / name, text.encode())
@@ -78,7 +82,7 @@ def read_provenance(folder: Path) -> Provenance:
             )
     try:
         markers = Markers.from_json(texts[DATA])
-        settings = Settings(**tomllib.loads(texts[SETTINGS]))
+        settings = with_assumed(Settings(**tomllib.loads(texts[SETTINGS])), fields.get("assumed"))
     except SubidError as error:
         raise CheckpointError(
             f"{folder} was written by subid {fields['subid']}, and this is {subid.__version__}. "

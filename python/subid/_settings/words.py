@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -21,8 +22,26 @@ def protocol_facts(settings: Settings, markers: Markers) -> dict[str, Any] | Non
         "selective_bases": list(protocol.selective_bases),
         "size_offset": protocol.size_offset,
         "size_range": list(protocol._range_for(sizes)),
-        "assumed": [key for key in _FLAGGED if key not in protocol._given()],
+        "assumed": assumed_keys(settings),
     }
+
+
+def assumed_keys(settings: Settings) -> list[str]:
+    """The parts of the protocol that the user did not give."""
+    return [key for key in _FLAGGED if key not in settings.protocol._given()]
+
+
+def with_assumed(settings: Settings, assumed: Sequence[str] | None) -> Settings:
+    """Settings that were read back from a run, with these parts of the protocol as not given.
+
+    An older run has no record of them. There, whatever has its default value counts as assumed.
+    """
+    protocol = settings.protocol.model_copy()
+    if assumed is None:
+        fields = type(protocol).model_fields
+        assumed = [key for key in _FLAGGED if getattr(protocol, key) == fields[key].default]
+    protocol.model_fields_set.difference_update(assumed)
+    return settings.model_copy(update={"protocol": protocol})
 
 
 def protocol_sentence(facts: dict[str, Any]) -> str:

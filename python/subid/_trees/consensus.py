@@ -1,6 +1,11 @@
-"""The priority consensus tree: the commonest groups first, each unless it contradicts one taken."""
+"""Consensus trees.
+
+The priority consensus takes the commonest groups first, each unless it contradicts one taken.
+The majority-rule consensus is the part of it that more than half of the draws hold.
+"""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,3 +61,17 @@ def priority_consensus(
             node.age = clade_age(groups, ages, item)
         set_durations(root)
     return root
+
+
+def majority_rule(priority: Node) -> Node:
+    """A copy of a priority consensus without its branches of probability 0.5 or less."""
+    # What takes each node's place: its copy, or the children that it hands to its parent.
+    kept: dict[Node, list[Node]] = {}
+    for node in priority.postorder():
+        children = [each for child in node.children for each in kept.pop(child)]
+        is_weak = node.probability is not None and node.probability <= 0.5
+        kept[node] = children if is_weak else [replace(node, children=children)]
+    [root] = kept[priority]
+    if root.age is not None:
+        set_durations(root)
+    return root.ladderize()

@@ -32,6 +32,18 @@ class Groups(Tally):
         taxa: int = below[self.taxa + column]
         return below[-1] ^ taxa if taxa & 1 and not self.rooted else taxa
 
+    def find(self, taxa: int) -> int | None:
+        """The item that is this clade, or the split that parts these taxa from the rest.
+
+        None if no draw has it.
+        """
+        tips = _tip_keys(self.taxa)
+        key = np.bitwise_xor.reduce(tips[positions(taxa)])
+        if not self.rooted:
+            key = min(key, key ^ np.bitwise_xor.reduce(tips))
+        found = np.flatnonzero(self.keys == key)
+        return int(found[0]) if len(found) else None
+
     def mean_lengths(
         self, lengths: NDArray[np.float64], items: list[int]
     ) -> tuple[list[float], list[float]]:
@@ -89,11 +101,15 @@ def _clade_keys(parents: NDArray[np.int32]) -> NDArray[np.uint64]:
     taxa = (nodes + 1) // 2
     keys = np.zeros((taxa - 1, draws), np.uint64)
     flat, offsets = keys.ravel(), np.arange(draws) - taxa * draws
-    tips = _scramble(np.arange(1, taxa + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))
+    tips = _tip_keys(taxa)
     for node in range(nodes - 1):
         above = parents[:, node].astype(np.intp) * draws + offsets
         flat[above] ^= tips[node] if node < taxa else keys[node - taxa]
     return keys.T
+
+
+def _tip_keys(taxa: int) -> NDArray[np.uint64]:
+    return _scramble(np.arange(1, taxa + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))
 
 
 def _scramble(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:

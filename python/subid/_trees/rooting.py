@@ -1,26 +1,9 @@
 """Placing the root of an unrooted tree, by an outgroup or at its midpoint."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from itertools import pairwise
 
-from subid._errors import SettingsError
 from subid._trees.tree import Node
-from subid._wording import listing
-
-
-def outgroup_taxa(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...]:
-    """The names in an outgroup, checked against the taxa of the data."""
-    names = tuple(dict.fromkeys([outgroup] if isinstance(outgroup, str) else outgroup or ()))
-    for name in names:
-        if name not in taxa:
-            near = get_close_matches(str(name), taxa, n=1)
-            hint = f"Did you mean {near[0]!r}?" if near else f"Choose from {listing(taxa, 8)}."
-            raise SettingsError(f"The outgroup {name!r} is not a taxon of the data. {hint}")
-    if len(names) == len(taxa):
-        raise SettingsError("The outgroup holds every taxon. Leave at least one out of it.")
-    return names
 
 
 def root_by_outgroup(tree: Node, outgroup: int) -> tuple[Node, bool]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -10,11 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._trees.ages import durations
-from subid._trees.tree import Node, quote
+from subid._trees.tree import Node, one_line, quote
 
 if TYPE_CHECKING:
     from subid._core import Trace
 
+Paint = tuple[str, str]
+"""A group and its colour."""
+
+# A NEXUS comment has no way to quote these that every reader follows.
+_PUNCTUATION = re.compile(r"""[][(){}:;,='"\\]""")
 _TREES_AT_ONCE = 512
 _JAVA = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
 
@@ -35,17 +41,42 @@ def sampled_trees(
     return _nexus(taxa, comments, _sampled(trace, len(taxa), "[&R]" if rooted else "[&U]"))
 
 
-def annotated_tree(tree: Node, taxa: Sequence[str], comments: Sequence[str]) -> list[bytes]:
-    """The consensus tree as FigTree shows it."""
-    numbers = [str(taxon + 1) for taxon in range(len(taxa))]
-    return _nexus(taxa, comments, iter([f"tree consensus = [&R] {tree.newick(numbers, _notes)}"]))
+def annotated_tree(
+    tree: Node, taxa: Sequence[str], comments: Sequence[str], paints: Mapping[str, Paint] = {}
+) -> list[bytes]:
+    """A consensus tree as FigTree and ggtree read it.
+
+    A tip in `paints` gets that group and colour, and so does a clade whose tips all share them.
+    """
+    shared: dict[Node, Paint | None] = {}
+    for node in tree.postorder():
+        below = {shared[child] for child in node.children}
+        if node.taxon is not None:
+            below = {paints.get(taxa[node.taxon])}
+        shared[node] = below.pop() if len(below) == 1 else None
+    tips = [f"{n}{_comment(_paint(paints.get(name)))}" for n, name in enumerate(taxa, 1)]
+    text = tree.newick(tips, lambda node: _comment(_estimates(node) + _paint(shared[node])))
+    # FigTree takes the colour of a branch from the tree, and that of a name from the list of taxa.
+    labels = {name: f"[&!color={colour}]" for name, (_, colour) in paints.items()}
+    return _nexus(taxa, comments, iter([f"tree consensus = [&R] {text}"]), labels)
 
 
-def _notes(node: Node) -> str:
+def _estimates(node: Node) -> list[str]:
     notes = [] if node.probability is None else [f"posterior={node.probability:.4f}"]
     if age := node.age:
         notes += [f"height={age.mean:.6g}", f"height_median={age.median:.6g}"]
         notes.append(f"height_95%_HPD={{{age.lower:.6g},{age.upper:.6g}}}")
+    return notes
+
+
+def _paint(paint: Paint | None) -> list[str]:
+    if paint is None:
+        return []
+    group, colour = paint
+    return [f'group="{_PUNCTUATION.sub("_", one_line(group))}"', f"!color={colour}"]
+
+
+def _comment(notes: list[str]) -> str:
     return f"[&{','.join(notes)}]" if notes else ""
 
 
@@ -99,8 +130,16 @@ def _tokens(parents: NDArray[np.int32]) -> NDArray[np.intp]:
     return tokens
 
 
-def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -> list[bytes]:
-    """The file's lines, which are too large at many taxa to be joined as well."""
+def _nexus(
+    taxa: Sequence[str],
+    comments: Sequence[str],
+    trees: Iterator[str],
+    labels: Mapping[str, str] = {},
+) -> list[bytes]:
+    """The file's lines, which are too large at many taxa to be joined as well.
+
+    `labels` are comments that follow names in the list of taxa.
+    """
     names = [quote(name) for name in taxa]
     lines = [
         "#NEXUS",
@@ -109,7 +148,7 @@ def _nexus(taxa: Sequence[str], comments: Sequence[str], trees: Iterator[str]) -
         "Begin taxa;",
         f"\tDimensions ntax={len(names)};",
         "\tTaxlabels",
-        *(f"\t\t{name}" for name in names),
+        *(f"\t\t{quote(name)}{labels.get(name, '')}" for name in taxa),
         "\t\t;",
         "End;",
         "",

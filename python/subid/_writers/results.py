@@ -4,38 +4,18 @@ from __future__ import annotations
 
 import json
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from subid._atomic import write_atomically
 from subid._errors import OutputError
-from subid._estimates.export import flat_homology
+from subid._estimates.export import flat_groups, flat_homology, flat_samples
 from subid._estimates.results import Results
 from subid._estimates.words import MARKS
-from subid._report.figures import is_figure
 from subid._report.files import can_draw_pdf, report_files, require_pdf
 from subid._writers import draws
+from subid._writers.names import safe_names, summary_files
 from subid._writers.tables import csv_table
-
-_DRAWS = re.compile(r"run[1-9]\d*\.(log|trees)")
-_SUMMARIES = re.compile(
-    r"summary\.json|consensus\.(nwk|nex)|(homology|superposition|cells)\.csv|report\.html"
-)
-
-
-def result_files(folder: str | os.PathLike[str]) -> list[Path]:
-    """The result files that the folder holds."""
-    return _summaries(Path(folder)) + _matching(Path(folder), _DRAWS)
-
-
-def _matching(folder: Path, names: re.Pattern[str]) -> list[Path]:
-    return [path for path in sorted(folder.glob("*")) if names.fullmatch(path.name)]
-
-
-def _summaries(folder: Path) -> list[Path]:
-    images = [path for path in sorted(folder.glob("figures/*")) if path.suffix in (".svg", ".pdf")]
-    return _matching(folder, _SUMMARIES) + [path for path in images if is_figure(path.stem)]
 
 
 def write_outputs(
@@ -48,15 +28,17 @@ def write_outputs(
     folder = Path(folder)
     if pdf:
         require_pdf()
-    stale = set(_summaries(folder))
+    stale = set(summary_files(folder))
+    renamed = safe_names(folder)
     pdf = pdf or (any(path.suffix == ".pdf" for path in stale) and can_draw_pdf())
     try:
         for files in (_data_files(results), report_files(results, report=report, pdf=pdf)):
             for name, content in files:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                path = folder / renamed.get(name, name)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 parts = [content.encode(errors="replace")] if isinstance(content, str) else content
-                write_atomically(folder / name, *parts)
-                stale.discard(folder / name)
+                write_atomically(path, *parts)
+                stale.discard(path)
         for path in stale:
             path.unlink(missing_ok=True)
     except OSError as error:
@@ -67,7 +49,7 @@ def write_outputs(
 
 
 def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
-    summary, taxa, status = results.summary, results.markers.taxa, results.status
+    summary, taxa, status = results.summary, results.tips, results.status
     origin, mark = f"subid {summary['subid']}, seed {results.seed}", MARKS[status]
     for number, trace in enumerate(results.draws.traces, 1):
         skipped = results.draws.skipped[number - 1]
@@ -86,6 +68,13 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
     yield "consensus.nwk", f"{summary['consensus']['newick'].removesuffix(';')}{note};\n"
     heading = (f"{origin}: {mark or status}", f"Consensus {results.consensus.describe()}")
     yield "consensus.nex", draws.annotated_tree(results.consensus.tree, taxa, heading)
+    heading = (heading[0], f"Majority-rule consensus {results.majority.describe()}")
+    paints = {name: (group, results.colours[group]) for name, group in results.group_of.items()}
+    yield "majority.nex", draws.annotated_tree(results.majority.tree, taxa, heading, paints)
+    yield "majority.nwk", f"{summary['majority']['newick'].removesuffix(';')}{note};\n"
+    yield "samples.csv", csv_table("samples", flat_samples(summary), status)
+    if groups := flat_groups(summary["groups"], results.colours):
+        yield "groups.csv", csv_table("groups", groups, status)
     if results.has_loci:
         yield "homology.csv", csv_table("homology", flat_homology(summary["homology"]), status)
         yield "superposition.csv", csv_table("superposition", summary["superposition"], status)

@@ -24,6 +24,10 @@ def csv_text(header: list[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, list):
+        value = "; ".join(f"{each:.6g}" if isinstance(each, float) else each for each in value)
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, float):
         return f"{value:.6g}"
     return guard_formula(value) if isinstance(value, str) else value

@@ -1,0 +1,62 @@
+"""The names of the result files, and telling them from a user's own files of the same names."""
+
+import os
+import re
+from pathlib import Path
+
+from subid._estimates.export import COLUMNS
+from subid._report.figures import is_figure
+
+_DRAWS = re.compile(r"run[1-9]\d*\.(log|trees)")
+_SUMMARIES = re.compile(
+    r"summary\.json|consensus\.(nwk|nex)|(homology|superposition|cells)\.csv|report\.html"
+)
+_COMMON = ("groups.csv", "samples.csv", "majority.nex", "majority.nwk", "methods.txt")
+"""Names that a user may well have given to a file of their own, such as a sample sheet."""
+
+
+def result_files(folder: str | os.PathLike[str]) -> list[Path]:
+    """The result files that the folder holds."""
+    return summary_files(Path(folder)) + _matching(Path(folder), _DRAWS)
+
+
+def summary_files(folder: Path) -> list[Path]:
+    """The result files but for the draws."""
+    images = [path for path in sorted(folder.glob("figures/*")) if path.suffix in (".svg", ".pdf")]
+    common = [folder / name for name in safe_names(folder).values()]
+    return [
+        *_matching(folder, _SUMMARIES),
+        *filter(os.path.lexists, common),
+        *(path for path in images if is_figure(path.stem)),
+    ]
+
+
+def safe_names(folder: Path) -> dict[str, str]:
+    """Where each common name is written: as samples.subid.csv if samples.csv is the user's."""
+    names = {}
+    for name in _COMMON:
+        spare = name.replace(".", ".subid.")
+        is_taken = os.path.lexists(folder / name) and not _is_ours(folder / name)
+        names[name] = spare if is_taken or os.path.lexists(folder / spare) else name
+    return names
+
+
+def _is_ours(path: Path) -> bool:
+    if path.suffix == ".csv":
+        return _starts_with(path, ",".join([*COLUMNS[path.stem], "status\n"]))
+    # Newick and plain text have no room for a mark, but they are written with the NEXUS file.
+    return _starts_with(path.with_name("majority.nex"), "#NEXUS\n[subid ")
+
+
+def _starts_with(path: Path, text: str) -> bool:
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on some errors)
+        return False
+    try:
+        with path.open("rb") as file:
+            return file.read(len(text)) == text.encode()
+    except OSError:
+        return False
+
+
+def _matching(folder: Path, names: re.Pattern[str]) -> list[Path]:
+    return [path for path in sorted(folder.glob("*")) if names.fullmatch(path.name)]
