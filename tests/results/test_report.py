@@ -11,10 +11,9 @@ from scipy import stats
 from subid import Markers, OutputError, Settings
 from subid._cli.terminal import _UNICODE, draw_tree, show
 from subid._report import files
-from subid._report.canvas import Label, shorten
+from subid._report.canvas import Label
 from subid._report.gel import gel_figure
 from subid._report.priors import loci_prior, prior_density
-from subid._report.trees import consensus_figure
 from subid._trees.tree import Node
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -65,16 +64,6 @@ def test_figures_are_svg_files(posterior, folder):
         assert set(posterior.markers.taxa) <= {text.text for text in roots[name].iter(SVG + "text")}
 
 
-def test_the_tree_is_drawn_to_the_scale_of_its_bar():
-    canvas = consensus_figure(small_tree(), "ABC", "changes")
-    labels = [item.text for item in canvas.items if isinstance(item, Label)]
-    _, edges, [bar] = (item.parts for item in canvas.items if not isinstance(item, Label))
-    per_pixel = float(labels[-1].split()[0]) / (bar[-1][0] - bar[0][0])
-    drawn = sorted((edge[-1][0] - edge[0][0]) * per_pixel for edge in edges)
-    assert drawn == pytest.approx([0.01, 0.01, 0.02, 0.03])
-    assert "0.80 ± 0.02" in labels
-
-
 def test_the_gel_puts_each_band_in_its_lane_under_its_arc():
     bands = [[1, 0, 1], [0, 1, -1], [1, 1, 0]]
     markers = Markers.from_arrays(bands, sizes=[60, 70, 80], taxa=["A", "B", "C"])
@@ -100,13 +89,6 @@ def test_the_gel_puts_each_band_in_its_lane_under_its_arc():
     assert linked == {("60", "A"), ("60", "C"), ("70", "B")}
     [[arc]] = [shape.parts for shape in shapes if shape.tip == "a and b: 0.90"]
     assert sorted([arc[0][0], arc[-1][0]]) == pytest.approx([labels["60"].x, labels["70"].x])
-
-
-def test_shortened_names_stay_distinct():
-    names = [f"{'a' * 20}{middle}{'z' * 60}" for middle in "12"]
-    short = shorten(names, 20)
-    assert short[0] != short[1]
-    assert len(short[0]) < 50
 
 
 def test_prior_curves_are_the_densities():

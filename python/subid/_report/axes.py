@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subid._report.canvas import FAINT, GREY, Canvas, Points, text_width
+from subid._report.canvas import FAINT, GREY, Canvas, Points
+from subid._report.lettering import text_width
 
 Range = tuple[float, float]
 

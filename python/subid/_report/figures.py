@@ -12,6 +12,9 @@ from subid._estimates.results import Results
 from subid._estimates.words import MARKS, MODELS
 from subid._report import charts, gel, trees
 from subid._report.canvas import Canvas
+from subid._report.palette import group_colours
+from subid._report.phylogram import Tips, tree_figure
+from subid._trees.style import TreeStyle
 
 Draw = Callable[[Results], Iterator[Canvas]]
 """Yields nothing when the analysis has nothing to show."""
@@ -70,7 +73,9 @@ def _figure(
 def _tree(results: Results) -> Iterator[Canvas]:
     if results.draws.total:
         unit = MODELS[results.settings.model.kind].unit
-        yield trees.consensus_figure(results.consensus.tree, results.markers.taxa, unit)
+        markers = results.markers
+        tips = Tips(markers.taxa, markers.groups, group_colours(markers))
+        yield tree_figure(results.consensus.tree, tips, TreeStyle(), unit)
 
 
 @_figure("topologies", "topologies")

@@ -8,19 +8,9 @@ from numpy.typing import NDArray
 
 from subid._estimates.words import with_error
 from subid._markers import Markers
-from subid._report.canvas import (
-    BLUE,
-    FAINT,
-    GREY,
-    INK,
-    ORANGE,
-    PAPER,
-    Canvas,
-    Points,
-    box,
-    shorten,
-    text_width,
-)
+from subid._report.canvas import BLUE, FAINT, GREY, INK, ORANGE, PAPER, Canvas, Points, box
+from subid._report.lettering import text_width
+from subid._report.names import shorten
 from subid._report.trees import PAGE, draw_names, edges, place
 from subid._table import MISSING
 from subid._trees.tree import Node

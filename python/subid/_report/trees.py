@@ -1,17 +1,16 @@
-"""Figures of trees."""
+"""Small trees: the likeliest topologies, and the one beside a gel."""
 
 import math
 from collections.abc import Sequence
 
 from subid._diagnostics.draws import Estimate
-from subid._estimates.words import number, with_error
-from subid._report.axes import round_step
-from subid._report.canvas import FAINT, GREY, INK, ORANGE, SKY, Canvas, Points, shorten, text_width
+from subid._estimates.words import with_error
+from subid._report.canvas import FAINT, INK, ORANGE, Canvas, Points
+from subid._report.lettering import text_width
+from subid._report.names import shorten
 from subid._trees.tree import Node
 
 PAGE = 960
-STRONG = 0.95
-"""The probability from which a clade's support is printed in black."""
 
 Places = dict[Node, tuple[float, float]]
 
@@ -55,49 +54,6 @@ def draw_names(canvas: Canvas, places: Places, names: Sequence[str], x: float, s
     canvas.lines(leaders, FAINT, 0.7)
     for name, _, y in tips:
         canvas.text(x, y, name, size)
-
-
-def consensus_figure(tree: Node, taxa: Sequence[str], unit: str) -> Canvas:
-    row, size = (26, 13) if len(taxa) <= 20 else (19, 12) if len(taxa) <= 50 else (15, 11)
-    names = max(text_width(name, size) for name in taxa)
-    width = min(max(PAGE - 100 - names, 400), 680)
-    canvas = Canvas("Consensus tree", width + names + 100, row * len(taxa) + 50)
-    # The bars of the ages may reach further back than the root.
-    depth = max(tree.depths().values())
-    oldest = max([depth, *(node.age.upper for node in tree.postorder() if node.age)])
-    margin = width * (1 - depth / oldest) if tree.age else 0
-    places = place(tree, 12 + margin, 6 + row / 2, width - margin, row, to_scale=True)
-    if tree.age:
-        _draw_ages(canvas, places, 12 + width, width / oldest, unit)
-    draw_names(canvas, places, taxa, width + 88, size)
-    canvas.lines(list(edges(places).values()), INK, 1.4)
-    for node, (x, y) in places.items():
-        if node.probability is not None:
-            colour = INK if node.probability >= STRONG else ORANGE
-            canvas.text(x + 4, y, with_error(node.probability, node.se), size - 2, colour=colour)
-    if depth and not tree.age:
-        bar, y = round_step(depth / 8), canvas.height - 18
-        end = 12 + bar * width / depth
-        canvas.lines([[(12, y - 4), (12, y), (end, y), (end, y - 4)]], INK, 1.2)
-        canvas.text(end + 8, y - 1, f"{bar:g} {unit}", colour=GREY)
-    return canvas
-
-
-def _draw_ages(canvas: Canvas, places: Places, present: float, scale: float, unit: str) -> None:
-    """An axis of time that ends at x = `present`, and a bar for each node."""
-    foot, oldest = canvas.height - 38, (present - 12) / scale
-    step = round_step(oldest / 6)
-    for tick in range(int(oldest / step) + 1):
-        x = present - tick * step * scale
-        canvas.lines([[(x, 2), (x, foot + 4)]], FAINT, 0.7)
-        canvas.text(max(x, 18), foot + 13, f"{tick * step:g}", anchor="middle", colour=GREY)
-    canvas.lines([[(12, foot), (present, foot)]], GREY)
-    canvas.text((12 + present) / 2, foot + 29, f"age, in {unit}", anchor="middle", colour=GREY)
-    for node, (_, y) in places.items():
-        if age := node.age:
-            bar = [(present - end * scale, y) for end in (age.upper, age.lower)]
-            tip = f"age {number(age.median)} ({number(age.lower)} to {number(age.upper)})"
-            canvas.lines([bar], SKY, 9, opacity=0.3, tip=tip)
 
 
 def topologies_figure(

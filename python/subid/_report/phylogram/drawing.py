@@ -1,0 +1,140 @@
+"""Drawing the tree, from the back to the front."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from subid._estimates.words import number
+from subid._report.canvas import FAINT, Canvas, Point, Points, Shape
+from subid._report.phylogram import key
+from subid._report.phylogram.caption import caption
+from subid._report.phylogram.fitting import MARGIN, WIDTH, Fit, fit_to_page
+from subid._report.phylogram.frames import Rectangular
+from subid._report.phylogram.outline import Outline
+from subid._report.phylogram.support import bar_thickness, draw_support
+from subid._report.phylogram.tips import Tips
+from subid._report.phylogram.wording import group_names
+from subid._trees.style import TreeStyle
+from subid._trees.tree import Node
+
+AGE_BAR = "#8793a3"
+"""Grey, so that it is not taken for a group's colour."""
+
+
+def tree_figure(tree: Node, tips: Tips, style: TreeStyle, unit: str) -> Canvas:
+    """`unit` is that of the branch lengths. The tree itself is left as it is."""
+    outline = Outline(tree, tips, style)
+    groups = {} if tips.are_groups else group_names(outline, style.italic)
+    foot = key.AXIS * bool(tree.age) + key.LINE + key.Legend(groups, WIDTH).height
+    fit = fit_to_page(outline, style, foot)
+    canvas = Canvas("Consensus tree", fit.width, fit.height, decimals=2)
+
+    if tree.age:
+        key.draw_time(canvas, fit, unit)
+        canvas.height += key.AXIS * isinstance(fit.frame, Rectangular)
+    _draw_groups(canvas, fit)
+    _draw_leaders(canvas, fit)
+    solid = [*_triangles(fit), *_age_bars(fit), *_branches(fit)]
+    canvas.items.extend(solid)
+    shown = draw_support(canvas, fit, style.support, solid)
+    _draw_names(canvas, fit)
+
+    key_end = key.draw_key(canvas, fit, shown, unit, canvas.height + key.LINE / 2 - 3)
+    canvas.height += key.LINE if key_end > MARGIN else MARGIN
+    legend = key.Legend(groups, max(fit.width, WIDTH))
+    legend.draw(canvas, canvas.height, tips.looks)
+    canvas.height += legend.height
+    canvas.width = max(fit.width, key_end, legend.width)
+    canvas.caption = caption(fit, shown, style, unit)
+    return canvas
+
+
+def _place(fit: Fit, node: Node) -> Point:
+    return fit.frame.point(fit.along(fit.outline.depths[node]), fit.outline.across[node])
+
+
+def _thickness(fit: Fit) -> float:
+    return min(max(0.11 * fit.size, 0.8), 1.25)
+
+
+def _branches(fit: Fit) -> list[Shape]:
+    """A branch takes a group's colour when it leads to that group alone."""
+    outline, frame = fit.outline, fit.frame
+    strokes: dict[str | None, list[Points]] = defaultdict(list)
+    stub = frame.point(fit.along(0) - 6, outline.across[outline.root])
+    strokes[outline.group_of[outline.root]].append([stub, _place(fit, outline.root)])
+    for node in outline.nodes:
+        along = fit.along(outline.depths[node])
+        places = [outline.across[child] for child in node.children]
+        for child, across in zip(node.children, places, strict=True):
+            strokes[outline.group_of[child]].append(
+                [frame.point(along, across), _place(fit, child)]
+            )
+        if places:
+            strokes[outline.group_of[node]].append(frame.crossing(along, places[0], places[-1]))
+    # The black lines come last, so that the coloured ones do not notch them.
+    return [
+        Shape(strokes[group], outline.tips.line(group), _thickness(fit), square=True)
+        for group in sorted(strokes, key=lambda group: group is None)
+    ]
+
+
+def _triangles(fit: Fit) -> list[Shape]:
+    """A collapsed group reaches from its ancestor to its farthest tip."""
+    shapes = []
+    for row in fit.outline.rows:
+        if row.size > 1 and row.group is not None:
+            look, apex = fit.outline.tips.looks[row.group], _place(fit, row.node)
+            base = fit.frame.crossing(fit.along(row.reach), row.start + 0.18, row.end - 0.18)
+            corners = [[apex, *base, apex]]
+            shapes.append(Shape(corners, look.tint(0.45), None))
+            shapes.append(Shape(corners, look.line, _thickness(fit)))
+    return shapes
+
+
+def _age_bars(fit: Fit) -> list[Shape]:
+    bars = []
+    for node in fit.outline.nodes:
+        if age := node.age:
+            ends = [fit.tips - end * fit.scale for end in (age.upper, age.lower)]
+            line = [fit.frame.point(along, fit.outline.across[node]) for along in ends]
+            tip = f"age {number(age.median)} ({number(age.lower)} to {number(age.upper)})"
+            bars.append(Shape([line], AGE_BAR, bar_thickness(fit), 0.45, tip))
+    return bars
+
+
+def _draw_leaders(canvas: Canvas, fit: Fit) -> None:
+    """A faint line leads the eye from each tip to its name."""
+    leaders = [
+        [fit.frame.point(along, row.middle) for along in (fit.along(row.reach) + 2.5, fit.tips + 1)]
+        for row in fit.outline.rows
+        if fit.along(row.reach) + 5 < fit.tips
+    ]
+    canvas.lines(leaders, FAINT, 0.45)
+
+
+def _draw_groups(canvas: Canvas, fit: Fit) -> None:
+    """Behind the names of each run lies a tint, which ends in a bar with the group's name."""
+    frame = fit.frame
+    inset = 0.5 / frame.pitch(fit.bars)
+    for run in fit.outline.runs:
+        look = fit.outline.tips.looks[run.group]
+        tints, bars = [], []
+        for part, bar in fit.stretches(run):
+            start, end = max(part.start, run.start + inset), min(part.end, run.end - inset)
+            tints.append(frame.block(fit.tips + 2.5, bar, start, end))
+            bars.append(frame.block(bar, bar + fit.bar_width, start, end))
+        canvas.fill(tints, look.tint(0.11))
+        canvas.fill(bars, look.colour, tip=run.group)
+    canvas.items.extend(fit.run_labels())
+
+
+def _draw_names(canvas: Canvas, fit: Fit) -> None:
+    tips = fit.outline.tips
+    centres: dict[str, list[Point]] = defaultdict(list)
+    for row, label in zip(fit.outline.rows, fit.row_labels(), strict=True):
+        whole = label.text if row.node.taxon is None else tips.names[row.node.taxon]
+        canvas.items.append(label if whole == label.text else replace(label, tip=whole))
+        if row.group is not None:
+            centres[row.group].append(fit.frame.point(fit.symbols, row.middle))
+    for group, places in centres.items():
+        tips.looks[group].draw(canvas, places, 0.4 * fit.size)
