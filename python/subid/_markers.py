@@ -20,6 +20,7 @@ from subid._readers.groups.grouping import regroup
 from subid._readers.groups.naming import each_group, find
 from subid._readers.groups.sheet import GivenGroups, read_sheet
 from subid._readers.options import Options
+from subid._readers.rereading import with_column
 from subid._readers.sizes.labels import without_sizes
 from subid._stored_table import SYMBOLS, table_from_json, table_to_json
 from subid._table import MISSING, Table
@@ -81,7 +82,8 @@ class Markers(Table):
     def _regrouped(self, options: Options, *, merging: bool) -> "Markers":
         if options == Options():
             return self
-        return Markers(**vars(regroup(self, options, merging=merging)))
+        table = self if options.groups_from is None else with_column(self, options.groups_from)
+        return Markers(**vars(regroup(table, options, merging=merging)))
 
     def _find_samples(self, words: Sequence[str], asker: str) -> tuple[str, ...]:
         """The samples that names, groups and patterns mean, in the table's order.
@@ -95,6 +97,7 @@ class Markers(Table):
     def to_frame(self) -> "pl.DataFrame":
         """The plain table: `plate`, `size` and a column for each taxon, null where unknown.
 
+        It holds no groups. To keep them, read it back with `groups=markers.groups`.
         A table without sizes has `marker`, of labels, in place of `size`.
         """
         import polars as pl
@@ -109,10 +112,16 @@ class Markers(Table):
         return pl.DataFrame([*(pl.Series(*margin) for margin in margins.items()), *scores])
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the plain table as UTF-8, replacing any file at `path` only if all of it fits."""
+        """Write the plain table as UTF-8, replacing any file at `path` only if all of it fits.
+
+        Groups that were asked for go into a row under the header, and so do their colours. The
+        file's own populations are written only once `groups_from` has chosen them.
+        """
         margins, text = self._margins(), io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*margins, *map(guard_formula, self.taxa)])
+        for title, cells in self._group_rows().items():
+            writer.writerow([title, *[""] * (len(margins) - 1), *map(guard_formula, cells)])
         for *lead, row in zip(*margins.values(), self.bands, strict=True):
             writer.writerow([*(guard_formula(str(cell or "")) for cell in lead), *SYMBOLS[row]])
         try:
@@ -121,6 +130,15 @@ class Markers(Table):
             raise OutputError(
                 f"Cannot write {path}: {error.strerror}. Choose another path."
             ) from error
+
+    def _group_rows(self) -> dict[str, list[str]]:
+        """The plain table's rows before those of the markers."""
+        if not (self.groups and self._groups_asked):
+            return {}
+        rows = {"group": each_group(self.taxa, self.groups)}
+        if self.colours:
+            rows["colour"] = [self.colours.get(group, "") for group in rows["group"]]
+        return rows
 
     def _margins(self) -> _Margins:
         """The plain table's columns before those of the taxa."""

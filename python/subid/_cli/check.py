@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,9 +11,15 @@ import typer
 from subid._cli.groups import Modelling, grouped
 from subid._cli.reading import Reading, reads_data
 from subid._errors import OutputError
+from subid._wording import counted
 
 if TYPE_CHECKING:
     from subid._markers import Markers
+
+_ROW = 70
+"""The characters that are left in a row of the screen beside its title."""
+_INDENT = " " * 11
+_MOST_PLATES = 8
 
 
 @grouped
@@ -46,6 +53,8 @@ def check(
         _show(markers, facts)
         if output is not None:
             typer.echo(f"\nWrote the plain table to {output}.")
+            if markers.groups and not markers._groups_asked:
+                typer.echo("It will hold the groups too if you choose them with --groups-from.")
 
 
 def _write(markers: "Markers", output: Path, inputs: list[Path], force: bool) -> None:
@@ -77,24 +86,50 @@ def _facts(markers: "Markers") -> dict[str, Any]:
 
 def _show(markers: "Markers", facts: dict[str, Any]) -> None:
     from subid._settings.words import protocol_sentence
-    from subid._wording import counted, listing
 
     span = "of {}-{} bp".format(*facts["size_range"]) if markers.has_sizes else "without sizes"
+    names = [f"'{taxon}'" for taxon in markers.taxa]
     lines = [
         f"Data     {markers.source}",
         f"Layout   {markers.layout}",
-        f"Taxa     {facts['taxa']}: {listing(markers.taxa, 20)}",
+        f"Taxa     {facts['taxa']}: {_first(names, 2)}",
+        *_group_lines(markers),
         f"Markers  {facts['markers']}, {span}",
         f"Plates   {facts['plates']}",
+        *_plate_lines(markers),
+        f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})",
     ]
-    for plate, count in facts["plate_markers"].items():
-        lines.append(f"           {plate}: {counted(count, 'marker')}")
-        if markers.sizes is not None:
-            sizes = markers.sizes[[name == plate for name in markers.plates]]
-            lines[-1] += f", {sizes[0]}-{sizes[-1]} bp"
-    lines.append(f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})")
     if facts["protocol"]:
         lines.append(f"Protocol {protocol_sentence(facts['protocol'])}")
     if markers.notes:
         lines += ["", "Notes", *(f"- {note}" for note in markers.notes)]
     typer.echo("\n".join(lines))
+
+
+def _group_lines(markers: "Markers") -> list[str]:
+    if not markers.groups:
+        return []
+    sizes = [f"{group} ({len(samples)})" for group, samples in markers.groups.items()]
+    return [f"Groups   {len(sizes)}, from {markers._group_origin}", _INDENT + _first(sizes, 4)]
+
+
+def _plate_lines(markers: "Markers") -> list[str]:
+    counts = Counter(markers.plates)
+    lines = []
+    for plate, count in list(counts.items())[:_MOST_PLATES]:
+        line = f"{_INDENT}{plate}: {counted(count, 'marker')}"
+        if markers.sizes is not None:
+            sizes = markers.sizes[[name == plate for name in markers.plates]]
+            line += f", {sizes[0]}-{sizes[-1]} bp"
+        lines.append(line)
+    if len(counts) > _MOST_PLATES:
+        lines.append(f"{_INDENT}and {len(counts) - _MOST_PLATES} more")
+    return lines
+
+
+def _first(entries: list[str], rows: int) -> str:
+    """As many entries as fit so many rows of a screen, and a count of the rest."""
+    lengths = accumulate(len(entry) + 2 for entry in entries)
+    shown = max(1, sum(length <= rows * _ROW for length in lengths))
+    more = f" and {len(entries) - shown} more" if shown < len(entries) else ""
+    return ", ".join(entries[:shown]) + more

@@ -36,11 +36,16 @@ if TYPE_CHECKING:
 
 
 def read_files(paths: Sequence[Path], options: Options) -> Table:
+    return assemble(read_matrix(paths, options), options)
+
+
+def read_matrix(paths: Sequence[Path], options: Options) -> Matrix:
+    """The files' tables as one, with every sample and marker."""
     table = _marker_table(options)
     files = [_read_file(path, options, table) for path in paths]
     matrices = [matrix for found, _ in files for matrix in found]
     notes = [note for _, remarks in files for note in remarks]
-    return assemble(join(matrices, ", ".join(map(str, paths)), notes), options)
+    return join(matrices, ", ".join(map(str, paths)), notes)
 
 
 def read_frame(frame: "pl.DataFrame", options: Options) -> Table:

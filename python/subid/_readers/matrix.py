@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 
+POPULATION = "Population"
+"""The title for the populations of a format that gives them none."""
 HOW_TO_SIZE = (
     "Put each size in bp in its marker's label (as in EcoACT_MseCAG_123) or in a column titled"
     " 'size', or give --marker-table FILE with the columns marker, size and perhaps plate."
@@ -91,6 +93,8 @@ class Matrix:
     notes: list[str] = field(default_factory=list)
     about: dict[str, list[str]] = field(default_factory=dict)
     """What else the file says of the samples, such as populations: by title, a cell for each."""
+    populations: str = ""
+    """The title in `about` that the file declares to be its groups. Without one, titles decide."""
     parts: "list[Matrix]" = field(default_factory=list)
     """The tables that it was joined from."""
 

@@ -26,7 +26,9 @@ def check_size(matrix: Matrix) -> None:
 
 def assemble(matrix: Matrix, options: Options) -> Table:
     """Tidy a matrix whose sizes, if it has any, and plates are settled."""
-    grouping = find_grouping(matrix.taxa, matrix.about, options, matrix.source)
+    grouping = find_grouping(
+        matrix.taxa, matrix.about, options, matrix.source, own=matrix.populations
+    )
     chosen = choose(matrix, grouping.groups, options)
     check_names(matrix, chosen)
     taxa = tuple(compress(matrix.taxa, chosen))

@@ -7,6 +7,7 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
+from subid._readers.grids.titles import grouping_rank
 from subid._readers.matrix import HOW_TO_SIZE, Matrix
 from subid._readers.names import name_key
 from subid._table import MISSING
@@ -46,6 +47,7 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
                 f" {counted(len(absent), 'sample')}, whose bands there are unknown, not absent:"
                 f" {listing(absent)}."
             )
+    about = _about(matrices, taxa, columns, notes)
     sizes = [matrix.sizes for matrix in matrices if matrix.sizes is not None]
     return Matrix(
         source=source,
@@ -60,8 +62,33 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
         sizeless=matrices[0].sizeless,
         plates=_plate_names(matrices),
         notes=notes,
+        about=about,
+        populations=next((matrix.populations for matrix in matrices if matrix.populations), ""),
         parts=matrices,
     )
+
+
+def _about(
+    matrices: list[Matrix], taxa: list[str], columns: list[list[int]], notes: list[str]
+) -> dict[str, list[str]]:
+    """What the tables say of the samples. Where they differ, the first that speaks is believed."""
+    titles: dict[str, str] = {}
+    about: dict[str, list[str]] = {}
+    for matrix, own in zip(matrices, columns, strict=True):
+        for spelling, cells in matrix.about.items():
+            title = titles.setdefault(name_key(spelling), spelling)
+            joined = about.setdefault(title, [""] * len(taxa))
+            differing = []
+            for taxon, cell in zip(own, cells, strict=True):
+                joined[taxon] = joined[taxon] or cell
+                if cell and name_key(cell) != name_key(joined[taxon]):
+                    differing.append(taxa[taxon])
+            if differing and (grouping_rank(title) is not None or title == matrix.populations):
+                notes.append(
+                    f"Warning: {matrix.source} differs from an earlier table in the '{title}' of"
+                    f" {listing(differing, 10)}. The earlier table was followed."
+                )
+    return about
 
 
 def _match_taxa(matrices: list[Matrix], notes: list[str]) -> tuple[list[str], list[list[int]]]:

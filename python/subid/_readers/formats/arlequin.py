@@ -78,11 +78,8 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
         notes.append("Each sample's two rows were read as one, present where either is.")
     lengths = Counter(len(states) for _, states in rows)
     labels = [""] * max(lengths, key=lengths.__getitem__, default=0)
-    return [
-        partial(
-            character_matrix, rows, labels, options, source=source, layout="Arlequin", notes=notes
-        )
-    ]
+    matrix = partial(character_matrix, rows, labels, options, source=source, layout="Arlequin")
+    return [partial(matrix, notes=notes, populations=populations)]
 
 
 def _parts(

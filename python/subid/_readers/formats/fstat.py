@@ -73,9 +73,9 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
     if "0" not in options.present + options.absent:
         rows = [(name, ["?" if s == "0" else s for s in states]) for name, states in rows]
     labels = [line.strip() for _, line in lines[:count]]
-    return [
-        partial(character_matrix, rows, labels, options, source=source, layout="FSTAT", notes=notes)
-    ]
+    populations = [line.split(maxsplit=1)[0] for _, line in lines[count:]]
+    matrix = partial(character_matrix, rows, labels, options, source=source, layout="FSTAT")
+    return [partial(matrix, notes=notes, populations=populations)]
 
 
 def _lines(text: str, header: re.Match[str]) -> list[tuple[int, str]]:

@@ -9,6 +9,7 @@ from subid._readers.grids.grid import Grid, make_grid
 from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
+from subid._readers.shapes.about import about_rows
 from subid._readers.shapes.band_list import read_band_list
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._wording import counted
@@ -62,7 +63,9 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     if unbinned := int((kinds == UNKNOWN).sum()):
         notes.append(f"Skipped {counted(unbinned, 'peak')} outside any bin.")
     matrix = read_band_list(bands.take_rows(range(1, len(bands.cells))), columns, plain, notes)
-    return replace(matrix, layout=f"GeneMapper genotypes ({grid.form})")
+    rows = grid.take_rows(range(1, len(grid.cells)))
+    about = about_rows(rows, titles, [sample, *plating, *alleles], options)
+    return replace(matrix, layout=f"GeneMapper genotypes ({grid.form})", about=about)
 
 
 def _titles(grid: Grid, options: Options) -> tuple[list[str], list[int]]:

@@ -11,6 +11,7 @@ from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of, with_numbers
 from subid._readers.matrix import Matrix, NoBandsError
 from subid._readers.options import Options
+from subid._readers.shapes.about import about_rows
 from subid._readers.shapes.band_list import Columns, counts_bands, read_band_list
 from subid._readers.shapes.body import raw_peaks
 from subid._readers.sizes.marker_table import MarkerTable
@@ -55,10 +56,13 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
                     " any name or size that holds the separator."
                 )
     rows = grid.take_rows(kept)
+    titles = grid.cells[start - 1].tolist() if start else [""] * grid.cells.shape[1]
     if options.layout is None and not (options.taxa_from and options.sizes_from):
-        titles = grid.cells[start - 1].tolist() if start else [""] * grid.cells.shape[1]
         _refuse_summary(rows, titles, columns, options)
-    return read_band_list(rows, columns, options, notes)
+    matrix = read_band_list(rows, columns, options, notes)
+    titles = with_numbers(titles, grid.columns, options)
+    matrix.about = about_rows(rows, titles, [sample, *columns.values()], options)
+    return matrix
 
 
 def _refuse_summary(grid: Grid, titles: list[str], columns: Columns, options: Options) -> None:

@@ -7,7 +7,7 @@ from subid._readers import limits
 from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import POPULATION, Matrix
 from subid._readers.options import Options
 from subid._readers.shapes.body import Head, find_head, shape
 from subid._readers.shapes.wide import Dialect, read_wide
@@ -33,7 +33,10 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     _pairs_of_rows(dialect, head.header, options)
     if head.header is not None and not dialect.program:
         dialect.program = _program(dialect.grid, head.header, head.first)
-    return read_wide(dialect, options, table)
+    matrix = read_wide(dialect, options, table)
+    if dialect.program == "STRUCTURE" or head.header is None:
+        _name_populations(matrix)
+    return matrix
 
 
 def _sizes_as_bands(dialect: Dialect) -> None:
@@ -174,6 +177,12 @@ def _pairs_of_rows(dialect: Dialect, header: int | None, options: Options) -> No
     grid.kinds[start:][carried] = PRESENT
     dialect.grid, dialect.program = grid, "STRUCTURE"
     dialect.notes.append("Each sample's two rows were read as one, present where either is.")
+
+
+def _name_populations(matrix: Matrix) -> None:
+    """In STRUCTURE's layout the populations follow the names, in a column without a title."""
+    if "taxa in rows" in matrix.layout and next(iter(matrix.about), "").startswith("#"):
+        matrix.about.setdefault(POPULATION, next(iter(matrix.about.values())))
 
 
 def _program(grid: Grid, header: int, first: int) -> str:

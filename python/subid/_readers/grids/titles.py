@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
+from subid._readers.names import name_key
 from subid._readers.options import Options
 
 
@@ -45,7 +46,7 @@ _GROUPINGS = [
     re.compile(f"({words}){_NAMED}")
     for words in (
         "group|gruppe|groupe|grupo|gruppo",
-        "pop|popn|population|poblaci[oó]n|popula[cç][aã]o|popolazione",
+        "pop|popn|popdata|population|poblaci[oó]n|popula[cç][aã]o|popolazione",
         "species|especie|esp[eè]ce|espécie|specie|taxon|taxa",
         "subspecies|subpop|subpopulation|cluster|clade|lineage",
     )
@@ -67,6 +68,8 @@ def role_of(title: str, options: Options) -> Role | None:
     for role, name in given.items():
         if name is not None and name.casefold() == title:
             return role
+    if options.groups_from is not None and name_key(options.groups_from) == name_key(title):
+        return Role.GROUP
     guess = _guess(title)
     return Role.IGNORED if guess in given and given[guess] is not None else guess
 
@@ -89,6 +92,7 @@ def _word(title: str) -> str:
 def with_numbers(titles: list[str], columns: Iterable[int], options: Options) -> list[str]:
     """Retitle the columns that the options name by number, as in #2."""
     given = {options.taxa_from, options.sizes_from, options.plates_from, *options.ignore}
+    given.add(options.groups_from)
     return [f"#{n}" if f"#{n}" in given else t for t, n in zip(titles, columns, strict=False)]
 
 

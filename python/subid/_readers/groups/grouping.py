@@ -1,5 +1,6 @@
 """Deciding each sample's group, from the one source that the user chose or the file offers."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -7,7 +8,7 @@ from subid._errors import SettingsError
 from subid._readers.grids.titles import grouping_rank, is_colour_title
 from subid._readers.groups.colours import colour_code
 from subid._readers.groups.matching import Matched, match_sheet
-from subid._readers.groups.naming import each_group, gathered, near
+from subid._readers.groups.naming import as_groups, each_group, gathered, near
 from subid._readers.groups.patterns import groups_by_pattern, hybrid_warnings
 from subid._readers.groups.replicates import measure, merge, replicate_notes
 from subid._readers.names import name_key
@@ -16,7 +17,6 @@ from subid._table import Table
 from subid._wording import counted, listing
 
 About = Mapping[str, Sequence[str]]
-_NO_GROUP = ("na", "n/a", "#n/a", "<na>", "nan", "-", "–", "—", "?")
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,18 @@ class Grouping:
 
 
 def find_grouping(
-    taxa: Sequence[str], about: About, options: Options, source: str, gone: Sequence[str] = ()
+    taxa: Sequence[str],
+    about: About,
+    options: Options,
+    source: str,
+    *,
+    own: str = "",
+    gone: Sequence[str] = (),
 ) -> Grouping:
     """The groups that the options ask for, or else the file's own populations.
 
-    A sheet may also list the samples that are `gone` from the table.
+    `own` is the title that the file declares to be its groups. A sheet may also list the samples
+    that are `gone` from the table.
     """
     sheet = None if options.sheet is None else match_sheet(options.sheet, [*taxa, *gone])
     if sheet is not None and "group" in sheet.sheet.columns:
@@ -42,13 +49,13 @@ def find_grouping(
         return Grouping(groups, "the sample sheet", sheet.colours, sheet)
     if options.group_pattern is not None:
         return Grouping(*groups_by_pattern(taxa, options.group_pattern, source), sheet=sheet)
-    if options.groups_from is not None:
-        title = _titled(about, options.groups_from, source)
-    elif (own := _own_populations(about)) is not None:
-        title = own
+    if options.groups_from is None:
+        title = find_title(about, own) or _own_populations(about)
     else:
+        title = _asked_title(about, options.groups_from, source)
+    if title is None:
         return Grouping([""] * len(taxa), sheet=sheet)
-    groups = _as_groups(about[title])
+    groups = as_groups(about[title])
     return Grouping(groups, f"'{title}' in the file", _own_colours(about, title), sheet)
 
 
@@ -58,7 +65,7 @@ def with_grouping(table: Table, grouping: Grouping, options: Options, *, merging
     table = replace(table, notes=tuple(note for note in table.notes if note not in outdated))
     kept_colours = table.colours
     if grouping.sheet is not None:
-        grouping.sheet.check(table.taxa, table.taxa, table.source)
+        grouping.sheet.check(table)
         if "colour" in grouping.sheet.sheet.columns:
             kept_colours = {}
     if grouping.origin:
@@ -90,15 +97,19 @@ def regroup(table: Table, options: Options, *, merging: bool) -> Table:
     gone = [*table.excluded, *merged]
     # A sheet of nothing but replicates leaves the groups as they are.
     about = table._about if options.groups_from is not None else {}
-    grouping = find_grouping(table.taxa, about, options, table.source, gone)
+    grouping = find_grouping(table.taxa, about, options, table.source, gone=gone)
     return with_grouping(table, grouping, options, merging=merging)
 
 
-def _titled(about: About, wanted: str, source: str) -> str:
-    exact = [title for title in about if title == wanted]
-    if found := exact or [title for title in about if name_key(title) == name_key(wanted)]:
-        return found[0]
-    choices = f"Choose from {listing(near(wanted, about) or about, 12)}."
+def find_title(about: About, wanted: str) -> str | None:
+    alike = (title for title in about if name_key(title) == name_key(wanted))
+    return wanted if wanted in about else next(alike, None)
+
+
+def _asked_title(about: About, wanted: str, source: str) -> str:
+    if (title := find_title(about, wanted)) is not None:
+        return title
+    choices = f"Choose from {listing(dict.fromkeys([*near(wanted, about), *about]), 12)}."
     if not about:
         choices = "It has none but their names. Use --group-pattern or a sheet with --groups."
     raise SettingsError(
@@ -107,18 +118,16 @@ def _titled(about: About, wanted: str, source: str) -> str:
 
 
 def _own_populations(about: About) -> str | None:
-    """The best-titled column that divides the samples, and does not merely name each anew."""
+    """The best-titled column that divides the samples."""
     ranked = [(rank, title) for title in about if (rank := grouping_rank(title)) is not None]
-    for _, title in sorted(ranked, key=lambda entry: entry[0]):
-        groups = _as_groups(about[title])
-        named = [group for group in groups if group]
-        if len(set(groups)) > 1 and len(set(named)) < len(named):
-            return title
-    return None
+    titles = [title for _, title in sorted(ranked, key=lambda entry: entry[0])]
+    return next((title for title in titles if _divides(as_groups(about[title]))), None)
 
 
-def _as_groups(cells: Sequence[str]) -> list[str]:
-    return ["" if cell.casefold() in _NO_GROUP else cell for cell in cells]
+def _divides(groups: list[str]) -> bool:
+    """Whether these are neither one group of all the samples, nor another name for each."""
+    named = [group for group in groups if group]
+    return len(set(groups)) > 1 and len(set(named)) < len(named)
 
 
 def _own_colours(about: About, title: str) -> dict[str, str]:
@@ -131,11 +140,23 @@ def _own_colours(about: About, title: str) -> dict[str, str]:
     return {}
 
 
+def _guess_note(table: Table, groups: list[str]) -> str:
+    note = f"The groups were taken from {table._group_origin}."
+    others = [
+        title
+        for title, cells in table._about.items()
+        if as_groups(cells) != groups and _divides(as_groups(cells)) and not is_colour_title(title)
+    ]
+    return f"{note} --groups-from can choose another: {listing(others, 6)}." if others else note
+
+
 def _group_notes(table: Table, options: Options) -> list[str]:
     if not table.groups:
         return []
     groups = each_group(table.taxa, table.groups)
     notes = []
+    if not options.asks_for_groups:
+        notes.append(_guess_note(table, groups))
     if loose := [taxon for taxon, group in zip(table.taxa, groups, strict=True) if not group]:
         # A pattern that misses a name is more often a slip than a blank in a sheet is.
         warning = "Warning: the pattern found no group for" if options.group_pattern else ""
@@ -145,8 +166,8 @@ def _group_notes(table: Table, options: Options) -> list[str]:
         notes += hybrid_warnings(table.taxa, groups)
     if options.group_pattern and len(table.groups) == len(table.taxa):
         notes.append("Warning: the pattern gave every sample a group of its own. Check it.")
-    keys = [name_key(group) for group in table.groups]
-    if alike := [g for g, key in zip(table.groups, keys, strict=True) if keys.count(key) > 1]:
+    spellings = Counter(map(name_key, table.groups))
+    if alike := [group for group in table.groups if spellings[name_key(group)] > 1]:
         notes.append(
             "Warning: groups that differ only in case or spacing were kept apart:"
             f" {listing(sorted(alike, key=name_key), 10)}. If they are one, spell it one way."

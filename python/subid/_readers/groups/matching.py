@@ -1,5 +1,6 @@
 """Matching the rows of a sample sheet with the samples of a table."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from subid._errors import DataError
 from subid._readers.groups.naming import near
 from subid._readers.names import name_key
 from subid._readers.options import Sheet, SheetRow
+from subid._table import Table
 from subid._wording import counted, listing
 
 _SHOWN = 10
@@ -26,24 +28,25 @@ class Matched:
     unknown: list[SheetRow]
     """The rows that name no sample of the table."""
 
-    def check(self, needed: Sequence[str], others: Sequence[str], table: str) -> None:
-        """Refuse a sheet that names an unknown sample, or misses one of those `needed`."""
-        unlisted = [name for name in needed if name not in self.groups]
+    def check(self, table: Table) -> None:
+        """Refuse a sheet that names an unknown sample, or misses one of the table's."""
+        unlisted = [name for name in table.taxa if name not in self.groups]
         missed = unlisted if self.sheet.whole else []
         problems = []
-        if self.unknown:
+        if unknown := _not_left_out(self.unknown, table):
             shown = [
-                f"'{row.sample[:200]}' ({row.place}{_suggestion(row.sample, unlisted, others)})"
-                for row in self.unknown[:_SHOWN]
+                f"'{row.sample[:200]}' ({row.place}{_suggestion(row.sample, unlisted, table.taxa)})"
+                for row in unknown[:_SHOWN]
             ]
-            more = len(self.unknown) - len(shown)
+            more = f" and {len(unknown) - _SHOWN} more" if len(unknown) > _SHOWN else ""
             problems.append(
-                f"names {counted(len(self.unknown), 'sample')} that {table} does not have:"
-                f" {', '.join(shown)}{f' and {more} more' if more else ''}"
+                f"names {counted(len(unknown), 'sample')} that {table.source} does not have:"
+                f" {', '.join(shown)}{more}"
             )
         if missed:
             problems.append(
-                f"misses {counted(len(missed), 'sample')} of {table}: {listing(missed, _SHOWN)}"
+                f"misses {counted(len(missed), 'sample')} of {table.source}:"
+                f" {listing(missed, _SHOWN)}"
             )
         if not problems:
             return
@@ -76,6 +79,23 @@ def match_sheet(sheet: Sheet, names: Sequence[str]) -> Matched:
     groups = {sample: row.group for sample, row in rows.items()}
     _share_groups(sheet, groups, originals)
     return Matched(sheet, groups, originals, _colours(sheet), unknown)
+
+
+def _not_left_out(rows: list[SheetRow], table: Table) -> list[SheetRow]:
+    """Without the samples that only a note records as left out.
+
+    So it is with those that a NEXUS file deletes, and in a table that was stored before version 3.
+    """
+    notes = [
+        note
+        for note in table.notes
+        if re.search("Left out [0-9,]+ tax", note)
+        or (re.match("Left out [0-9,]+ sample", note) and not table.excluded)
+    ]
+    named = name_key(" ".join(notes))
+    unknown = [row for row in rows if f"'{name_key(row.sample)}'" not in named]
+    unnamed = sum(map(int, re.findall(r"' and ([0-9]+) more\.", named)))
+    return unknown if len(unknown) > unnamed else []
 
 
 def _spellings(names: Sequence[str]) -> dict[str, str]:

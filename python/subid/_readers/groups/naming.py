@@ -1,5 +1,6 @@
 """The samples that a user means by a name, a group or a pattern."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -7,6 +8,9 @@ from fnmatch import fnmatchcase
 from subid._errors import SettingsError
 from subid._readers.names import name_key
 from subid._wording import listing
+
+NOTHING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-", "–", "—", "?", "-9")
+"""How spreadsheets, R and STRUCTURE write a cell that has no value."""
 
 
 def matching(word: str, names: Iterable[str]) -> set[str]:
@@ -42,6 +46,15 @@ def near(word: str, names: Iterable[str], count: int = 3) -> list[str]:
     """The names that are most like a word, without regard to case and spacing."""
     spellings = {name_key(name)[:200]: name for name in names}
     return [spellings[key] for key in get_close_matches(name_key(word)[:200], spellings, count)]
+
+
+def as_groups(cells: Sequence[str]) -> list[str]:
+    """The group that each cell names, or ''. Beside codes like EU and AS, NA is a group too."""
+    named = {cell for cell in cells if cell.casefold() not in NOTHING}
+    if named and all(re.fullmatch("[A-Z]{2}", cell) for cell in named):
+        named.add("NA")
+    # A column of numbers that has a blank is often saved with decimals.
+    return [re.sub(r"^([0-9]+)\.0$", r"\1", cell) if cell in named else "" for cell in cells]
 
 
 def each_group(taxa: Sequence[str], groups: Mapping[str, Sequence[str]]) -> list[str]:

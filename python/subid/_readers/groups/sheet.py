@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -15,6 +16,7 @@ from subid._readers.grids.text import clean, decode, read_bytes
 from subid._readers.grids.titles import Role, grouping_rank, role_of
 from subid._readers.grids.workbook import is_workbook, sheet_grids
 from subid._readers.groups.colours import HOW_TO_COLOUR, colour_code
+from subid._readers.groups.naming import NOTHING, as_groups
 from subid._readers.options import Options, Sheet, SheetRow
 from subid._wording import listing
 
@@ -29,7 +31,6 @@ _COLUMNS = {
     "colour": "(group)?colou?rs?",
     "replicate_of": "(replicate|duplicate|rep)of",
 }
-_NOTHING = ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-", "–", "—", "?")
 _TITLE_ROWS = 30
 
 
@@ -146,13 +147,14 @@ def _from_grid(grid: Grid, header: int, columns: dict[str, int], source: str) ->
             )
         if not (sample := cells.pop("sample")):
             raise DataError(f"{source}, {place} names no sample. Name one, or remove the row.")
-        cells = {name: cell for name, cell in cells.items() if cell not in ("", *_NOTHING)}
+        group = cells.get("group", "")
+        cells = {name: cell for name, cell in cells.items() if cell.casefold() not in NOTHING}
         colour = colour_code(cells["colour"]) if "colour" in cells else ""
         if colour is None:
             raise DataError(
                 f"{source}, {place}: '{cells['colour'][:80]}' is not a colour. {HOW_TO_COLOUR}"
             )
-        rows.append(
-            SheetRow(place, sample, cells.get("group", ""), colour, cells.get("replicate_of", ""))
-        )
+        rows.append(SheetRow(place, sample, group, colour, cells.get("replicate_of", "")))
+    groups = as_groups([row.group for row in rows])
+    rows = [replace(row, group=group) for row, group in zip(rows, groups, strict=True)]
     return Sheet(source, tuple(rows), frozenset(columns), whole="group" in columns)

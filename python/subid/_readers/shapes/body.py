@@ -23,6 +23,7 @@ from subid._readers.matrix import NoBandsError
 from subid._readers.options import Options
 
 _MOST_TOP_ROWS = 200
+_POPULATION_CODE = re.compile("[1-9][0-9]{0,3}")
 # Titles that can stand among the taxa of a table with a size column without being taxa.
 _OF_MARKERS = (Role.PLATE, Role.SUMMARY, Role.IGNORED)
 
@@ -131,11 +132,19 @@ def find_body(grid: Grid, options: Options) -> Body:
     columns = _score_columns(grid, head, titles, options)
     side = sorted(set(range(len(titles))) - set(columns))
     rows, notes = _score_rows(grid, head, columns, side, options)
+    footer = [row for row in rows[-3:] if _gives_groups(grid, row, columns, options)]
+    rows = [row for row in rows if row not in footer]
     if not rows or not (grid.kinds[np.ix_(rows, columns)] == PRESENT).any():
         refuse_peaks(grid)
     if not rows:
         raise no_bands(grid)
-    return Body(head.header, rows, columns, list(range(head.first)), side, titles, notes)
+    return Body(head.header, rows, columns, [*range(head.first), *footer], side, titles, notes)
+
+
+def _gives_groups(grid: Grid, row: int, columns: list[int], options: Options) -> bool:
+    """A row of populations may stand under the scores, as well as above them."""
+    titled = any(role_of(cell, options) is Role.GROUP for cell in grid.cells[row, : columns[0]])
+    return titled and bool((grid.kinds[row, columns] > BLANK).any())
 
 
 def shape(text: str) -> str:
@@ -177,6 +186,10 @@ def _score_columns(grid: Grid, head: Head, titles: list[str], options: Options) 
         start = int((core & named).argmax())
         if core[:start].sum() <= 4:
             core[:start] &= taxa[:start]
+    if head.header is None and core[2:].any() and not core[0]:
+        # So is a second column of whole numbers that are never 0, and are not all 1.
+        codes = grid.cells[head.first :, 1].tolist()
+        core[1] &= not (all(map(_POPULATION_CODE.fullmatch, codes)) and numbers[1] > 1)
     if not core.any():
         raise no_bands(grid)
     first, last = np.flatnonzero(core)[[0, -1]]

@@ -19,6 +19,7 @@ from subid._readers.grids.cells import (
 )
 from subid._readers.grids.text import clean
 from subid._readers.matrix import (
+    POPULATION,
     Matrix,
     NoBandsError,
     OtherDataError,
@@ -77,6 +78,7 @@ def character_matrix(
     name: str = "",
     kept: NDArray[np.bool_] | None = None,
     notes: Sequence[str] = (),
+    populations: Sequence[str] = (),
 ) -> Matrix:
     """Take rows in which unknown states are already '?', and of their characters the `kept`."""
     if not rows or not labels:
@@ -135,6 +137,7 @@ def character_matrix(
         kept=None if kept.all() else kept,
         mixed=mixed,
         notes=written + notes,
+        about={POPULATION: list(map(clean, populations))} if populations else {},
     )
 
 

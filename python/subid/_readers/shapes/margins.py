@@ -25,6 +25,8 @@ class Margin:
     """A row with a cell for each column of scores, or a column with a cell for each row."""
 
     index: int
+    number: int
+    """Its number among the lines or columns of the file."""
     place: str
     title: str
     role: Role | None
@@ -61,13 +63,12 @@ def margins(grid: Grid, body: Body, options: Options) -> tuple[list[Margin], lis
         role = next((role for role in preferred if role and role in roles), None)
         title = lead[roles.index(role)] if lead else ""
         values = grid.cells[row, body.columns].tolist()
-        top.append(Margin(row, grid.row_place(row), title, role, values))
+        top.append(Margin(row, int(grid.lines[row]), grid.row_place(row), title, role, values))
     side = []
     for column in body.side:
         title, values = body.titles[column], grid.cells[body.rows, column].tolist()
-        side.append(
-            Margin(column, grid.column_place(column), title, role_of(title, options), values)
-        )
+        position, place = int(grid.columns[column]), grid.column_place(column)
+        side.append(Margin(column, position, place, title, role_of(title, options), values))
     return top, side
 
 

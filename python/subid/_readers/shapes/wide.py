@@ -11,6 +11,7 @@ from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role
 from subid._readers.matrix import Matrix, NoBandsError, deferring_faults
 from subid._readers.options import Options
+from subid._readers.shapes.about import about_margins
 from subid._readers.shapes.body import Body, find_body, refuse_peaks
 from subid._readers.shapes.margins import PLAIN, STATED, Margin, margins, size_margin
 from subid._readers.shapes.orientation import taxa_in_rows
@@ -108,6 +109,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         plates=plates,
         name=grid.name,
         notes=notes,
+        about=about_margins(of_taxa, names, options),
     )
 
 

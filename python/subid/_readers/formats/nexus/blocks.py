@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError
 from subid._readers.formats.nexus.exclusions import Selection, apply_exclusions
+from subid._readers.formats.nexus.partitions import read_partitions
 from subid._readers.formats.nexus.rows import Cutter
 from subid._readers.formats.nexus.states import (
     character_labels,
@@ -89,16 +90,23 @@ def block_matrix(blocks: list[Block], index: int, options: Options, source: str)
     characters = Selection(labels, "character", source)
     apply_exclusions(blocks, index, characters, samples)
     deleted = set(map(name_key, compress(samples.names, samples.out)))
-    return character_matrix(
-        [row for row in rows if name_key(row[0]) not in deleted],
+    rows = [row for row in rows if name_key(row[0]) not in deleted]
+    partitions, faults = read_partitions(blocks, samples.names, source)
+    exact = {taxon: place for place, taxon in enumerate(samples.names)}
+    places = [exact.get(taxon, samples.positions.get(name_key(taxon), 0)) for taxon, _ in rows]
+    matrix = character_matrix(
+        rows,
         labels,
         options,
         source=source,
         layout="NEXUS, interleaved" if interleaved else "NEXUS",
         name=block.title,
         kept=kept & ~characters.out,
-        notes=[*notes, *characters.notes(), *samples.notes()],
+        notes=[*notes, *characters.notes(), *samples.notes(), *faults],
     )
+    matrix.about = {name: [subsets[i] for i in places] for name, subsets in partitions.items()}
+    matrix.populations = next(iter(partitions), "")
+    return matrix
 
 
 def _says(form: dict[str, str], key: str) -> bool:

@@ -15,9 +15,9 @@ from subid._wording import counted, listing
 
 _Mask = NDArray[np.bool_]
 
-_NAME = rf"(?:{QUOTED}|[^\s=(),*]+)"
-_DEFINITION = re.compile(rf"\s*(\*?)\s*({_NAME})\s*((?:\((?:{QUOTED}|[^()])*+\)\s*)*)=(.*)", re.S)
-_TARGET = re.compile(rf"(?i)characters\s*=\s*({_NAME})")
+NAME = rf"(?:{QUOTED}|[^\s=(),*]+)"
+DEFINITION = re.compile(rf"\s*(\*?)\s*({NAME})\s*((?:\((?:{QUOTED}|[^()])*+\)\s*)*)=(.*)", re.S)
+_TARGET = re.compile(rf"(?i)characters\s*=\s*({NAME})")
 _ELEMENT = re.compile(rf"{QUOTED}|[^\s,]+")
 # Commands after the first of these belong to further analyses.
 _ANALYSES = {
@@ -125,16 +125,19 @@ class Selection:
         return np.array([flag == "1" for flag in flags])
 
 
+def is_vector(qualifiers: str) -> bool:
+    return re.search(r"(?i)[(\s]vector[)\s]", qualifiers) is not None
+
+
 def apply_exclusions(
     blocks: list[Block], index: int, characters: Selection, taxa: Selection
 ) -> None:
     """Follow ELIMINATE, the default EXSET, and MrBayes's or else PAUP's block, for one matrix."""
     for command, text in _commands(blocks, index):
-        if command in ("charset", "exset", "taxset") and (found := _DEFINITION.match(text)):
+        if command in ("charset", "exset", "taxset") and (found := DEFINITION.match(text)):
             default, name, qualifiers, members = found.groups()
             selection = taxa if command == "taxset" else characters
-            vector = re.search(r"(?i)[(\s]vector[)\s]", qualifiers) is not None
-            selection.define(unquote(name), members, command, vector)
+            selection.define(unquote(name), members, command, is_vector(qualifiers))
             if default and command == "exset":
                 characters.change(name, command, out=True, only=True)
         elif command in ("exclude", "include", "delete", "restore", "undelete"):
@@ -158,7 +161,7 @@ def _commands(blocks: list[Block], index: int) -> Iterator[tuple[str, str]]:
         linked = block.settings("link").get("characters")
         for command, text in block.commands:
             analysed |= command in _ANALYSES.get(block.name, ())
-            found = _DEFINITION.match(text)
+            found = DEFINITION.match(text)
             named = _TARGET.search(found[3]) if found else None
             target = unquote(named[1]) if named else linked
             ours = distance < following if target is None else alone or name_key(target) == title
