@@ -3,19 +3,22 @@
 //! A model implements [`Chain`], and [`Target`](crate::moves::Target) for the moves of the tree.
 //! It then gets those moves, heated chains, threads, runs, thinning and storage.
 
-use crate::draw::Draw;
+use crate::draw::{Draw, VisibleLocus};
 use crate::error::Error;
 use crate::marker::Marker;
-use crate::model::{Model, Parameters};
+use crate::model::Model;
 use crate::moves::{Move, Moves, Tally, Tuning};
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::{self, Notes};
+use crate::stored;
 use crate::threads::Threads;
 use crate::tree::Tree;
 
 /// A model with its data, checked and arranged for its chains.
-pub trait Data: Sized + Send + Sync + 'static {
-    fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error>;
+pub trait Data: Send + Sync + 'static {
+    fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error>
+    where
+        Self: Sized;
 
     fn model(&self) -> &Model;
 
@@ -27,10 +30,14 @@ pub trait Data: Sized + Send + Sync + 'static {
     /// The chance of a band in each unknown cell given a draw, by marker and then by taxon.
     fn unknown_cells(&self, draw: &Draw) -> Vec<f64>;
 
-    fn parameters(&self, draw: &Draw) -> Parameters {
-        let columns = self.columns();
-        let value = |name: &str| Some(draw.values[columns.iter().position(|&own| own == name)?]);
-        Parameters::named(self.model(), value)
+    /// The visible loci of a draw, under a model that has loci.
+    fn loci(&self, _: &Draw) -> Vec<VisibleLocus> {
+        Vec::new()
+    }
+
+    /// The value of a draw in the column of this name.
+    fn value(&self, draw: &Draw, name: &str) -> Option<f64> {
+        Some(draw.values[self.columns().iter().position(|&own| own == name)?])
     }
 }
 

@@ -4,7 +4,6 @@
 //! asks for. Heat here only flattens the landscape of trees: a chain's target is the posterior
 //! times `exp(heat × parsimony steps)`.
 
-use std::any::Any;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::chain::{Chain, Data, Plan};
@@ -13,8 +12,9 @@ use crate::error::Error;
 use crate::marker::Marker;
 use crate::model::{Kind, Model};
 use crate::moves::{Move, Tally};
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::{self, Notes};
+use crate::stored;
 use crate::tree::Parsimony;
 use crate::{sub_id, two_state};
 
@@ -40,16 +40,7 @@ pub trait Chains: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The moves since warm-up of whichever chain was cold, and the swaps.
     fn tally(&self) -> &Tally;
 
-    fn model(&self) -> &Model;
-
-    fn markers(&self) -> &[Marker];
-
-    fn columns(&self) -> Vec<&'static str>;
-
-    fn unknown_cells(&self, draw: &Draw) -> Vec<f64>;
-
-    /// The model's own `Data`.
-    fn data(&self) -> &dyn Any;
+    fn data(&self) -> &dyn Data;
 
     fn store(&self) -> stored::Ladder;
 
@@ -141,23 +132,7 @@ where
         &self.tally
     }
 
-    fn model(&self) -> &Model {
-        self.data.model()
-    }
-
-    fn markers(&self) -> &[Marker] {
-        self.data.markers()
-    }
-
-    fn columns(&self) -> Vec<&'static str> {
-        self.data.columns()
-    }
-
-    fn unknown_cells(&self, draw: &Draw) -> Vec<f64> {
-        self.data.unknown_cells(draw)
-    }
-
-    fn data(&self) -> &dyn Any {
+    fn data(&self) -> &dyn Data {
         &self.data
     }
 

@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::stored;
-use crate::sub_id::locus::Indel;
 use crate::tree::{NONE, Tree};
 
 /// A draw from the posterior. Nodes below the number of taxa are the tips, a parent's number
@@ -18,8 +16,33 @@ pub struct Draw {
     pub lengths: Vec<f32>,
     /// In the order of [`Run::columns`](crate::Run::columns).
     pub values: Vec<f64>,
-    /// The loci and any ages, packed as they are stored.
-    loci: Vec<u8>,
+    /// The loci, as a list of [`PackedLocus`] in postcard's format.
+    pub(crate) loci: Vec<u8>,
+    /// Under a clock, the age of each inner node in turn.
+    #[serde(default)]
+    pub(crate) ages: Vec<f32>,
+}
+
+/// A locus as a draw keeps it. This is part of the stored format.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PackedLocus {
+    pub both_labelled: bool,
+    /// Each marker, numbered in the whole table, with its taxa, or none if they are all that have it.
+    pub cells: Vec<(usize, Vec<usize>)>,
+    /// The node below each indel's edge, the fraction of the way down, and the bases gained.
+    pub indels: Vec<(usize, f32, i32)>,
+}
+
+/// An indel that changes the length of the intermediate region.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Indel {
+    /// The node below its edge.
+    pub node: usize,
+    /// The fraction of the way down the edge.
+    pub at: f32,
+    /// Bases gained; negative for a deletion.
+    pub size: i32,
 }
 
 /// A visible locus of a draw.
@@ -52,7 +75,7 @@ impl Draw {
     pub(crate) fn new(
         tree: &Tree,
         values: Vec<f64>,
-        loci: impl FnOnce(&[usize]) -> Vec<stored::Locus>,
+        loci: impl FnOnce(&[usize]) -> Vec<PackedLocus>,
     ) -> Self {
         let mut order = Vec::new();
         tree.postorder(&mut order);
@@ -60,11 +83,8 @@ impl Draw {
         let mut number = vec![NONE; order.len()];
         order.iter().enumerate().for_each(|(index, &node)| number[node] = index);
         let mut loci = postcard::to_stdvec(&loci(&number)).expect("plain data can be packed");
-        if tree.is_dated() {
-            let ages: Vec<_> =
-                order[tree.taxa()..].iter().map(|&node| tree.age(node) as f32).collect();
-            loci = postcard::to_extend(&ages, loci).expect("plain data can be packed");
-        }
+        let inner = order[tree.taxa()..].iter().filter(|_| tree.is_dated());
+        let ages = inner.map(|&node| tree.age(node) as f32).collect();
         order.pop();
         loci.shrink_to_fit();
         Self {
@@ -72,25 +92,7 @@ impl Draw {
             lengths: order.iter().map(|&node| tree.length(node) as f32).collect(),
             values,
             loci,
-        }
-    }
-
-    pub(crate) fn store(&self) -> stored::Draw<'_> {
-        let Self { parents, lengths, values, loci } = self;
-        stored::Draw {
-            parents: parents.into(),
-            lengths: lengths.into(),
-            values: values.into(),
-            loci: loci.into(),
-        }
-    }
-
-    pub(crate) fn restore(stored::Draw { parents, lengths, values, loci }: stored::Draw) -> Self {
-        Self {
-            parents: parents.into(),
-            lengths: lengths.into(),
-            values: values.into(),
-            loci: loci.into(),
+            ages,
         }
     }
 
@@ -100,19 +102,18 @@ impl Draw {
             .expect("a draw holds a tree")
     }
 
-    pub(crate) fn stored_loci(&self) -> Vec<stored::Locus> {
+    pub(crate) fn packed_loci(&self) -> Vec<PackedLocus> {
         postcard::from_bytes(&self.loci).unwrap_or_default()
     }
 
     /// Under a clock, the age of each inner node in turn. Otherwise it is empty.
     pub fn ages(&self) -> Vec<f32> {
-        let packed = postcard::from_bytes::<(Vec<stored::Locus>, Vec<f32>)>(&self.loci);
-        packed.map(|(_, ages)| ages).unwrap_or_default()
+        self.ages.clone()
     }
 
     pub fn links(&self) -> Links {
         let (mut homology, mut shown) = (Vec::new(), Vec::new());
-        for stored::Locus { cells, .. } in self.stored_loci() {
+        for PackedLocus { cells, .. } in self.packed_loci() {
             for (index, &(a, _)) in cells.iter().enumerate() {
                 shown.push(a);
                 homology.extend(cells[..index].iter().map(|&(b, _)| [a.min(b), a.max(b)]));

@@ -5,7 +5,7 @@ use rand_distr::{Beta, Gamma};
 
 use crate::bits;
 use crate::marker::Marker;
-use crate::model::{Clock, Model, Parameter, Parameters, Prior};
+use crate::model::{Clock, JointPrior, Model, Parameter, Parameters, Prior, TreeForm};
 use crate::moves::Move;
 use crate::random::Random;
 use crate::tree::{Parsimony, Tree};
@@ -50,8 +50,10 @@ pub fn of_tree(tree: &Tree, markers: &[Marker]) -> Statistics {
     all
 }
 
-pub fn of_parameters(parameters: &Parameters) -> [(&'static str, f64); Parameter::ALL.len()] {
-    Parameter::ALL.map(|parameter| (parameter.name(), parameters[parameter].ln()))
+/// The logs of the parameters that the model has, and has not turned off.
+pub fn of_parameters(parameters: &Parameters) -> Statistics {
+    let present = Parameter::ALL.into_iter().filter(|&parameter| parameters[parameter] > 0.0);
+    present.map(|parameter| (parameter.name(), parameters[parameter].ln())).collect()
 }
 
 /// Priors of a dated tree about so old, under which every term of its density matters.
@@ -72,13 +74,14 @@ fn sample(prior: Prior, random: &mut Random) -> f64 {
 }
 
 /// Parameters from their priors, and under a clock a tree too.
-pub fn from_prior(model: &Model, taxa: usize, random: &mut Random) -> (Parameters, Option<Tree>) {
+pub fn from_prior(prior: &JointPrior, random: &mut Random) -> (Parameters, Option<Tree>) {
     let mut parameters = Parameters::default();
-    for parameter in Parameter::ALL {
-        parameters[parameter] = sample(model.prior(parameter), random);
+    for (parameter, own) in prior.declared() {
+        parameters[parameter] = sample(own, random);
     }
-    let dating = model.dating(&parameters, taxa);
-    (parameters, dating.map(|dating| dating.tree(sample(model.priors.root_age, random), random)))
+    let TreeForm::Dated { root_age, .. } = prior.tree.form else { return (parameters, None) };
+    let dating = prior.tree.dating(&parameters);
+    (parameters, dating.map(|dating| dating.tree(sample(root_age, random), random)))
 }
 
 /// `replicate` gives the statistics before and after some moves, unless its draw was of no use.

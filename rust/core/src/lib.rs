@@ -35,6 +35,7 @@ pub mod kernels;
 mod marker;
 mod model;
 mod moves;
+mod notes;
 mod pruning;
 mod random;
 mod run;
@@ -45,7 +46,7 @@ mod threads;
 mod tree;
 mod two_state;
 
-pub use crate::draw::{Draw, Links, VisibleLocus};
+pub use crate::draw::{Draw, Indel, Links, VisibleLocus};
 pub use crate::error::Error;
 pub use crate::marker::Marker;
 pub use crate::model::{
@@ -55,4 +56,3 @@ pub use crate::model::{
 pub use crate::run::{Options, Run};
 #[doc(hidden)]
 pub use crate::sub_id::histories;
-pub use crate::sub_id::locus::Indel;

@@ -1,7 +1,7 @@
 //! Random numbers: one seed, and a separate stream for everything that can run on its own thread.
 
 use crate::bits;
-use crate::stored::Notes;
+use crate::notes::Notes;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1, Open01, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;

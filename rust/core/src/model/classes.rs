@@ -2,10 +2,27 @@
 
 use statrs::function::gamma::gamma_lr;
 
+use super::{Declaration, Model, Parameter, Parameters};
+
+/// The most classes of rate.
+pub const MAX_CLASSES: usize = 16;
+
 /// Beyond these shapes the classes no longer change in any way that data could show.
 const SHAPES: [f64; 2] = [1e-3, 1e6];
 
-/// The mean rate within each class, from the slowest.
+impl Model {
+    /// The parameter of the classes of rate. A single class has none.
+    pub(crate) fn declare_rate_classes(&self) -> Option<Declaration> {
+        (self.rate_classes > 1).then_some((Parameter::RateShape, self.priors.rate_shape))
+    }
+}
+
+/// g, the multiplier of the rate, for each of so many classes.
+pub fn multipliers(parameters: &Parameters, classes: usize) -> impl Iterator<Item = f64> + use<> {
+    class_rates(parameters[Parameter::RateShape], classes)
+}
+
+/// The mean rate within each class, from the slowest. A single class has the rate 1 at any shape.
 pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
     let (shape, count) = (shape.clamp(SHAPES[0], SHAPES[1]), classes as f64);
     // The share of the mean that lies below a quantile is a Gamma's distribution too.

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Model, Parameter, Parameters, Prior};
+use super::Prior;
 use crate::random::Random;
 use crate::tree::Tree;
 
@@ -24,12 +24,12 @@ pub enum Clock {
 
 #[derive(Clone, Copy)]
 pub struct Dating {
-    taxa: usize,
+    pub(super) taxa: usize,
     /// The birth rate less the death rate.
-    diversification: f64,
+    pub(super) diversification: f64,
     /// The death rate over the birth rate.
-    extinction: f64,
-    root_age: Prior,
+    pub(super) extinction: f64,
+    pub(super) root_age: Prior,
     /// None under the strict clock.
     pub rates: Option<EdgeRates>,
 }
@@ -38,23 +38,6 @@ pub struct Dating {
 #[derive(Clone, Copy)]
 pub struct EdgeRates {
     pub spread: f64,
-}
-
-impl Model {
-    pub(crate) fn has_clock(&self) -> bool {
-        self.clock != Clock::None
-    }
-
-    pub(crate) fn dating(&self, parameters: &Parameters, taxa: usize) -> Option<Dating> {
-        let spread = parameters[Parameter::RateSpread];
-        self.has_clock().then(|| Dating {
-            taxa,
-            diversification: parameters[Parameter::Diversification],
-            extinction: parameters[Parameter::Extinction],
-            root_age: self.priors.root_age,
-            rates: (self.clock == Clock::Relaxed).then_some(EdgeRates { spread }),
-        })
-    }
 }
 
 impl EdgeRates {

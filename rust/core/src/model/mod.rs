@@ -1,31 +1,24 @@
-//! What a user chooses, and the formulas of Sub-ID that follow from it.
+//! What a user chooses, and the parts that all models share: priors, classes of rate and clocks.
 
 mod classes;
 mod clock;
-mod fragment;
-mod loci;
-pub(crate) mod mismatch;
+mod joint;
 mod parameters;
 mod prior;
-mod rates;
-mod switching;
+mod tree_prior;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(test)]
 pub(crate) use self::classes::class_rates;
+pub(crate) use self::classes::{MAX_CLASSES, multipliers};
 pub use self::clock::Clock;
 pub(crate) use self::clock::{Dating, EdgeRates};
-pub(crate) use self::fragment::{Cutters, Ends, Fragments};
-pub use self::loci::LociPrior;
+pub(crate) use self::joint::{Declaration, JointPrior};
 pub(crate) use self::parameters::{Parameter, Parameters};
 pub use self::prior::Prior;
-pub(crate) use self::rates::Rates;
-pub(crate) use self::switching::Switching;
+pub(crate) use self::tree_prior::{BranchRates, TreeForm, TreePrior};
 use crate::error::{Error, require};
-use crate::pruning::MAX_CLASSES;
-
-/// The tables take time in proportion to ω, and long before this no edge keeps any signal.
-const MAX_SWITCHING: f64 = 1e4;
 
 /// Everything about an analysis but the data. The default is the Python package's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -177,6 +170,17 @@ pub enum Insertion {
     Rate(Prior),
 }
 
+/// The prior of the number of loci on a plate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum LociPrior {
+    /// The restricted model: on the visible loci, with the plate's marker count as its mean.
+    NegativeBinomial { variance: f64 },
+    /// The general model: from 1 to `max` ancestral loci, visible or not.
+    Uniform { max: usize },
+}
+
 /// The prior of a locus's first length.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -215,57 +219,11 @@ impl Model {
         Self { switching: true, priors, ..Self::default() }
     }
 
-    /// Whether bands come and go reversibly, in classes of rate.
-    pub(crate) fn has_band_frequency(&self) -> bool {
-        self.switching || self.kind == Kind::TwoState
-    }
-
-    pub(crate) fn has_indels(&self) -> bool {
-        self.kind == Kind::SubId
-    }
-
-    /// Whether the prior counts invisible loci too.
-    pub(crate) fn is_general(&self) -> bool {
-        self.has_indels() && matches!(self.priors.loci, LociPrior::Uniform { .. })
-    }
-
+    /// Checks what all models share. Each checks its own parts when it takes on the data.
     pub(crate) fn check(&self) -> Result<(), Error> {
-        let ancestor = self.root == Root::Ancestor;
-        require(
-            self.kind != Kind::Substitution || !ancestor,
-            "the substitution model's root is stationary",
-        )?;
         require(
             (1..=MAX_CLASSES).contains(&self.rate_classes),
             "there can be 1 to 16 classes of rate",
-        )?;
-        require(
-            ancestor || !self.is_general(),
-            "a uniform number of loci needs the ancestor root",
-        )?;
-        require(
-            !self.switching || !(ancestor || self.kind == Kind::TwoState),
-            "switching needs loci and the stationary root",
-        )?;
-        require(
-            self.prior(Parameter::SwitchingRate).mean() <= MAX_SWITCHING,
-            "the mean of switching_rate cannot exceed 10,000",
-        )?;
-        let weight = self.priors.fragment_length.weight;
-        require(weight > 0.0 && weight <= 1.0, "the length prior's weight must be in (0, 1]")?;
-        let root_age = self.priors.root_age;
-        require(
-            !self.has_clock() || (!root_age.is_fixed() && root_age.is_proper_below(f64::INFINITY)),
-            "the root's age needs a proper distribution",
-        )?;
-        for parameter in Parameter::ALL {
-            let prior = self.prior(parameter);
-            let is_yule = parameter == Parameter::Extinction && prior == Prior::Fixed(0.0);
-            require(
-                is_yule || prior.is_proper_below(parameter.upper_bound()),
-                &format!("the prior of {parameter:?} is impossible"),
-            )?;
-        }
-        Ok(())
+        )
     }
 }

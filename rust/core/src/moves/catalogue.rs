@@ -1,6 +1,6 @@
 //! The moves of all models by name, and the count of their successes.
 
-use crate::stored::Notes;
+use crate::notes::Notes;
 
 macro_rules! catalogue {
     ($($kind:ident $name:literal,)+) => {

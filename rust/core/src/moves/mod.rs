@@ -15,6 +15,6 @@ mod walk;
 pub use self::catalogue::{Move, Moves, NAMES, Tally};
 pub use self::guided::Guided;
 pub use self::parameters::{Shift, update_tree_prior};
-pub use self::shares::shares;
+pub use self::shares::Shares;
 pub use self::tuning::{Point, TREE_LENGTH, Tuning, point};
 pub use self::walk::{Guide, Target, TreeMoves};

@@ -2,7 +2,7 @@
 
 use super::{Move, Moves, Point, TREE_LENGTH, clock};
 use crate::chain::Mover;
-use crate::model::{Model, Parameter, Parameters};
+use crate::model::{JointPrior, Parameter, Parameters};
 use crate::random::Random;
 use crate::tree::{Node, Tree};
 
@@ -31,7 +31,7 @@ impl Shift {
     /// follow the scale of the tree.
     pub fn take(
         &mut self,
-        model: &Model,
+        prior: &JointPrior,
         tree: &mut Tree,
         parameters: &mut Parameters,
         step: &Point,
@@ -39,14 +39,14 @@ impl Shift {
         self.parameters = *parameters;
         let steps = Parameter::STEPPED.iter().copied().zip(*step);
         for (parameter, step) in steps.chain([(Parameter::Diversification, -step[TREE_LENGTH])]) {
-            parameters[parameter] = model.prior(parameter).shift(parameters[parameter], step);
+            prior.shift(parameters, parameter, step);
         }
         self.nodes.clone_from(&tree.nodes);
         let scale = step[TREE_LENGTH].exp();
         for node in &mut tree.nodes {
             (node.length, node.age) = (node.length * scale, node.age * scale);
         }
-        model.dimensions(tree.taxa()) as f64 * step[TREE_LENGTH]
+        prior.tree.dimensions() as f64 * step[TREE_LENGTH]
     }
 
     pub fn undo(&self, tree: &mut Tree, parameters: &mut Parameters) {
@@ -57,23 +57,23 @@ impl Shift {
 
 /// The parameters of the tree's prior, in which the data have no say.
 pub fn update_tree_prior(
-    model: &Model,
+    prior: &JointPrior,
     tree: &Tree,
     parameters: &mut Parameters,
     mover: &mut Mover,
     moves: Moves,
 ) {
-    let mut own = PriorMoves { model, tree, parameters, mover };
-    if model.has_clock() && moves.has(Move::BirthDeath) {
+    let mut own = PriorMoves { prior, tree, parameters, mover };
+    if prior.tree.is_dated() && moves.has(Move::BirthDeath) {
         clock::update_birth_death(own);
     } else if moves.has(Move::EdgeMean) {
-        let size = 2.2 / (model.dimensions(own.tree.taxa()) as f64).sqrt();
+        let size = 2.2 / (prior.tree.dimensions() as f64).sqrt();
         own.step(Move::EdgeMean, &[(Parameter::EdgeMean, 1.0)], 6, |_| size);
     }
 }
 
 pub struct PriorMoves<'a> {
-    pub model: &'a Model,
+    pub prior: &'a JointPrior,
     pub tree: &'a Tree,
     pub parameters: &'a mut Parameters,
     pub mover: &'a mut Mover,
@@ -88,17 +88,17 @@ impl PriorMoves<'_> {
         times: usize,
         size: impl Fn(&mut Random) -> f64,
     ) {
-        if direction.iter().any(|&(parameter, _)| self.model.prior(parameter).is_fixed()) {
+        if direction.iter().any(|&(parameter, _)| self.prior.sampled(parameter).is_none()) {
             return;
         }
-        let mut current = self.model.log_prior(self.parameters, self.tree);
+        let mut current = self.prior.log_density(self.parameters, self.tree);
         for _ in 0..times {
             let (random, mut proposed) = (&mut self.mover.random, *self.parameters);
             let step = size(random) * random.bactrian();
             for &(own, part) in direction {
-                proposed[own] = self.model.prior(own).shift(proposed[own], part * step);
+                self.prior.shift(&mut proposed, own, part * step);
             }
-            let log_prior = self.model.log_prior(&proposed, self.tree);
+            let log_prior = self.prior.log_density(&proposed, self.tree);
             if log_prior.is_finite() && self.mover.decide(kind, log_prior - current) {
                 (*self.parameters, current) = (proposed, log_prior);
             }

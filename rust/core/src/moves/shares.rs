@@ -1,27 +1,57 @@
-//! How often each move of the tree is made.
+//! How often each move of the tree is made. Each form of tree has its own moves.
 
 use super::Move;
-use crate::model::{Clock, Model};
+use crate::model::{BranchRates, TreeForm, TreePrior};
+use crate::random::Random;
 
 /// Regrafts alone change the topology of a dated tree.
 const DATED_REGRAFTS: f64 = 6.0;
 
-/// `regrafts` is the model's own share of them without a clock. Moves of the whole tree keep to one
-/// small share of the time, whatever its size.
-pub fn shares(model: &Model, taxa: usize, regrafts: f64) -> [(Move, f64); 10] {
-    let whole = (2.0 / taxa as f64).min(1.0);
-    let [free, dated, relaxed] =
-        [!model.has_clock(), model.has_clock(), model.clock == Clock::Relaxed].map(f64::from);
-    [
-        (Move::EdgeLength, free),
-        (Move::Interchange, free),
-        (Move::Regraft, free * regrafts + dated * DATED_REGRAFTS),
-        (Move::FarRegraft, whole),
-        (Move::Reroot, 0.1 * free * f64::from(model.has_root())),
-        (Move::NodeAge, 1.2 * dated),
-        (Move::CladeAge, 1.5 * dated * whole),
-        (Move::EdgeRate, 1.2 * relaxed),
-        (Move::RateSpread, 1.5 * relaxed * whole),
-        (Move::Redate, 1.3 * relaxed * whole),
-    ]
+/// Moves, each with a weight.
+#[derive(Clone, Debug)]
+pub struct Shares {
+    weights: Vec<(Move, f64)>,
+    total: f64,
+}
+
+impl Shares {
+    pub fn new(weights: Vec<(Move, f64)>) -> Self {
+        Self { total: weights.iter().map(|(_, weight)| weight).sum(), weights }
+    }
+
+    /// `regrafts` is the model's own share of them without a clock.
+    pub fn of(prior: &TreePrior, regrafts: f64) -> Self {
+        // Moves of the whole tree keep to one small share of the time, whatever its size.
+        let whole = (2.0 / prior.tips as f64).min(1.0);
+        let free = [
+            (Move::EdgeLength, 1.0),
+            (Move::Interchange, 1.0),
+            (Move::Regraft, regrafts),
+            (Move::FarRegraft, whole),
+        ];
+        let dated = [
+            (Move::Regraft, DATED_REGRAFTS),
+            (Move::FarRegraft, whole),
+            (Move::NodeAge, 1.2),
+            (Move::CladeAge, 1.5 * whole),
+        ];
+        let relaxed =
+            [(Move::EdgeRate, 1.2), (Move::RateSpread, 1.5 * whole), (Move::Redate, 1.3 * whole)];
+        Self::new(match prior.form {
+            TreeForm::Unrooted => free.into(),
+            TreeForm::Rooted => [&free[..], &[(Move::Reroot, 0.1)]].concat(),
+            TreeForm::Dated { rates: BranchRates::Strict, .. } => dated.into(),
+            TreeForm::Dated { .. } => [&dated[..], &relaxed].concat(),
+        })
+    }
+
+    #[cfg(test)]
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.weights.iter().map(|(kind, _)| *kind)
+    }
+
+    /// A move, in proportion to its weight.
+    pub fn pick(&self, random: &mut Random) -> Move {
+        self.weights[random.pick(self.weights.iter().map(|(_, weight)| *weight), self.total)].0
+    }
 }

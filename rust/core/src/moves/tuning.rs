@@ -1,9 +1,9 @@
 //! What the shared moves learn during warm-up. It is frozen before the first draw.
 
 use super::{Move, NAMES};
-use crate::model::{Model, Parameter, Parameters};
+use crate::model::{JointPrior, Parameter, Parameters};
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::Notes;
 
 /// The coordinates of `Parameter::STEPPED`, then the log tree length.
 pub type Point = [f64; TREE_LENGTH + 1];
@@ -28,9 +28,12 @@ impl Default for Tuning {
     }
 }
 
-pub fn point(model: &Model, parameters: &Parameters, tree_length: f64) -> Point {
+/// A parameter that the model lacks has the coordinate 0.
+pub fn point(prior: &JointPrior, parameters: &Parameters, tree_length: f64) -> Point {
     std::array::from_fn(|index| match Parameter::STEPPED.get(index) {
-        Some(&parameter) => model.prior(parameter).coordinate(parameters[parameter]),
+        Some(&parameter) => {
+            prior.of(parameter).map_or(0.0, |own| own.coordinate(parameters[parameter]))
+        }
         None => tree_length.ln(),
     })
 }
@@ -96,5 +99,24 @@ impl Tuning {
             tuning.points.iter_mut().zip(values).for_each(|(point, &value)| point[axis] = value);
         }
         tuning
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_move_that_was_not_stored_has_its_default_and_one_unknown_is_passed_over() {
+        let mut notes = Notes::default();
+        notes.put("step/ridge", &[0.125]);
+        notes.put("step/a_later_move", &[7.0]);
+        notes.put("step/tree_scale", &[1.0, 2.0]);
+        let notes = postcard::from_bytes(&postcard::to_stdvec(&notes).unwrap()).unwrap();
+        let (read, default) = (Tuning::restore(&notes), Tuning::default());
+        assert_eq!(read.step(Move::Ridge), 0.125);
+        for kind in [Move::EdgeLength, Move::TreeScale] {
+            assert_eq!(read.step(kind), default.step(kind));
+        }
     }
 }

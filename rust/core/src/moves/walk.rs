@@ -5,12 +5,12 @@
 //! [`Target`] then accepts or rejects it by how far the guide was wrong. Any order of the moves is
 //! as likely as its reverse, so a whole walk is reversible.
 
-use super::Move;
 use super::clock::{Draft, Reshaping};
 use super::regraft::Search;
+use super::{Move, Shares};
 use crate::chain::{Mover, Plan};
 use crate::marker::Marker;
-use crate::model::{Dating, Model, Parameter, Parameters};
+use crate::model::{JointPrior, Parameter, Parameters};
 use crate::pruning::Pruner;
 use crate::random::Random;
 use crate::tree::{NONE, Parsimony, Region, Tree};
@@ -56,7 +56,7 @@ pub struct Guide {
 /// The guide must have weighed the tree.
 pub struct TreeMoves<'a, T> {
     pub tree: &'a mut Tree,
-    pub model: &'a Model,
+    pub prior: &'a JointPrior,
     pub parameters: &'a mut Parameters,
     pub markers: &'a [Marker],
     pub plan: Plan<'a>,
@@ -67,13 +67,11 @@ pub struct TreeMoves<'a, T> {
 
 impl<T: Target> TreeMoves<'_, T> {
     /// Makes `visits` moves, each of a kind chosen in proportion to its share.
-    pub fn walk(&mut self, visits: usize, shares: &[(Move, f64)]) {
-        let total = shares.iter().map(|(_, share)| share).sum();
+    pub fn walk(&mut self, visits: usize, shares: &Shares) {
         let mut focus = self.mover.random.below(self.tree.nodes.len());
         for _ in self.plan.threads.times(visits) {
             focus = wander(self.tree, focus, &mut self.mover.random);
-            let choice = self.mover.random.pick(shares.iter().map(|(_, share)| *share), total);
-            match (shares[choice].0, self.dating()) {
+            match (shares.pick(&mut self.mover.random), self.prior.tree.dating(self.parameters)) {
                 (kind, _) if !self.plan.moves.has(kind) => {}
                 (kind, Some(dating)) => self.visit_dated(kind, focus, dating),
                 (kind, None) => self.visit(kind, focus),
@@ -97,10 +95,6 @@ impl<T: Target> TreeMoves<'_, T> {
                 (0..tries as usize).for_each(|_| self.regraft(kind, focus));
             }
         }
-    }
-
-    fn dating(&self) -> Option<Dating> {
-        self.model.dating(self.parameters, self.tree.taxa())
     }
 
     /// The power of the guide's likelihood. A parsimony step is worth about 3 of its log units.

@@ -15,7 +15,7 @@ mod process;
 mod shard;
 
 pub use self::patterns::Patterns;
-pub use self::process::{MAX_CLASSES, Process};
+pub use self::process::Process;
 use self::shard::Shard;
 pub use self::shard::{Factor, Leg, Step};
 use crate::marker::Marker;

@@ -2,10 +2,11 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
+use crate::model::MAX_CLASSES;
 use crate::simd::{LANES, Lanes, decay};
 
-/// The most classes of rate: one for each lane.
-pub const MAX_CLASSES: usize = LANES;
+// Each class of rate has a lane.
+const _: () = assert!(MAX_CLASSES <= LANES);
 
 /// No change is less likely than this, which keeps the odds at a node within 10^±14.
 const LEAST_CHANCE: f32 = 1e-7;

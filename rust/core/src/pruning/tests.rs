@@ -4,7 +4,7 @@ use super::*;
 use crate::chain::{Mover, Plan};
 use crate::invariance::set_clock;
 use crate::model::{Clock, Model, Parameter, Parameters};
-use crate::moves::{Guide, Moves, Target, TreeMoves, shares};
+use crate::moves::{Guide, Moves, Shares, Target, TreeMoves};
 use crate::random::Random;
 use crate::simd::FORCED;
 
@@ -134,25 +134,26 @@ fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean:
     let (mut guide, mut mover) = (Guide::default(), Mover::new(Random::new(2, 1)));
     let (mut model, taxa, random) = (Model::default(), table[0].len(), &mut Random::new(4, 0));
     set_clock(&mut model, clock, 4.0 * edge_mean);
-    let (model, mut parameters) = (&model, Parameters::scattered(&model, random));
+    let prior = &crate::sub_id::process::joint_prior(&model, taxa).unwrap();
+    let mut parameters = Parameters::scattered(prior, random);
     parameters[Parameter::EdgeMean] = edge_mean;
-    let mut tree = match model.dating(&parameters, taxa) {
+    let mut tree = match prior.tree.dating(&parameters) {
         Some(dating) => dating.tree(4.0 * edge_mean, random),
         None => Tree::random(taxa, edge_mean, random),
     };
     load(&mut guide.pruner, table, variable);
     let plan = Plan { moves: Moves::ALL, ..Plan::only(&[]) };
-    let made = shares(model, taxa, 1.0).into_iter().filter(|(_, share)| *share > 0.0);
-    let shares: Vec<_> = made.map(|(kind, _)| (kind, 1.0)).collect();
+    let kinds: Vec<_> = Shares::of(&prior.tree, 1.0).moves().map(|kind| (kind, 1.0)).collect();
+    let shares = Shares::new(kinds.clone());
     for _ in 0..5 {
         let before = guide.pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
         let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);
         let (tree, parameters, mover, guide) = (&mut tree, &mut parameters, &mut mover, &mut guide);
-        let mut moves = TreeMoves { tree, model, parameters, markers, plan, mover, guide, target };
+        let mut moves = TreeMoves { tree, prior, parameters, markers, plan, mover, guide, target };
         moves.walk(600, &shares);
         let (found, expected) = (before + moves.target.total, plain(moves.tree, table, variable));
         assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
     }
-    assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count() == shares.len());
+    assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count() == kinds.len());
     guide.pruner.shards.len()
 }

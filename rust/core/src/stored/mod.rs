@@ -4,21 +4,22 @@
 //! [`Run`] in postcard's format. Changing a type here needs a new version, and a reader for the
 //! old. Settings, parameters and moves go by name, so adding one changes no type.
 
-mod notes;
 mod version_1;
+mod version_2;
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::notes::Notes;
+use crate::draw::PackedLocus;
 use crate::error::{Error, require};
+use crate::notes::Notes;
 
 const MAGIC: &[u8; 8] = b"subidrun";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
-pub struct Run<'a> {
+pub struct Run<D> {
     /// The model as JSON, in which a setting that is left out has its default.
     pub model: String,
     pub markers: Vec<Marker>,
@@ -27,7 +28,7 @@ pub struct Run<'a> {
     pub thin: u64,
     pub max_draws: usize,
     pub ladder: Ladder,
-    pub draws: Vec<Draw<'a>>,
+    pub draws: Vec<D>,
     pub notes: Notes,
 }
 
@@ -62,17 +63,8 @@ pub struct Node {
 
 #[derive(Serialize, Deserialize)]
 pub struct Plate {
-    pub loci: Vec<Locus>,
+    pub loci: Vec<PackedLocus>,
     pub notes: Notes,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Locus {
-    pub both_labelled: bool,
-    /// Each marker, numbered in the whole table, with its taxa, or none if they are all that have it.
-    pub cells: Vec<(usize, Vec<usize>)>,
-    /// The node below each indel's edge, the fraction of the way down, and the bases gained.
-    pub indels: Vec<(usize, f32, i32)>,
 }
 
 /// As the public `Draw` describes it.
@@ -81,12 +73,13 @@ pub struct Draw<'a> {
     pub parents: Cow<'a, [u32]>,
     pub lengths: Cow<'a, [f32]>,
     pub values: Cow<'a, [f64]>,
-    /// A `Vec<Locus>` in postcard's format. Under a clock the inner nodes' ages follow, as a
-    /// `Vec<f32>`.
+    /// A `Vec<PackedLocus>` in postcard's format.
     pub loci: Cow<'a, [u8]>,
+    /// Empty without a clock.
+    pub ages: Cow<'a, [f32]>,
 }
 
-impl Run<'_> {
+impl Run<Draw<'_>> {
     pub fn to_bytes(&self) -> Vec<u8> {
         let header = [&MAGIC[..], &VERSION.to_le_bytes(), &[0; 4]].concat();
         let mut bytes = postcard::to_extend(self, header).expect("plain data can be packed");
@@ -102,8 +95,11 @@ impl Run<'_> {
         require(version <= VERSION, "the run was stored by a newer version of subid")?;
         require(crc32fast::hash(&bytes[16..]) == checksum, "the stored run is damaged")?;
         let contents = &bytes[16..];
-        let run =
-            if version == 1 { version_1::read(contents) } else { postcard::from_bytes(contents) };
+        let run = match version {
+            1 => version_1::read(contents).and_then(version_2::migrate),
+            2 => postcard::from_bytes(contents).and_then(version_2::migrate),
+            _ => postcard::from_bytes(contents),
+        };
         run.map_err(|cause| Error(format!("the stored run is damaged: {cause}")))
     }
 }

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Chain, Draw, Ladder, Locus, Marker, Node, Notes, Plate, Run};
+use super::version_2::Draw;
+use super::{Chain, Ladder, Marker, Node, Notes, Plate, Run};
 use crate::bits;
+use crate::draw::PackedLocus;
 // Variants are only ever appended to these public types, so their bytes stay the same.
 use crate::model::{Coding, Insertion, Kind, LengthPrior, LociPrior, Prior, Root};
 
@@ -32,7 +34,7 @@ struct OldRun {
     sweeps: u64,
     thin: u64,
     max_draws: usize,
-    draws: Vec<Draw<'static>>,
+    draws: Vec<Draw>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,7 +105,8 @@ struct OldLocus {
     _log_weight: f64,
 }
 
-pub fn read(bytes: &[u8]) -> postcard::Result<Run<'static>> {
+/// Gives the run as version 2 would have stored it.
+pub fn read(bytes: &[u8]) -> postcard::Result<Run<Draw>> {
     let old: OldRun = postcard::from_bytes(bytes)?;
     let (mut notes, mut ladder) = (Notes::default(), Notes::default());
     notes.put("random", &old.random);
@@ -165,7 +168,11 @@ impl OldPlate {
             let groups = locus.markers.iter().zip(locus.sets.chunks(locus.words).skip(1));
             let cells =
                 groups.map(|(marker, taxa)| (first + marker, bits::members(taxa).collect()));
-            Locus { both_labelled: locus.ends == 1, cells: cells.collect(), indels: locus.indels }
+            PackedLocus {
+                both_labelled: locus.ends == 1,
+                cells: cells.collect(),
+                indels: locus.indels,
+            }
         });
         Plate { loci: loci.collect(), notes }
     }

@@ -3,50 +3,60 @@
 use super::locus::{Indel, Locus, Skeleton};
 use super::problem::{Plate, Problem};
 use super::state::State;
-use crate::draw::{Draw, VisibleLocus};
-use crate::model::{Clock, Insertion, Parameter, Root};
+use crate::bits;
+use crate::draw::{Draw, PackedLocus, VisibleLocus};
+use crate::model::{Insertion, Parameter, Parameters};
 use crate::random::Random;
-use crate::{bits, stored};
 
-const COLUMNS: [&str; 17] = [
-    "log_density",
-    "tree_length",
-    "insertion_rate",
-    "deletion_rate",
-    "insertion_ratio",
-    "indel_r",
-    "visible_loci",
-    "ancestral_loci",
-    "edge_mean",
-    "ancestor_edge_mean",
-    "switching_rate",
-    "band_frequency",
-    "rate_shape",
-    "root_age",
-    "diversification_rate",
-    "extinction_ratio",
-    "rate_spread",
-];
+/// What a draw keeps of a state besides its parameters.
+#[derive(Default)]
+struct Totals {
+    log_density: f64,
+    tree_length: f64,
+    root_age: f64,
+    visible_loci: usize,
+    ancestral_loci: usize,
+}
 
-/// Those of `all`, in the order of `COLUMNS`, that the model has.
-fn of_model<T>(problem: &Problem, all: [T; COLUMNS.len()]) -> Vec<T> {
-    let model = &problem.model;
-    let has = |name: &str| match name {
-        "log_density" | "tree_length" => true,
-        "edge_mean" => !model.has_clock(),
-        "root_age" | "diversification_rate" | "extinction_ratio" => model.has_clock(),
-        "rate_spread" => model.clock == Clock::Relaxed,
-        "ancestral_loci" => model.is_general(),
-        "ancestor_edge_mean" => model.root == Root::Ancestor,
-        "switching_rate" | "band_frequency" => model.switching,
-        "rate_shape" => model.classes() > 1,
-        _ => model.has_indels(),
-    };
-    all.into_iter().zip(COLUMNS).filter(|(_, name)| has(name)).map(|(value, _)| value).collect()
+/// A draw's values by name. Stored draws have them in this order, so it must not change.
+fn named(problem: &Problem, parameters: &Parameters, totals: &Totals) -> Vec<(&'static str, f64)> {
+    let Problem { model, prior, .. } = problem;
+    let mut all = vec![("log_density", totals.log_density), ("tree_length", totals.tree_length)];
+    if model.has_indels() {
+        let rates = model.rates(parameters);
+        let ratio = match model.priors.insertion {
+            Insertion::Ratio(_) => parameters[Parameter::Insertion],
+            Insertion::Rate(_) => rates.insertion / rates.deletion,
+        };
+        all.extend([
+            ("insertion_rate", rates.insertion),
+            ("deletion_rate", rates.deletion),
+            ("insertion_ratio", ratio),
+            ("indel_r", rates.r),
+            ("visible_loci", totals.visible_loci as f64),
+        ]);
+    }
+    if model.is_general() {
+        all.push(("ancestral_loci", totals.ancestral_loci as f64));
+    }
+    let optional = [
+        Parameter::EdgeMean,
+        Parameter::AncestorEdgeMean,
+        Parameter::SwitchingRate,
+        Parameter::BandFrequency,
+        Parameter::RateShape,
+    ];
+    let declared = optional.into_iter().filter(|&parameter| prior.of(parameter).is_some());
+    all.extend(declared.map(|parameter| (parameter.name(), parameters[parameter])));
+    if prior.tree.is_dated() {
+        all.extend(prior.tree.values(parameters, totals.root_age));
+    }
+    all
 }
 
 pub fn columns(problem: &Problem) -> Vec<&'static str> {
-    of_model(problem, COLUMNS)
+    let all = named(problem, &Parameters::default(), &Totals::default());
+    all.into_iter().map(|(name, _)| name).collect()
 }
 
 pub fn keep(problem: &Problem, state: &State, random: &mut Random) -> Draw {
@@ -58,21 +68,17 @@ pub fn keep(problem: &Problem, state: &State, random: &mut Random) -> Draw {
 }
 
 /// A locus as it is stored, with its nodes renumbered.
-pub fn store(plate: &Plate, locus: &Locus, number: impl Fn(usize) -> usize) -> stored::Locus {
+pub fn store(plate: &Plate, locus: &Locus, number: impl Fn(usize) -> usize) -> PackedLocus {
     let cells = locus.cells.groups().map(|(marker, taxa)| {
         let listed = if taxa == plate.present[marker] { &[] } else { taxa };
         (plate.first + marker, bits::members(listed).collect())
     });
     let indels = locus.indels.iter().map(|indel| (number(indel.node), indel.at, indel.size));
-    stored::Locus {
-        both_labelled: locus.ends == 1,
-        cells: cells.collect(),
-        indels: indels.collect(),
-    }
+    PackedLocus { both_labelled: locus.ends == 1, cells: cells.collect(), indels: indels.collect() }
 }
 
 /// The locus that was stored, not yet weighed.
-pub fn restore(plate: &Plate, stored: stored::Locus) -> Locus {
+pub fn restore(plate: &Plate, stored: PackedLocus) -> Locus {
     let indels = stored.indels.into_iter().map(|(node, at, size)| Indel { node, at, size });
     let mut locus =
         Locus { ends: stored.both_labelled.into(), indels: indels.collect(), ..Locus::default() };
@@ -88,20 +94,18 @@ pub fn restore(plate: &Plate, stored: stored::Locus) -> Locus {
     locus
 }
 
-impl Draw {
-    pub(crate) fn loci(&self, problem: &Problem) -> Vec<VisibleLocus> {
-        let expand = |stored: stored::Locus| {
-            let (plate, both_labelled) =
-                (problem.markers[stored.cells[0].0].plate, stored.both_labelled);
-            let own = &problem.plates[plate];
-            let Locus { cells, ends, indels, .. } = restore(own, stored);
-            let cells = bits::members(cells.taxa())
-                .map(|taxon| (taxon, own.first + cells.marker_of(taxon)));
-            let end_bases = problem.fragments.ends[ends].bases;
-            VisibleLocus { plate, end_bases, both_labelled, cells: cells.collect(), indels }
-        };
-        self.stored_loci().into_iter().map(expand).collect()
-    }
+pub fn visible_loci(problem: &Problem, draw: &Draw) -> Vec<VisibleLocus> {
+    let expand = |packed: PackedLocus| {
+        let plate = problem.markers[packed.cells[0].0].plate;
+        let both_labelled = packed.both_labelled;
+        let own = &problem.plates[plate];
+        let Locus { cells, ends, indels, .. } = restore(own, packed);
+        let cells =
+            bits::members(cells.taxa()).map(|taxon| (taxon, own.first + cells.marker_of(taxon)));
+        let end_bases = problem.fragments.ends[ends].bases;
+        VisibleLocus { plate, end_bases, both_labelled, cells: cells.collect(), indels }
+    };
+    draw.packed_loci().into_iter().map(expand).collect()
 }
 
 fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
@@ -109,7 +113,7 @@ fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
     let (model, tree_length) = (&problem.model, tree.total_length());
     let (rates, prior, mut skeleton) =
         (model.rates(parameters), model.priors.loci, Skeleton::default());
-    let mut log_density = state.log_weight(problem) + model.log_prior(parameters, tree);
+    let mut log_density = state.log_weight(problem) + problem.prior.log_density(parameters, tree);
     let mut ancestral = 0;
     for (plate, own) in problem.plates.iter().zip(plates).filter(|_| model.has_indels()) {
         ancestral += prior.draw_ancestral(own.loci.len(), own.visible, random);
@@ -120,28 +124,12 @@ fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
             log_density += skeleton.log_rates(&locus.indels, &rates);
         }
     }
-    let ratio = match model.priors.insertion {
-        Insertion::Ratio(_) => parameters[Parameter::Insertion],
-        Insertion::Rate(_) => rates.insertion / rates.deletion,
-    };
-    let all = [
+    let totals = Totals {
         log_density,
         tree_length,
-        rates.insertion,
-        rates.deletion,
-        ratio,
-        rates.r,
-        state.loci().count() as f64,
-        ancestral as f64,
-        parameters[Parameter::EdgeMean],
-        parameters[Parameter::AncestorEdgeMean],
-        parameters[Parameter::SwitchingRate],
-        parameters[Parameter::BandFrequency],
-        parameters[Parameter::RateShape],
-        tree.age(tree.root),
-        parameters[Parameter::Diversification],
-        parameters[Parameter::Extinction],
-        parameters[Parameter::RateSpread],
-    ];
-    of_model(problem, all)
+        root_age: tree.age(tree.root),
+        visible_loci: state.loci().count(),
+        ancestral_loci: ancestral,
+    };
+    named(problem, parameters, &totals).into_iter().map(|(_, value)| value).collect()
 }

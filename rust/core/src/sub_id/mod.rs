@@ -8,8 +8,8 @@ pub mod locus;
 pub mod moves;
 mod predict;
 pub mod problem;
+pub mod process;
 pub mod standin;
 pub mod state;
 
 pub use self::chain::Chain;
-pub use self::problem::Problem;

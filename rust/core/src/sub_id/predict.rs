@@ -12,9 +12,9 @@ const NEAR: i32 = 8;
 
 /// For each marker in turn, those of its unknown cells.
 pub fn unknown_cells(problem: &Problem, draw: &Draw) -> Vec<f64> {
-    let (tree, parameters) = (draw.tree(), problem.parameters(draw));
+    let (tree, parameters) = (draw.tree(), problem.parameters(|name| problem.value(draw, name)));
     let mut loci = vec![Vec::new(); problem.plates.len()];
-    for stored in draw.stored_loci() {
+    for stored in draw.packed_loci() {
         let plate = problem.markers[stored.cells[0].0].plate;
         loci[plate].push(super::draw::restore(&problem.plates[plate], stored));
     }

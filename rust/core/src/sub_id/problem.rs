@@ -2,11 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::draw::Draw;
+use crate::draw::{Draw, VisibleLocus};
 use crate::error::{Error, require};
 use crate::marker::{self, Marker};
-use crate::model::{Fragments, LociPrior, Model};
+use crate::model::{Insertion, JointPrior, LociPrior, Model, Parameter, Parameters};
+use crate::moves::Shares;
+use crate::sub_id::process::{self, Fragments};
 use crate::{bits, chain};
+
+/// For each branch's length and each interchange. Most end on the guide, and cost little.
+const REGRAFTS: f64 = 6.0;
 
 /// The cells of a plate that are unknown. Plates with the same mask share their tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +46,9 @@ pub struct Plate {
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub model: Model,
+    pub prior: JointPrior,
+    /// How often each move of the tree is made.
+    pub shares: Shares,
     pub markers: Vec<Marker>,
     pub fragments: Fragments,
     pub taxa: usize,
@@ -50,6 +58,7 @@ pub struct Problem {
 
 impl chain::Data for Problem {
     fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
+        process::check(&model)?;
         Self::new(model, markers)
     }
 
@@ -63,6 +72,10 @@ impl chain::Data for Problem {
 
     fn columns(&self) -> Vec<&'static str> {
         super::draw::columns(self)
+    }
+
+    fn loci(&self, draw: &Draw) -> Vec<VisibleLocus> {
+        super::draw::visible_loci(self, draw)
     }
 
     fn unknown_cells(&self, draw: &Draw) -> Vec<f64> {
@@ -84,8 +97,17 @@ impl Problem {
         let range = model.protocol.size_range.unwrap_or(seen);
         require(range[0] <= seen[0] && seen[1] <= range[1], "a size is outside the size range")?;
         let fragments = Fragments::new(&model, range)?;
-        let (plates, masks) = (Vec::new(), Vec::new());
-        let mut problem = Self { model, markers: Vec::new(), fragments, taxa, plates, masks };
+        let prior = process::joint_prior(&model, taxa)?;
+        let mut problem = Self {
+            shares: Shares::of(&prior.tree, REGRAFTS),
+            model,
+            prior,
+            markers: Vec::new(),
+            fragments,
+            taxa,
+            plates: Vec::new(),
+            masks: Vec::new(),
+        };
         for plate in markers.chunk_by(|a, b| a.plate == b.plate) {
             problem.add_plate(plate)?;
         }
@@ -140,6 +162,15 @@ impl Problem {
                 "a taxon has more bands on a plate than the prior allows loci",
             ),
         }
+    }
+
+    /// The parameters, from values by the names of a draw's columns.
+    pub fn parameters(&self, value: impl Fn(&str) -> Option<f64>) -> Parameters {
+        Parameters::known(&self.prior, |parameter| match (parameter, self.model.priors.insertion) {
+            (Parameter::Insertion, Insertion::Ratio(_)) => value("insertion_ratio"),
+            (Parameter::Insertion, Insertion::Rate(_)) => value("insertion_rate"),
+            _ => value(parameter.name()),
+        })
     }
 
     /// The part of a plate's log density that depends on V, given its number of loci.

@@ -1,11 +1,12 @@
 //! The state of a chain, and where it starts.
 
 use crate::bits;
-use crate::model::{LociPrior, Parameter, Parameters, Rates};
+use crate::model::{LociPrior, Parameter, Parameters};
 use crate::random::Random;
 use crate::sub_id::locus::{Bridges, Locus, Skeleton};
 use crate::sub_id::moves::PlateSampler;
 use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::process::Rates;
 use crate::tree::Tree;
 
 pub struct State {
@@ -27,8 +28,8 @@ pub struct PlateState {
 impl State {
     /// A random tree, parameters scattered about their prior means, and a locus for each marker.
     pub fn initial(problem: &Problem, random: &mut Random) -> Self {
-        let parameters = Parameters::scattered(&problem.model, random);
-        let tree = match problem.model.dating(&parameters, problem.taxa) {
+        let parameters = Parameters::scattered(&problem.prior, random);
+        let tree = match problem.prior.tree.dating(&parameters) {
             Some(dating) => dating.first_tree(0.03, random),
             None => Tree::random(problem.taxa, parameters[Parameter::EdgeMean].min(0.01), random),
         };

@@ -8,8 +8,8 @@ mod side;
 pub use self::parsimony::Parsimony;
 pub use self::region::{Graft, Region};
 pub use self::side::Side;
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::Notes;
 use crate::{bits, stored};
 
 /// The parent of the root, and the children of a tip.

@@ -8,17 +8,23 @@ mod predict;
 
 use crate::chain::{self, Mover, Plan};
 use crate::draw::Draw;
-use crate::error::Error;
+use crate::error::{Error, require};
 use crate::marker::{self, Marker};
-use crate::model::{Coding, Model, Parameter, Parameters};
-use crate::moves::{Guide, Shift};
+use crate::model::{self, Coding, JointPrior, Model, Parameter, Parameters, TreeForm, TreePrior};
+use crate::moves::{Guide, Shares, Shift};
+use crate::notes::Notes;
 use crate::pruning::Process;
 use crate::random::Random;
-use crate::stored::{self, Notes};
+use crate::stored;
 use crate::tree::{Region, Tree};
+
+/// For each branch's length and each interchange.
+const REGRAFTS: f64 = 2.0;
 
 pub struct Data {
     model: Model,
+    prior: JointPrior,
+    shares: Shares,
     markers: Vec<Marker>,
     taxa: usize,
 }
@@ -37,7 +43,7 @@ impl Data {
     /// Time is in expected changes per marker.
     fn turnovers(&self, parameters: &Parameters) -> impl Iterator<Item = f64> + use<> {
         let frequency = parameters[Parameter::BandFrequency];
-        let rates = self.model.multipliers(parameters);
+        let rates = model::multipliers(parameters, self.model.rate_classes);
         rates.map(move |rate| rate / (2.0 * frequency * (1.0 - frequency)))
     }
 
@@ -60,16 +66,26 @@ impl Data {
         parameters: &Parameters,
         root_age: f64,
     ) -> impl Iterator<Item = (&'static str, f64)> {
-        let shape = (self.model.rate_classes > 1).then_some(Parameter::RateShape);
+        let shape = self.prior.of(Parameter::RateShape).map(|_| Parameter::RateShape);
         let own = [Parameter::BandFrequency].into_iter().chain(shape);
         let own = own.map(|parameter| (parameter.name(), parameters[parameter]));
-        self.model.tree_values(parameters, root_age).chain(own)
+        self.prior.tree.values(parameters, root_age).chain(own)
     }
+}
+
+/// The prior of the tree, the frequency of a band, and the classes of rate.
+fn joint_prior(model: &Model, taxa: usize) -> Result<JointPrior, Error> {
+    let mut declared = vec![(Parameter::BandFrequency, model.priors.band_frequency)];
+    declared.extend(model.declare_rate_classes());
+    JointPrior::new(TreePrior::of_clock(model, taxa, TreeForm::Unrooted)?, declared)
 }
 
 impl chain::Data for Data {
     fn new(model: Model, markers: Vec<Marker>) -> Result<Self, Error> {
-        Ok(Self { taxa: marker::check(&markers, model.coding)?, model, markers })
+        require(!model.switching, "switching needs loci and the stationary root")?;
+        let taxa = marker::check(&markers, model.coding)?;
+        let prior = joint_prior(&model, taxa)?;
+        Ok(Self { shares: Shares::of(&prior.tree, REGRAFTS), model, prior, markers, taxa })
     }
 
     fn model(&self) -> &Model {
@@ -122,8 +138,8 @@ impl chain::Chain for Chain {
     const WARMUP: u64 = 200;
 
     fn start(data: &Data, random: &mut Random) -> Self {
-        let parameters = Parameters::scattered(&data.model, random);
-        let tree = match data.model.dating(&parameters, data.taxa) {
+        let parameters = Parameters::scattered(&data.prior, random);
+        let tree = match data.prior.tree.dating(&parameters) {
             Some(dating) => dating.first_tree(0.3, random),
             None => random_tree(data.taxa, parameters[Parameter::EdgeMean].min(0.05), random),
         };
@@ -145,12 +161,12 @@ impl chain::Chain for Chain {
     /// Without a clock the root goes to the middle of the first taxon's edge.
     fn draw(&self, data: &Data, _: &mut Random) -> Draw {
         let (tree, tree_length) = (&self.tree, self.tree.total_length());
-        let log_prior = data.model.log_prior(&self.parameters, tree);
+        let log_prior = data.prior.log_density(&self.parameters, tree);
         let values = [self.log_likelihood + log_prior, tree_length].into_iter();
         let values = values
             .chain(data.values(&self.parameters, tree.age(tree.root)).map(|(_, value)| value));
         let mut draw = Draw::new(tree, values.collect(), |_| Vec::new());
-        if !data.model.has_root() {
+        if !tree.is_dated() {
             let last = draw.lengths.len() - 1;
             draw.lengths[last] /= 2.0;
             draw.lengths[0] = draw.lengths[last];
@@ -168,7 +184,7 @@ impl chain::Chain for Chain {
     fn restore(data: &Data, stored::Chain { nodes, notes, .. }: stored::Chain) -> Self {
         Self::new(
             Tree::restore(&nodes, &notes),
-            Parameters::restore(&data.model, &notes),
+            Parameters::restore(&data.prior, &notes),
             Mover::restore(&notes),
         )
     }

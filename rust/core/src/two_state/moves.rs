@@ -19,16 +19,13 @@ const STEPS: [Move; 8] = [
     Move::Ridge,
 ];
 
-/// For each edge's length and each interchange.
-const REGRAFTS: f64 = 2.0;
-
 impl Chain {
     pub(super) fn sweep(&mut self, data: &Data, plan: Plan) {
         self.weigh(data, plan);
         let visits = VISITS_PER_NODE * self.tree.nodes.len();
         TreeMoves {
             tree: &mut self.tree,
-            model: &data.model,
+            prior: &data.prior,
             parameters: &mut self.parameters,
             markers: &data.markers,
             plan,
@@ -36,7 +33,7 @@ impl Chain {
             guide: self.guide.get_or_insert_with(|| data.guide()),
             target: Guided,
         }
-        .walk(visits, &moves::shares(&data.model, data.taxa, REGRAFTS));
+        .walk(visits, &data.shares);
         self.log_likelihood = self.weigh(data, plan);
         for kind in STEPS.into_iter().filter(|&kind| plan.moves.has(kind) && !plan.threads.halted())
         {
@@ -45,9 +42,9 @@ impl Chain {
             }
         }
         let Self { tree, parameters, mover, .. } = self;
-        moves::update_tree_prior(&data.model, tree, parameters, mover, plan.moves);
+        moves::update_tree_prior(&data.prior, tree, parameters, mover, plan.moves);
         if plan.adapting() {
-            let point = moves::point(&data.model, &self.parameters, self.tree.total_length());
+            let point = moves::point(&data.prior, &self.parameters, self.tree.total_length());
             self.mover.tuning.remember(point);
         }
     }
@@ -59,8 +56,7 @@ impl Chain {
 
     fn propose_step(&mut self, data: &Data, kind: Move) -> Option<Point> {
         let size = self.mover.tuning.step(kind) * self.mover.random.bactrian();
-        let sampled =
-            |parameter| Some(data.model.prior(parameter)).filter(|prior| !prior.is_fixed());
+        let sampled = |parameter| data.prior.sampled(parameter);
         match kind {
             Move::TreeScale => Some(Shift::scaling(size)),
             Move::RateShape => {
@@ -79,9 +75,9 @@ impl Chain {
     }
 
     fn try_step(&mut self, data: &Data, plan: Plan, kind: Move, step: &Point) {
-        let log_prior = |chain: &Self| data.model.log_prior(&chain.parameters, &chain.tree);
+        let log_prior = |chain: &Self| data.prior.log_density(&chain.parameters, &chain.tree);
         let before = self.log_likelihood + log_prior(self);
-        let jacobian = self.shift.take(&data.model, &mut self.tree, &mut self.parameters, step);
+        let jacobian = self.shift.take(&data.prior, &mut self.tree, &mut self.parameters, step);
         let (prior, mut log_likelihood) = (log_prior(self), f64::NEG_INFINITY);
         if prior.is_finite() {
             log_likelihood = self.weigh(data, plan);

@@ -4,7 +4,7 @@ use super::Data;
 use crate::chain::Data as _;
 use crate::draw::Draw;
 use crate::marker::Marker;
-use crate::model::Parameter;
+use crate::model::{Parameter, Parameters};
 use crate::tree::Tree;
 
 /// For absence and for presence.
@@ -60,7 +60,9 @@ impl Class<'_> {
 
 /// For each marker in turn, those of its unknown cells.
 pub fn unknown_cells(data: &Data, draw: &Draw) -> Vec<f64> {
-    let (tree, parameters, mut order) = (&draw.tree(), data.parameters(draw), Vec::new());
+    let tree = &draw.tree();
+    let parameters = Parameters::known(&data.prior, |own| data.value(draw, own.name()));
+    let mut order = Vec::new();
     tree.postorder(&mut order);
     let class = |turnover: f64| Class {
         tree,

@@ -61,7 +61,8 @@ fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Ran
 }
 
 fn draw(setting: Setting, random: &mut Random) -> (Data, Chain) {
-    let (parameters, dated) = invariance::from_prior(&model(setting), TAXA, random);
+    let (parameters, dated) =
+        invariance::from_prior(&joint_prior(&model(setting), TAXA).unwrap(), random);
     let tree = dated.unwrap_or_else(|| random_tree(TAXA, parameters[Parameter::EdgeMean], random));
     let markers = (0..MARKERS).map(|_| marker(&tree, &parameters, setting.0, random)).collect();
     let mut mover = Mover::new(Random::new(random.word(), 0));

@@ -4,7 +4,7 @@
 //! and on the prior alone. The steps come in random order, and the target judges only their end.
 
 use super::slide::reflect;
-use crate::model::{Dating, EdgeRates, Model, Parameter, Parameters};
+use crate::model::{Dating, EdgeRates, JointPrior, Parameter, Parameters};
 use crate::moves::{Move, Target, TreeMoves};
 use crate::random::Random;
 use crate::tree::{Region, Tree};
@@ -21,7 +21,7 @@ pub struct Draft {
 
 /// Its densities are of the ages and the logs of the lengths, as the prior's are.
 struct Steps<'a> {
-    model: &'a Model,
+    prior: &'a JointPrior,
     parameters: Parameters,
     dating: Dating,
     rates: EdgeRates,
@@ -35,8 +35,8 @@ impl<T: Target> TreeMoves<'_, T> {
         let (Draft { tree, region }, random) = (&mut self.guide.draft, &mut self.mover.random);
         tree.assign(self.tree);
         let count = (self.markers.len() / MARKERS_PER_STEP).clamp(STEPS[0], STEPS[1]) * tree.taxa();
-        let (model, parameters) = (self.model, *self.parameters);
-        let mut steps = Steps { model, parameters, dating, rates, tree, region, random };
+        let (prior, parameters) = (self.prior, *self.parameters);
+        let mut steps = Steps { prior, parameters, dating, rates, tree, region, random };
         self.plan.threads.times(count).for_each(|_| steps.take_one());
         let Steps { parameters, tree: draft, .. } = steps;
         // Every other node is the same fork of the unrooted tree as it was.
@@ -148,19 +148,20 @@ impl Steps<'_> {
     /// Scales all ages, or else the spread of the rates.
     fn scale(&mut self) {
         let (ages, mut parameters) = ((self.tree.taxa() - 1) as f64, self.parameters);
-        let before = self.model.log_prior(&parameters, self.tree);
+        let before = self.prior.log_density(&parameters, self.tree);
         let (step, mut growth) = (self.random.bactrian() / ages.sqrt(), 0.0);
         if self.random.chance(0.5) {
             growth = 1.5 * self.rates.spread * step;
         } else {
-            let prior = self.model.prior(Parameter::RateSpread);
-            parameters[Parameter::RateSpread] = prior.shift(self.rates.spread, 1.1 * step);
+            self.prior.shift(&mut parameters, Parameter::RateSpread, 1.1 * step);
         }
         let scale = |tree: &mut Tree, factor: f64| {
             tree.nodes.iter_mut().for_each(|node| node.age *= factor)
         };
         scale(self.tree, growth.exp());
-        if self.random.accept(self.model.log_prior(&parameters, self.tree) - before + ages * growth)
+        if self
+            .random
+            .accept(self.prior.log_density(&parameters, self.tree) - before + ages * growth)
         {
             (self.parameters, self.rates.spread) = (parameters, parameters[Parameter::RateSpread]);
         } else {
@@ -174,7 +175,7 @@ mod tests {
     use super::*;
     use crate::invariance;
     use crate::marker::Marker;
-    use crate::model::Clock;
+    use crate::model::{Clock, Model};
 
     /// Among the other steps, a wrong ratio in this one would be too slight to see.
     #[test]
@@ -183,13 +184,14 @@ mod tests {
         invariance::set_clock(&mut model, Clock::Relaxed, 1.0);
         model.priors.rate_spread = crate::model::Prior::Fixed(1.5);
         let markers = [Marker { plate: 0, size: 0, bands: vec![None; 5] }];
+        let prior = &crate::sub_id::process::joint_prior(&model, 5).unwrap();
         invariance::assert_no_drift(&[Move::Redate], 60_000, || {
-            let (parameters, tree) = invariance::from_prior(&model, 5, &mut random);
-            let (tree, dating) = (&mut tree?, model.dating(&parameters, 5)?);
+            let (parameters, tree) = invariance::from_prior(prior, &mut random);
+            let (tree, dating) = (&mut tree?, prior.tree.dating(&parameters)?);
             let before = invariance::of_tree(tree, &markers);
-            let (model, region, random) = (&model, &mut Region::default(), &mut random);
+            let (region, random) = (&mut Region::default(), &mut random);
             let mut steps =
-                Steps { model, parameters, dating, rates: dating.rates?, tree, region, random };
+                Steps { prior, parameters, dating, rates: dating.rates?, tree, region, random };
             (0..12).for_each(|_| steps.turn_root());
             Some([before, invariance::of_tree(tree, &markers)])
         });

@@ -39,11 +39,8 @@ impl<T: Target> TreeMoves<'_, T> {
     /// Steps in the spread of the rates. Each keeps its quantile.
     pub(super) fn scale_spread(&mut self, old: EdgeRates) {
         let step = self.mover.tuning.step(Move::RateSpread) * self.mover.random.bactrian();
-        let new =
-            EdgeRates { spread: self.model.prior(Parameter::RateSpread).shift(old.spread, step) };
-        if new.spread == old.spread {
-            return;
-        }
+        let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };
+        let new = EdgeRates { spread: prior.shift(old.spread, step) };
         let (ratio, edges) = (new.spread / old.spread, self.tree.nodes.len() - 1);
         let log_jacobian = edges as f64 * ratio.ln();
         self.reshape(Move::RateSpread, self.tree.root, log_jacobian, |tree, parameters, all| {
@@ -74,10 +71,10 @@ impl<T: Target> TreeMoves<'_, T> {
         edges.clear();
         edges.extend(order.iter().map(|&node| (node, tree.length(node))));
         let (log_prior, guided) =
-            (self.model.log_prior(&parameters, tree), pruner.weigh_again(tree, threads));
+            (self.prior.log_density(&parameters, tree), pruner.weigh_again(tree, threads));
         std::mem::swap(nodes, &mut tree.nodes);
         let guided = guided - pruner.weigh_again(tree, threads);
-        let log_ratio = log_prior - self.model.log_prior(self.parameters, tree)
+        let log_ratio = log_prior - self.prior.log_density(self.parameters, tree)
             + log_jacobian
             + self.target.resize(tree, edges, guided);
         let accepted = self.mover.decide_step(&self.plan, kind, log_ratio);

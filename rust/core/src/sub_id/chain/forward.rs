@@ -150,7 +150,8 @@ fn locus(
 /// A draw from the joint distribution, unless no band is seen.
 pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
     let (taxa, model) = (setting.taxa, model(setting));
-    let (parameters, dated) = invariance::from_prior(&model, taxa, random);
+    let (parameters, dated) =
+        invariance::from_prior(&crate::sub_id::process::joint_prior(&model, taxa).unwrap(), random);
     let tree = dated.unwrap_or_else(|| Tree::random(taxa, parameters[Parameter::EdgeMean], random));
     let mut all: Vec<_> = (0..=random.below(setting.loci))
         .map(|_| locus(setting, &tree, &parameters, random))

@@ -3,16 +3,16 @@
 
 use super::draw;
 use super::exact::Tables;
-use super::locus::Indel;
 use super::moves::{self, Block, BlockScratch, Correction, PlateMoves, PlateSampler};
 use super::problem::Problem;
 use super::state::{PlateState, State};
 use crate::chain::{self, Mover, Plan};
-use crate::draw::Draw;
+use crate::draw::{Draw, Indel};
 use crate::model::Parameters;
 use crate::moves::{Move, Moves, point, update_tree_prior};
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::{self, Notes};
+use crate::stored;
 use crate::threads::Threads;
 use crate::tree::Tree;
 
@@ -71,7 +71,7 @@ impl chain::Chain for Chain {
     fn advance(&mut self, problem: &Problem, plan: Plan) {
         let Self { state, mover, .. } = self;
         let State { tree, parameters, .. } = state;
-        update_tree_prior(&problem.model, tree, parameters, mover, plan.moves);
+        update_tree_prior(&problem.prior, tree, parameters, mover, plan.moves);
         if plan.sweep <= SETTLING * (1 + u64::from(problem.model.switching)) {
             self.settle(problem, plan);
         } else {
@@ -112,7 +112,7 @@ impl chain::Chain for Chain {
             sampler: PlateSampler::restore(plate, &own.notes),
         });
         let (tree, parameters) =
-            (Tree::restore(&nodes, &notes), Parameters::restore(&problem.model, &notes));
+            (Tree::restore(&nodes, &notes), Parameters::restore(&problem.prior, &notes));
         let (mover, correction) = (Mover::restore(&notes), Correction::restore(&notes));
         let state = State { tree, parameters, plates: plates.collect() };
         Self { state, mover, correction, weighed: false, caches: None }
@@ -164,7 +164,7 @@ impl Chain {
     fn learn(&mut self, problem: &Problem, plan: Plan) {
         let State { tree, parameters, plates } = &mut self.state;
         if plan.adapting() {
-            self.mover.tuning.remember(point(&problem.model, parameters, tree.total_length()));
+            self.mover.tuning.remember(point(&problem.prior, parameters, tree.total_length()));
             self.correction.learn_depth(problem, tree);
         }
         for (plate, own) in problem.plates.iter().zip(plates) {

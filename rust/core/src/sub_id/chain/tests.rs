@@ -114,7 +114,7 @@ fn without_loci_a_dated_tree_has_its_prior() {
             for _ in 0..3 {
                 chain.advance(&problem, Plan { moves: Moves::ALL, ..Plan::only(&[]) });
             }
-            let (parameters, tree) = invariance::from_prior(&problem.model, taxa, &mut random);
+            let (parameters, tree) = invariance::from_prior(&problem.prior, &mut random);
             let State { tree: sampled, parameters: own, .. } = &chain.state;
             Some([measure(&parameters, &tree.unwrap()), measure(own, sampled)])
         })

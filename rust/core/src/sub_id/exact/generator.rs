@@ -6,8 +6,8 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::room;
-use crate::model::{Fragments, Rates, Switching};
 use crate::simd::{Lanes, splat_pair, swap_pairs};
+use crate::sub_id::process::{Fragments, Rates, Switching};
 
 /// The largest product of rate and time that one Taylor series covers.
 const REACH: f32 = 4.0;

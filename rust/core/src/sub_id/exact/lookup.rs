@@ -6,11 +6,11 @@ use fearless_simd::dispatch;
 
 use super::passes::Seen;
 use super::{Class, PAIRS, Pruning, Tables, with_chunks};
-use crate::model::Switching;
 use crate::simd::{LANES, Lanes, level};
 use crate::sub_id::histories::State;
 use crate::sub_id::locus::{Indel, Skeleton};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::Switching;
 
 /// The tables of one class and one kind of end regions.
 #[derive(Clone, Copy)]

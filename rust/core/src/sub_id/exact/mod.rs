@@ -24,9 +24,10 @@ use self::generator::Generator;
 pub use self::lookup::{Lookup, Table};
 use self::passes::EndTables;
 pub use self::weight::Pruning;
-use crate::model::{Coding, Parameters, Rates, Switching, mismatch};
+use crate::model::{Coding, Parameters};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::problem::{Mask, Plate, Problem};
+use crate::sub_id::process::{Rates, Switching, mismatch};
 use crate::threads::Threads;
 use crate::tree::Tree;
 

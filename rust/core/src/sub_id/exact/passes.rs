@@ -3,9 +3,10 @@
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
-use crate::model::{Ends, Parameter, Parameters, Root, mismatch};
+use crate::model::{Parameter, Parameters, Root};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::{Ends, mismatch};
 use crate::threads::Threads;
 use crate::tree::Tree;
 

@@ -3,8 +3,8 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::{PAIRS, Shared, fill_matrix, room, transform};
-use crate::model::{Ends, Fragments, mismatch};
 use crate::simd::{Lanes, splat_pair, swap_pairs};
+use crate::sub_id::process::{Ends, Fragments, mismatch};
 
 /// The most events followed on the attached edge.
 const MAX_EVENTS: usize = 20_000;

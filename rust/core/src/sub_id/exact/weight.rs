@@ -3,10 +3,10 @@
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{Class, PAIRS, Tables, transform, with_chunks};
-use crate::model::{Cutters, Fragments};
 use crate::simd::{LANES, Lanes, decay, level, reciprocal, splat_pair, swap_pairs};
 use crate::sub_id::locus::{Indel, Joint, Skeleton};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::{Cutters, Fragments};
 
 #[derive(Default)]
 pub struct Pruning {

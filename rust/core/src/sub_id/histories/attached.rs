@@ -3,8 +3,8 @@
 
 use super::State;
 use super::process::{Process, Step, choose, note};
-use crate::model::mismatch;
 use crate::random::Random;
+use crate::sub_id::process::mismatch;
 
 impl Process<'_> {
     /// The ancestor, the edge's length and its indels, found by walking back from the root.

@@ -3,9 +3,9 @@
 
 use super::State;
 use super::process::{Process, Step, choose, note};
-use crate::model::mismatch::{self, MAX_STATES};
 use crate::random::Random;
 use crate::sub_id::exact::Table;
+use crate::sub_id::process::mismatch::{self, MAX_STATES};
 
 /// The chance of more ticks than are followed.
 const NEGLIGIBLE: f64 = 1e-16;

@@ -7,11 +7,11 @@ use super::process::{Process, Step, choose};
 use super::{History, KnownLocus, State};
 use crate::bits;
 use crate::error::{Error, require};
-use crate::model::Switching;
-use crate::model::mismatch::{self, MAX_STATES};
 use crate::random::Random;
 use crate::sub_id::exact::Pruning;
 use crate::sub_id::locus::{Indel, Skeleton};
+use crate::sub_id::process::Switching;
+use crate::sub_id::process::mismatch::{self, MAX_STATES};
 
 /// The tables take a path that leaves their states to show no band. The few that do show one are
 /// drawn again, as are those that rounding leaves with no way on.

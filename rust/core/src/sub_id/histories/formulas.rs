@@ -2,8 +2,9 @@
 
 use super::{Event, EventType, State};
 use crate::error::{Error, require};
-use crate::model::mismatch::{self, MAX_STATES};
-use crate::model::{Cutters, Fragments, Model, Protocol, Rates, Switching};
+use crate::model::{Model, Protocol};
+use crate::sub_id::process::mismatch::{self, MAX_STATES};
+use crate::sub_id::process::{Cutters, Fragments, Rates, Switching};
 
 /// `rates` are λ, μ and r throughout. Beside them may stand switching's, of hiding and returning.
 pub struct Formulas(Fragments);

@@ -15,7 +15,7 @@ pub use self::formulas::Formulas;
 use self::process::{Process, choose};
 pub use self::records::{Event, EventType, Given, History, KnownLocus, State};
 use crate::error::{Error, require};
-use crate::model::{Model, Parameters};
+use crate::model::{Kind, Parameters};
 use crate::random::Random;
 use crate::run::Run;
 use crate::simd::FlushSubnormals;
@@ -26,8 +26,10 @@ use crate::tree::Tree;
 
 /// Draws the rest of each locus's history from its distribution given a draw of `run`.
 pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<History>, Error> {
-    let problem = run.problem().ok_or_else(|| Error("the model has no loci".into()))?;
-    let (tree, parameters) = (tree(problem, given)?, parameters(&problem.model, given));
+    let (model, markers) = run.inputs();
+    require(matches!(model.kind, Kind::SubId | Kind::Substitution), "the model has no loci")?;
+    let problem = &Problem::new(model.clone(), markers.to_vec())?;
+    let (tree, parameters) = (tree(problem, given)?, parameters(problem, given));
     let mut by_mask: BTreeMap<_, [Vec<usize>; 2]> = BTreeMap::new();
     for (index, locus) in loci.iter().enumerate() {
         let on_tree = !locus.bands.is_empty()
@@ -73,8 +75,8 @@ fn tree(problem: &Problem, given: &Given) -> Result<Tree, Error> {
         .ok_or_else(|| Error("the parents do not make a tree".into()))
 }
 
-fn parameters(model: &Model, given: &Given) -> Parameters {
-    Parameters::named(model, |name| given.values.get(name).copied())
+fn parameters(problem: &Problem, given: &Given) -> Parameters {
+    problem.parameters(|name| given.values.get(name).copied())
 }
 
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! The moves of a fragment's N and Z, and their rates, for the loci that share tables.
 
 use super::State;
-use crate::model::{Ends, Parameter, Parameters, Rates, Root};
+use crate::model::{Parameter, Parameters, Root};
 use crate::random::Random;
 use crate::sub_id::exact::{Lookup, Tables};
 use crate::sub_id::problem::{Mask, Problem};
+use crate::sub_id::process::{Ends, Rates};
 use crate::tree::Tree;
 
 /// No insertion takes a fragment past this length, whatever r is.

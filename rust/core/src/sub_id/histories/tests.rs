@@ -2,7 +2,7 @@
 
 use super::bridge::Bridge;
 use super::*;
-use crate::Marker;
+use crate::{Marker, Model};
 
 const TIME: f64 = 0.07;
 
@@ -33,7 +33,7 @@ fn with_process(r: f64, check: impl FnOnce(&Process)) {
     let (parents, lengths) = (vec![3, 3, 4, 4], vec![0.01; 4]);
     let values = [("insertion_ratio", 0.6), ("deletion_rate", 0.5), ("indel_r", r)];
     let given = Given { parents, lengths, values: values.map(|(k, v)| (k.to_owned(), v)).into() };
-    let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem.model, &given));
+    let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem, &given));
     let (mask, mut tables) = (&problem.masks[0], Tables::default());
     tables.compute(&problem, mask, &tree, &parameters, Threads::ONE);
     check(&Process::new(&problem, mask, &tree, &parameters, &tables, [0, 0]));

@@ -8,8 +8,8 @@
 
 use super::detour::{Edge, Sizes};
 use super::{Indel, Skeleton};
-use crate::model::Rates;
 use crate::random::Random;
+use crate::sub_id::process::Rates;
 
 /// The weight of going between two lengths in time t is about `[0] + [1] t + [2] t²`, for no
 /// indel, one, and several.

@@ -1,8 +1,8 @@
 //! The indels that lead from one length to another along one edge.
 
 use super::Indel;
-use crate::model::Rates;
 use crate::random::Random;
+use crate::sub_id::process::Rates;
 
 /// The powers of 1 - r that are tabled.
 const POWERS: usize = 128;

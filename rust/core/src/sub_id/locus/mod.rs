@@ -5,27 +5,14 @@ mod cells;
 mod detour;
 mod skeleton;
 
-use serde::{Deserialize, Serialize};
-
 pub use self::bridge::Bridges;
 pub use self::cells::Cells;
 pub use self::detour::Sizes;
 pub use self::skeleton::{Joint, Skeleton};
 use crate::bits;
+pub use crate::draw::Indel;
 use crate::sub_id::problem::Plate;
 use crate::tree::Tree;
-
-/// An indel that changes the length of the intermediate region.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Indel {
-    /// The node below its edge.
-    pub node: usize,
-    /// The fraction of the way down the edge.
-    pub at: f32,
-    /// Bases gained; negative for a deletion.
-    pub size: i32,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Locus {

@@ -2,8 +2,8 @@
 
 use super::{Cells, Indel, Locus};
 use crate::bits;
-use crate::model::Rates;
 use crate::sub_id::problem::Plate;
+use crate::sub_id::process::Rates;
 use crate::tree::{NONE, Region, Tree};
 
 /// A node of the skeleton with the edge above it. The first has no edge.

@@ -6,8 +6,8 @@
 
 use rand_distr::weighted::WeightedAliasIndex;
 
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::Notes;
 use crate::sub_id::locus::Locus;
 
 const BATCH: u64 = 10;

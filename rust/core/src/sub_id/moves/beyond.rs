@@ -5,9 +5,10 @@
 
 use super::sketch::{Pace, Pattern, Role, Sketch};
 use crate::bits;
-use crate::model::{Fragments, Model, Parameters, Rates, Switching};
+use crate::model::{Model, Parameters};
 use crate::sub_id::locus::{Cells, Indel, Joint, Skeleton};
 use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::process::{Fragments, Rates, Switching};
 use crate::tree::{NONE, Tree};
 
 #[derive(Default)]

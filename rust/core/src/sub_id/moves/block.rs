@@ -2,11 +2,11 @@
 
 use super::strays::Strays;
 use super::target::{Histories, Loci, Totals};
-use super::{Correction, guide};
+use super::{Correction, guide, rates};
 use crate::chain::{Mover, Plan};
-use crate::model::Rates;
 use crate::moves::{self, Guide, Point, Shift, TreeMoves};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::Rates;
 use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
 
@@ -19,12 +19,20 @@ pub struct BlockScratch {
     strays: Strays,
     pub(super) histories: Histories,
     pub(super) shift: Shift,
+    /// The steps in the parameters that a block may make, in the order that they are drawn.
+    pub(super) steps: Vec<(rates::Step, f64)>,
 }
 
 impl BlockScratch {
     pub fn new(problem: &Problem) -> Self {
-        let (guide, strays, histories, shift) = Default::default();
-        Self { guide, standin: StandIn::new(problem), strays, histories, shift }
+        Self {
+            guide: Guide::default(),
+            standin: StandIn::new(problem),
+            strays: Strays::default(),
+            histories: Histories::default(),
+            shift: Shift::default(),
+            steps: Vec::new(),
+        }
     }
 }
 
@@ -71,7 +79,7 @@ impl Block<'_> {
     }
 
     pub(super) fn point(&self) -> Point {
-        moves::point(&self.problem.model, &self.state.parameters, self.current.tree_length)
+        moves::point(&self.problem.prior, &self.state.parameters, self.current.tree_length)
     }
 
     pub(super) fn rates(&self) -> Rates {
@@ -107,9 +115,9 @@ impl Block<'_> {
             proposed,
             left: 0.0,
         };
-        let Problem { model, markers, .. } = problem;
-        TreeMoves { tree, model, parameters, markers, plan, mover: self.mover, guide, target }
-            .walk(visits, &moves::shares(model, problem.taxa, guide::REGRAFTS));
+        let Problem { prior, markers, shares, .. } = problem;
+        TreeMoves { tree, prior, parameters, markers, plan, mover: self.mover, guide, target }
+            .walk(visits, shares);
         if cfg!(debug_assertions) && plan.threads.halt.is_none() {
             let totals @ Totals { log_density: cached, .. } = self.current;
             self.scratch.strays.find(self.problem, self.state);

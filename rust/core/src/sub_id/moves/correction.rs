@@ -1,10 +1,11 @@
 //! What warm-up learns about the stand-in: how fine it must be, how far it drifts from the exact
 //! density, and how long a block it can carry. It is frozen before the first draw.
 
-use crate::model::{Parameter, Root, mismatch};
+use crate::model::{Parameter, Root};
 use crate::moves::{Point, TREE_LENGTH, Tuning};
-use crate::stored::Notes;
+use crate::notes::Notes;
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::mismatch;
 use crate::sub_id::standin::{LUMPED, STATES};
 use crate::tree::Tree;
 

@@ -8,7 +8,7 @@
 use crate::bits;
 use crate::chain::{Mover, Plan};
 use crate::model::Coding;
-use crate::moves::{Guide, Guided, TreeMoves, shares};
+use crate::moves::{Guide, Guided, TreeMoves};
 use crate::pruning::Process;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::state::State;
@@ -21,9 +21,6 @@ const RESIZE: f64 = 0.5;
 
 /// The moves of the tree in a sweep of settling, for each node.
 const SETTLING_VISITS: usize = 12;
-
-/// For each edge's length and each interchange. Most end on the guide, and cost little.
-pub const REGRAFTS: f64 = 6.0;
 
 /// The moves of the tree in a sweep. Switching makes the tables dearer, so more moves share them.
 pub fn visits(problem: &Problem, per_node: usize) -> usize {
@@ -73,8 +70,8 @@ pub fn settle(
     plan: Plan,
 ) {
     prepare(guide, problem, state, &plan);
-    let (State { tree, parameters, .. }, Problem { model, markers, .. }) = (state, problem);
+    let (State { tree, parameters, .. }, Problem { prior, markers, shares, .. }) = (state, problem);
     let visits = visits(problem, SETTLING_VISITS);
-    TreeMoves { tree, model, parameters, markers, plan, mover, guide, target: Guided }
-        .walk(visits, &shares(model, problem.taxa, REGRAFTS));
+    TreeMoves { tree, prior, parameters, markers, plan, mover, guide, target: Guided }
+        .walk(visits, shares);
 }

@@ -1,8 +1,8 @@
 //! Which markers a move among loci starts from. Warm-up learns where each move succeeds.
 
 use super::attention::Attention;
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::Notes;
 use crate::sub_id::problem::Plate;
 use rand_distr::weighted::WeightedAliasIndex;
 

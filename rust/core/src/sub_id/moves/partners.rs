@@ -5,8 +5,8 @@
 
 use super::pairs::WINDOW;
 use crate::bits;
+use crate::notes::Notes;
 use crate::random::Random;
-use crate::stored::Notes;
 use crate::sub_id::locus::Sizes;
 use crate::sub_id::problem::Plate;
 

@@ -1,12 +1,13 @@
 //! The rates and the scale of the tree, singly and along their ridge.
 
 use super::{Block, Move};
-use crate::model::{Parameter, Rates};
+use crate::model::Parameter;
 use crate::moves::{Point, Shift};
+use crate::sub_id::process::Rates;
 use crate::sub_id::state::State;
 
 #[derive(Clone, Copy)]
-enum Step {
+pub enum Step {
     /// A random step in one parameter.
     Single(Move, Parameter),
     /// To the far side of the parameter's conditional mode.
@@ -21,7 +22,7 @@ enum Step {
 
 /// The steps of a full block, each with its chance of being made. Random steps in μ and r are few
 /// because they undo the reflections.
-const STEPS: [(Step, f64); 25] = [
+const STEPS: &[(Step, f64)] = &[
     (Step::Reflection(Parameter::DeletionRate), 1.0),
     (Step::Reflection(Parameter::IndelR), 1.0),
     (Step::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
@@ -36,6 +37,10 @@ const STEPS: [(Step, f64); 25] = [
     (Step::TreeScale, 1.0),
     (Step::TreeScale, 1.0),
     (Step::Ridge, 0.8),
+];
+
+/// The steps that switching adds.
+const SWITCHING_STEPS: &[(Step, f64)] = &[
     (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
     (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
     (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
@@ -48,9 +53,6 @@ const STEPS: [(Step, f64); 25] = [
     (Step::Ridge, 1.0),
     (Step::Ridge, 1.0),
 ];
-
-/// So many of those are made without switching.
-const WITHOUT_SWITCHING: usize = 14;
 
 /// All that the rates need to know of the indels.
 #[derive(Clone, Copy, Default)]
@@ -80,11 +82,14 @@ impl Block<'_> {
             *(if indel.size > 0 { &mut counts.insertions } else { &mut counts.deletions }) += 1.0;
             counts.bases += f64::from(indel.size.abs());
         }
-        let count = if self.problem.model.switching { STEPS.len() } else { WITHOUT_SWITCHING };
-        let (exposure, steps) = (self.exposure(), &mut { STEPS }[..count]);
-        for left in (0..steps.len()).rev() {
-            steps.swap(left, self.mover.random.below(left + 1));
-            let (step, chance) = steps[left];
+        let exposure = self.exposure();
+        self.scratch.steps.splice(.., STEPS.iter().copied());
+        if self.problem.model.switching {
+            self.scratch.steps.extend(SWITCHING_STEPS);
+        }
+        while !self.scratch.steps.is_empty() {
+            let choice = self.mover.random.below(self.scratch.steps.len());
+            let (step, chance) = self.scratch.steps.swap_remove(choice);
             if self.mover.random.chance(chance * effort.sqrt())
                 && let Some((kind, step)) = self.propose_step(step, counts, exposure)
                 && self.plan.moves.has(kind)
@@ -115,8 +120,7 @@ impl Block<'_> {
         exposure: f64,
     ) -> Option<(Move, Point)> {
         let along = |parameter: Parameter| {
-            let sampled = !self.problem.model.prior(parameter).is_fixed();
-            sampled.then(|| Shift::along(parameter, 1.0))
+            self.problem.prior.sampled(parameter).map(|_| Shift::along(parameter, 1.0))
         };
         let (kind, direction): (_, Point) = match step {
             Step::TreeScale => (Move::TreeScale, Shift::scaling(1.0)),
@@ -130,7 +134,7 @@ impl Block<'_> {
             Step::Single(kind, parameter) => (kind, along(parameter)?),
             Step::Reflection(parameter) => {
                 let direction: Point = along(parameter)?;
-                let mode = self.conditional_mode(parameter, counts, exposure);
+                let mode = self.conditional_mode(parameter, counts, exposure)?;
                 let size = 2.0 * (mode - self.point()[parameter as usize]);
                 return Some((Move::Reflection, direction.map(|part| part * size)));
             }
@@ -142,9 +146,14 @@ impl Block<'_> {
     /// Roughly the coordinate that the prior and the indels favour. It does not depend on the
     /// parameter's value, so the reflection is its own inverse. The loci then follow it to the
     /// far side, which keeps the chain from doubling back along the ridge.
-    fn conditional_mode(&self, parameter: Parameter, counts: IndelCounts, exposure: f64) -> f64 {
+    fn conditional_mode(
+        &self,
+        parameter: Parameter,
+        counts: IndelCounts,
+        exposure: f64,
+    ) -> Option<f64> {
         let (model, mut parameters) = (&self.problem.model, self.state.parameters);
-        let prior = model.prior(parameter);
+        let prior = self.problem.prior.sampled(parameter)?;
         let mut log_density = |offset: f64| {
             parameters[parameter] = prior.shift(prior.mean(), offset);
             let rates = model.rates(&parameters);
@@ -156,13 +165,13 @@ impl Block<'_> {
             let rising = log_density(offset + 1e-3) > log_density(offset - 1e-3);
             offset += if rising { 4.0 } else { -4.0 } / f64::from(1 << halvings);
         }
-        prior.coordinate(prior.mean()) + offset
+        Some(prior.coordinate(prior.mean()) + offset)
     }
 
     fn try_step(&mut self, kind: Move, step: &Point, counts: IndelCounts) {
         let (before, old) = (self.log_target(counts), self.current);
         let State { tree, parameters, .. } = &mut *self.state;
-        let jacobian = self.scratch.shift.take(&self.problem.model, tree, parameters, step);
+        let jacobian = self.scratch.shift.take(&self.problem.prior, tree, parameters, step);
         self.evaluate(false);
         let after = self.log_target(counts);
         let log_ratio =
@@ -177,6 +186,6 @@ impl Block<'_> {
         self.current.log_density
             + self.correction.at(&self.point())
             + counts.log_density(&self.rates(), self.current.tree_length)
-            + self.problem.model.log_prior(&self.state.parameters, &self.state.tree)
+            + self.problem.prior.log_density(&self.state.parameters, &self.state.tree)
     }
 }

@@ -2,10 +2,11 @@
 
 use super::kernels::{CONSTANT, stride};
 use crate::bits;
-use crate::model::{Coding, Cutters, Parameter, Parameters, Root, mismatch};
+use crate::model::{Coding, Parameter, Parameters, Root};
 use crate::simd::{LANES, Lanes};
 use crate::sub_id::locus::Locus;
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::{Cutters, mismatch};
 use crate::sub_id::state::State;
 
 /// The constants of sixteen lanes.

@@ -15,9 +15,10 @@ use fearless_simd::dispatch;
 
 use self::kernels::{Edge, stride};
 use self::lanes::{Layout, MAX_STATES};
-use crate::model::{Parameters, mismatch};
+use crate::model::Parameters;
 use crate::simd::{Lanes, level};
 use crate::sub_id::problem::Problem;
+use crate::sub_id::process::mismatch;
 use crate::sub_id::state::State;
 use crate::threads::Threads;
 use crate::tree::Tree;

@@ -276,7 +276,8 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::model::{Fragments, Model, Rates, Switching};
+    use crate::model::Model;
+    use crate::sub_id::process::{Fragments, Rates, Switching};
 
     /// The twin move's Hastings ratio rests on this.
     #[test]

@@ -3,9 +3,9 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::bits;
-use crate::model::{Fragments, Rates, Switching};
-use crate::pruning::MAX_CLASSES;
+use crate::model::MAX_CLASSES;
 use crate::simd::{Lanes, reciprocal};
+use crate::sub_id::process::{Fragments, Rates, Switching};
 
 /// The states. A locus of one size has the first three.
 pub const DORMANT: usize = 0;

@@ -1,17 +1,13 @@
 //! The number of loci on a plate, with the invisible ones summed out.
 
-use serde::{Deserialize, Serialize};
-
+use crate::model::{LociPrior, Model};
 use crate::random::Random;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum LociPrior {
-    /// The restricted model: on the visible loci, with the plate's marker count as its mean.
-    NegativeBinomial { variance: f64 },
-    /// The general model: from 1 to `max` ancestral loci, visible or not.
-    Uniform { max: usize },
+impl Model {
+    /// Whether the prior counts invisible loci too.
+    pub(in crate::sub_id) fn is_general(&self) -> bool {
+        self.has_indels() && matches!(self.priors.loci, LociPrior::Uniform { .. })
+    }
 }
 
 impl LociPrior {

@@ -1,5 +1,7 @@
 //! One independent run: its chains, and the draws it has kept.
 
+mod storage;
+
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
@@ -12,8 +14,6 @@ use crate::model::Model;
 use crate::moves::Moves;
 use crate::random::Random;
 use crate::simd::FlushSubnormals;
-use crate::stored::{self, Notes};
-use crate::sub_id::Problem;
 use crate::threads::Threads;
 
 /// After a sweep as quick as this, the next is not worth preparing to give up.
@@ -91,7 +91,7 @@ impl Run {
         halt: Option<&AtomicBool>,
     ) {
         let started = Instant::now();
-        let cells = self.chains.markers().len() * self.taxa();
+        let cells = self.chains.data().markers().len() * self.taxa();
         let pays = cells >= PARALLEL_CELLS || self.heats().len() > 1;
         let mut work = |pooled| {
             let (_flush, mut quick) = (FlushSubnormals::new(), false);
@@ -162,7 +162,7 @@ impl Run {
     }
 
     pub fn taxa(&self) -> usize {
-        self.chains.markers()[0].bands.len()
+        self.chains.data().markers()[0].bands.len()
     }
 
     pub fn draws(&self) -> &[Draw] {
@@ -171,25 +171,23 @@ impl Run {
 
     /// The names of a draw's values.
     pub fn columns(&self) -> Vec<&'static str> {
-        self.chains.columns()
+        self.chains.data().columns()
     }
 
     /// The loci of the draw with this index, if there is one. The two-state model has no loci.
     pub fn loci(&self, draw: usize) -> Option<Vec<VisibleLocus>> {
-        let draw = self.draws.get(draw)?;
-        Some(self.problem().map(|problem| draw.loci(problem)).unwrap_or_default())
+        Some(self.chains.data().loci(self.draws.get(draw)?))
     }
 
     /// The chance of a band in each unknown cell, by marker and then by taxon, given the draw with
     /// this index if there is one.
     pub fn unknown_cells(&self, draw: usize) -> Option<Vec<f64>> {
         let _flush = FlushSubnormals::new();
-        Some(self.chains.unknown_cells(self.draws.get(draw)?))
+        Some(self.chains.data().unknown_cells(self.draws.get(draw)?))
     }
 
-    /// The data of a model with loci.
-    pub(crate) fn problem(&self) -> Option<&Problem> {
-        self.chains.data().downcast_ref()
+    pub(crate) fn inputs(&self) -> (&Model, &[Marker]) {
+        (self.chains.data().model(), self.chains.data().markers())
     }
 
     /// The heat of each chain, from the cold one's zero upwards.
@@ -200,38 +198,5 @@ impl Run {
     /// Each move's name, and how often it was accepted and proposed since warm-up.
     pub fn acceptance(&self) -> Vec<(&'static str, (u64, u64))> {
         self.chains.tally().used().collect()
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut notes = Notes::default();
-        self.random.store(&mut notes, "random");
-        let store = |Marker { plate, size, bands }| stored::Marker { plate, size, bands };
-        stored::Run {
-            model: serde_json::to_string(self.chains.model()).expect("plain data can be written"),
-            markers: self.chains.markers().iter().cloned().map(store).collect(),
-            sweeps: self.sweeps,
-            warmup: self.warmup,
-            thin: self.thin,
-            max_draws: self.max_draws,
-            ladder: self.chains.store(),
-            draws: self.draws.iter().map(Draw::store).collect(),
-            notes,
-        }
-        .to_bytes()
-    }
-
-    /// Reads what this or any earlier version stored.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let stored::Run { model, markers, sweeps, warmup, thin, max_draws, ladder, draws, notes } =
-            stored::Run::from_bytes(bytes)?;
-        let model = serde_json::from_str(&model).map_err(|cause| {
-            Error(format!("the run was stored by a newer version of subid: {cause}"))
-        })?;
-        let restore = |stored::Marker { plate, size, bands }| Marker { plate, size, bands };
-        let mut chains = coupling::ladder(model, markers.into_iter().map(restore).collect())?;
-        chains.restore(ladder);
-        let (random, draws) =
-            (Random::restore(&notes, "random"), draws.into_iter().map(Draw::restore));
-        Ok(Self { chains, random, sweeps, warmup, thin, max_draws, draws: draws.collect() })
     }
 }

@@ -62,23 +62,3 @@ impl Notes {
         self.fill(name, std::slice::from_mut(value));
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::moves::{Move, Tuning};
-
-    #[test]
-    fn a_move_that_was_not_stored_has_its_default_and_one_unknown_is_passed_over() {
-        let mut notes = Notes::default();
-        notes.put("step/ridge", &[0.125]);
-        notes.put("step/a_later_move", &[7.0]);
-        notes.put("step/tree_scale", &[1.0, 2.0]);
-        let notes = postcard::from_bytes(&postcard::to_stdvec(&notes).unwrap()).unwrap();
-        let (read, default) = (Tuning::restore(&notes), Tuning::default());
-        assert_eq!(read.step(Move::Ridge), 0.125);
-        for kind in [Move::EdgeLength, Move::TreeScale] {
-            assert_eq!(read.step(kind), default.step(kind));
-        }
-    }
-}

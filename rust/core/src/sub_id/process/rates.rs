@@ -1,5 +1,38 @@
 //! The indel process of a fragment, with positions summed out (Table 2, equations 6 and 7).
 
+use crate::model::{Declaration, Insertion, Kind, Model, Parameter, Parameters};
+
+/// The parameters of the indels, if the model has indels.
+pub fn declare(model: &Model) -> Vec<Declaration> {
+    if !model.has_indels() {
+        return Vec::new();
+    }
+    let (Insertion::Ratio(insertion) | Insertion::Rate(insertion)) = model.priors.insertion;
+    vec![
+        (Parameter::DeletionRate, model.priors.deletion_rate),
+        (Parameter::Insertion, insertion),
+        (Parameter::IndelR, model.priors.indel_r),
+    ]
+}
+
+impl Model {
+    pub(in crate::sub_id) fn has_indels(&self) -> bool {
+        self.kind == Kind::SubId
+    }
+
+    pub(in crate::sub_id) fn rates(&self, parameters: &Parameters) -> Rates {
+        if !self.has_indels() {
+            return Rates::NONE;
+        }
+        let deletion = parameters[Parameter::DeletionRate];
+        let insertion = match self.priors.insertion {
+            Insertion::Ratio(_) => deletion * parameters[Parameter::Insertion],
+            Insertion::Rate(_) => parameters[Parameter::Insertion],
+        };
+        Rates { insertion, deletion, r: parameters[Parameter::IndelR] }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rates {
     /// λ.
@@ -10,6 +43,9 @@ pub struct Rates {
 }
 
 impl Rates {
+    /// No indels. Their lengths then play no part, and any r between 0 and 1 would do.
+    pub const NONE: Self = Self { insertion: 0.0, deletion: 0.0, r: 0.5 };
+
     /// The rate at which an intermediate region goes from one length to another, but for a factor
     /// of 1 - r for each base after the indel's first.
     #[inline]

@@ -1,7 +1,8 @@
 //! What the protocol says about a fragment: its end regions, its cutters and its first length.
 
-use super::{LengthShape, Model, mismatch::MAX_STATES};
+use super::mismatch::MAX_STATES;
 use crate::error::{Error, require};
+use crate::model::{LengthShape, Model};
 
 const MAX_SIZE: u32 = 20_000;
 
