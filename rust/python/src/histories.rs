@@ -72,7 +72,7 @@ pub fn complete_loci(
         seed,
     };
     let loci: Vec<_> = loci.into_iter().map(read).collect();
-    let drawn = Run::detached(run.get(), run.py(), |run| histories::complete(run, &given, &loci));
+    let drawn = Run::detached(run.get(), run.py(), |run| histories::complete(run, &given, &loci))?;
     Ok(drawn.map_err(value_error)?.into_iter().map(Completed::from).collect())
 }
 

@@ -3,11 +3,11 @@
 mod histories;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 use pyo3::types::{PyBytes, PyDict};
@@ -46,9 +46,16 @@ fn matrix<T: Element>(
     PyArray1::from_vec(py, values).reshape([rows, columns])
 }
 
+/// A panic may have left the chain halfway through a move, from where its draws would be wrong.
+fn poisoned() -> PyErr {
+    PyRuntimeError::new_err(
+        "this run stopped on an internal error, and cannot go on. Resume from its last checkpoint.",
+    )
+}
+
 impl Run {
-    fn get(&self, py: Python<'_>) -> MutexGuard<'_, subid_core::Run> {
-        self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
+    fn get(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, subid_core::Run>> {
+        self.0.lock_py_attached(py).map_err(|_| poisoned())
     }
 
     /// Works on the run without the GIL.
@@ -56,8 +63,8 @@ impl Run {
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut subid_core::Run) -> T + Send,
-    ) -> T {
-        py.detach(|| work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)))
+    ) -> PyResult<T> {
+        py.detach(|| self.0.lock().map(|mut run| work(&mut run)).map_err(|_| poisoned()))
     }
 }
 
@@ -101,46 +108,47 @@ impl Run {
         threads: usize,
         seconds: Option<f64>,
         halt: Option<&Halt>,
-    ) {
+    ) -> PyResult<()> {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
         self.detached(py, |run| match halt {
             Some(Halt(halt)) => run.advance_unless(halt, until, threads, limit),
             None => run.advance(until, threads, limit),
-        });
+        })
     }
 
     #[getter]
-    fn sweeps(&self, py: Python<'_>) -> u64 {
-        self.get(py).sweeps()
+    fn sweeps(&self, py: Python<'_>) -> PyResult<u64> {
+        Ok(self.get(py)?.sweeps())
     }
 
     #[getter]
-    fn warmup(&self, py: Python<'_>) -> u64 {
-        self.get(py).warmup()
+    fn warmup(&self, py: Python<'_>) -> PyResult<u64> {
+        Ok(self.get(py)?.warmup())
     }
 
     #[getter]
-    fn thin(&self, py: Python<'_>) -> u64 {
-        self.get(py).thin()
+    fn thin(&self, py: Python<'_>) -> PyResult<u64> {
+        Ok(self.get(py)?.thin())
     }
 
     #[getter]
-    fn heats(&self, py: Python<'_>) -> Vec<f64> {
-        self.get(py).heats()
+    fn heats(&self, py: Python<'_>) -> PyResult<Vec<f64>> {
+        Ok(self.get(py)?.heats())
     }
 
     #[getter]
-    fn max_draws(&self, py: Python<'_>) -> usize {
-        self.get(py).max_draws()
+    fn max_draws(&self, py: Python<'_>) -> PyResult<usize> {
+        Ok(self.get(py)?.max_draws())
     }
 
     #[setter]
-    fn set_max_draws(&self, py: Python<'_>, max_draws: usize) {
-        self.get(py).set_max_draws(max_draws);
+    fn set_max_draws(&self, py: Python<'_>, max_draws: usize) -> PyResult<()> {
+        self.get(py)?.set_max_draws(max_draws);
+        Ok(())
     }
 
     fn trace<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (run, trace, columns) = (self.get(py), PyDict::new(py), PyDict::new(py));
+        let (run, trace, columns) = (self.get(py)?, PyDict::new(py), PyDict::new(py));
         let (draws, nodes, thin) = (run.draws(), 2 * run.taxa() - 1, run.thin() as i64);
         for (index, name) in run.columns().into_iter().enumerate() {
             columns.set_item(
@@ -178,7 +186,7 @@ impl Run {
                 superposition
                     .extend(links.superposition.iter().flat_map(|&marker| [draw, marker as i32]));
             }
-        });
+        })?;
         let links = PyDict::new(py);
         links.set_item("homology", matrix(py, homology, 3)?)?;
         links.set_item("superposition", matrix(py, superposition, 2)?)?;
@@ -186,7 +194,7 @@ impl Run {
     }
 
     fn loci<'py>(&self, py: Python<'py>, draw: usize) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let loci = self.get(py).loci(draw).ok_or_else(|| value_error("there is no such draw"))?;
+        let loci = self.get(py)?.loci(draw).ok_or_else(|| value_error("there is no such draw"))?;
         let convert = |locus: subid_core::VisibleLocus| {
             let (entry, indels) = (PyDict::new(py), locus.indels.iter());
             entry.set_item("plate", locus.plate)?;
@@ -207,16 +215,16 @@ impl Run {
         py: Python<'py>,
         draw: usize,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let chances = self.detached(py, |run| run.unknown_cells(draw));
+        let chances = self.detached(py, |run| run.unknown_cells(draw))?;
         Ok(PyArray1::from_vec(py, chances.ok_or_else(|| value_error("there is no such draw"))?))
     }
 
     fn acceptance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        pyo3::types::IntoPyDict::into_py_dict(self.get(py).acceptance(), py)
+        pyo3::types::IntoPyDict::into_py_dict(self.get(py)?.acceptance(), py)
     }
 
-    fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, &self.detached(py, |run| run.to_bytes()))
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, &self.detached(py, |run| run.to_bytes())?))
     }
 
     #[staticmethod]
@@ -230,7 +238,7 @@ impl Run {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {
-        Ok((py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py),)))
+        Ok((py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py)?,)))
     }
 }
 

@@ -123,7 +123,9 @@ impl Block<'_> {
             self.scratch.strays.find(self.problem, self.state);
             self.evaluate(false);
             let fresh = std::mem::replace(&mut self.current, totals).log_density;
-            debug_assert!((cached - fresh).abs() < 0.05 || cached < -1e3, "{cached} {fresh}");
+            // The caches are in single precision, so their error grows with the density.
+            let tolerance = 0.05 + 1e-5 * fresh.abs();
+            debug_assert!((cached - fresh).abs() < tolerance, "{cached} {fresh}");
         }
     }
 }
