@@ -56,6 +56,7 @@ class Run:
         {"kind": "sub-id" | "substitution" | "two-state",
          "rate_classes": 4, "switching": false, "root": "stationary" | "ancestor",
          "coding": "all" | "variable", "clock": "none" | "strict" | "relaxed",
+         "monophyletic": [[tip, ...], ...],
          "protocol": {"site_bases": [6, 4], "selective_bases": [3, 3], "size_offset": 39,
                       "size_range": [50, 625], "site_frequencies": [0.00024, 0.0039]},
          "priors": {"edge_mean": P, "ancestor_edge_mean": P, "deletion_rate": P, "indel_r": P,

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any, Self
 
+import numpy as np
+
 from subid._diagnostics import diagnose
 from subid._errors import SubidError
 from subid._markers import Markers
@@ -145,7 +147,9 @@ class Driver:
             state.seconds = before + time.monotonic() - started
             if callback and time.monotonic() - reported >= 0.1:
                 reported = time.monotonic()
-                if callback(self.progress) is True:
+                answer = callback(self.progress)
+                # A comparison of NumPy's numbers gives its own True. No other value stops a run.
+                if answer is True or answer is np.True_:
                     self.stop()
 
         def wait_for_check() -> bool:

@@ -13,6 +13,7 @@ from subid._markers import Markers
 from subid._reading import read_markers
 from subid._sampler.plan import Plan, max_draws
 from subid._settings import Settings
+from subid._settings.constraints import clades
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,15 +35,19 @@ def as_inputs(data: Data, settings: Settings) -> tuple[Markers, Settings]:
 
 
 def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
-    model = json.dumps(settings.core_model(markers))
+    model = settings.core_model(markers)
+    model["monophyletic"] = [
+        [tip for tip, sample in enumerate(markers.taxa) if sample in clade]
+        for clade in clades(settings, markers, plan.outgroup)
+    ]
     plates = sizes = [0] * len(markers.labels)
-    if settings.model.kind != "two-state" and markers.sizes is not None:
+    if settings.model._process.reads_sizes and markers.sizes is not None:
         numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
         plates, sizes = [numbers[plate] for plate in markers.plates], markers.sizes.tolist()
     try:
         return [
             Run(
-                model,
+                json.dumps(model),
                 markers.bands.copy(order="C"),
                 plates,
                 sizes,

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from subid._settings import parts
 from subid._settings.table import Table
 
 MAX_RATE_CLASSES = 16
@@ -21,11 +22,40 @@ class Model(Table):
     """Whether a locus can also hide and return, at a rate that varies among loci."""
     clock: Literal["none", "strict", "relaxed"] = "none"
     """Under a clock the tree has a root and ages. "relaxed" gives each edge its own rate."""
+    monophyletic: tuple[str, ...] = ()
+    """Groups, or patterns of samples, that every sampled tree keeps together."""
+
+    @property
+    def _process(self) -> parts.Process:
+        return parts.PROCESSES[self.kind]
 
     @property
     def _reversible(self) -> bool:
         """Whether bands come and go freely, with a band frequency and classes of rate."""
-        return self.switching or self.kind == "two-state"
+        return self.switching or self._process.is_reversible
+
+    @property
+    def _parts(self) -> list[parts.Part]:
+        optional = [
+            (parts.ANCESTOR, self.root == "ancestor"),
+            (parts.SWITCHING, self.switching),
+            (parts.REVERSIBLE, self._reversible),
+            (parts.RATE_CLASSES, self._reversible and self.rate_classes > 1),
+            (parts.FREE_BRANCHES, self.clock == "none"),
+            (parts.CLOCK, self.clock != "none"),
+            (parts.RELAXED_RATES, self.clock == "relaxed"),
+            (parts.CONSTRAINTS, bool(self.monophyletic)),
+        ]
+        return [parts.EVERY_MODEL, self._process, *(part for part, present in optional if present)]
+
+    @field_validator("monophyletic", mode="before")
+    @classmethod
+    def _one_or_more(cls, names: object) -> object:
+        if isinstance(names, str):
+            return (names,)
+        if not isinstance(names, list | tuple):
+            raise ValueError('give the names of groups as a list, such as ["north", "south"].')
+        return names
 
     @model_validator(mode="after")
     def _root_fits_kind(self) -> Self:
@@ -38,10 +68,10 @@ class Model(Table):
 
     @model_validator(mode="after")
     def _switching_fits(self) -> Self:
-        if self.switching and self.kind == "two-state":
+        if self.switching and self._process.is_reversible:
             raise ValueError(
-                "bands come back under the two-state model as it is. Leave switching out, or use "
-                'kind = "sub-id".'
+                f"bands come back under the {self.kind} model as it is. Leave switching out, or "
+                'use kind = "sub-id".'
             )
         if self.switching and self.root == "ancestor":
             raise ValueError('switching needs root = "stationary". Leave out one or the other.')

@@ -134,18 +134,6 @@ LociPrior = Annotated[
 ]
 
 
-def defaults_in_time(kind: str) -> dict[str, Exponential]:
-    """The priors in the unit of the edges. A marker changes far more often than one base."""
-    names = ("edge_mean", "root_age", "diversification_rate")
-    means = (0.1, 0.5, 10) if kind == "two-state" else (0.01, 0.05, 100)
-    return {name: Exponential(mean=mean) for name, mean in zip(names, means, strict=True)}
-
-
-def default_indel_r(switching: bool) -> Beta | Uniform:
-    """Near r = 0, long deletions are a free rate of loss, on which noisy tables seize."""
-    return Uniform(min=0.01, max=1) if switching else Beta(a=1, b=1)
-
-
 def prior_mean(prior: Prior) -> float:
     if isinstance(prior, Exponential):
         return prior.mean
@@ -157,7 +145,9 @@ def prior_mean(prior: Prior) -> float:
 
 
 class Priors(Table):
-    edge_mean: Prior = defaults_in_time("sub-id")["edge_mean"]
+    """The defaults are Sub-ID's. Other parts of a model replace some, as `parts` declares."""
+
+    edge_mean: Prior = Exponential(mean=0.01)
     """γ, the mean edge: in substitutions per site, or under "two-state" in changes per marker."""
     ancestor_edge_mean: Prior = Exponential(mean=0.05)
     """ν, the mean length of the edge above the root. Used by the ancestor root only."""
@@ -167,7 +157,7 @@ class Priors(Table):
     """λ/μ. None when `insertion_rate` is given."""
     insertion_rate: Prior | None = None
     """λ, in place of `insertion_ratio`."""
-    indel_r: FractionPrior = default_indel_r(False)
+    indel_r: FractionPrior = Beta(a=1, b=1)
     """r: indel lengths are geometric with mean 1/r."""
     loci: LociPrior = NegativeBinomialLoci()
     fragment_length: FragmentLength = FragmentLength()
@@ -177,9 +167,9 @@ class Priors(Table):
     """φ, the equilibrium frequency of a band under the two-state model or switching alone."""
     switching_rate: Prior = Gamma(shape=0.5, rate=0.002)
     """ω, the mean rate of hiding plus that of returning, per substitution."""
-    root_age: Prior = defaults_in_time("sub-id")["root_age"]
+    root_age: Prior = Exponential(mean=0.05)
     """Under a clock, in the unit of the edges. It cannot be fixed."""
-    diversification_rate: Prior = defaults_in_time("sub-id")["diversification_rate"]
+    diversification_rate: Prior = Exponential(mean=100)
     """The birth rate of lineages less their death rate, per that unit."""
     extinction_ratio: RatioPrior = Beta(a=1, b=1)
     """The death rate over the birth rate. 0 gives the Yule process."""

@@ -12,6 +12,7 @@ import tomli_w
 from pydantic import ValidationError, model_validator
 
 from subid._errors import DataError, SettingsError
+from subid._settings import parts
 from subid._settings import priors as distributions
 from subid._settings.loci import check_loci
 from subid._settings.messages import explain
@@ -90,13 +91,13 @@ class Settings(Table):
         """The model as the Rust sampler takes it. Its form is private and may change."""
         settings = self._for(markers)
         model, protocol = settings.model, settings.protocol
-        if model.kind == "sub-id":
+        if model._process.has_loci:
             check_loci(settings.priors.loci, markers)
         size_range = None
-        if model.kind != "two-state" and markers.sizes is not None:
+        if model._process.reads_sizes and markers.sizes is not None:
             size_range = list(protocol._range_for(markers.sizes))
         return {
-            **model.model_dump(),
+            **model.model_dump(exclude={"monophyletic"}),
             "protocol": {
                 "site_bases": list(protocol.site_bases),
                 "site_frequencies": list(protocol.site_frequencies),
@@ -109,7 +110,7 @@ class Settings(Table):
 
     def _for(self, markers: Markers) -> Self:
         """These settings, with the model that the table calls for unless one was given."""
-        if markers.sizes is not None or self.model.kind == "two-state":
+        if markers.sizes is not None or not self.model._process.reads_sizes:
             return self
         if "kind" in self.model.model_fields_set:
             asked, instead = f"the {self.model.kind} model", "use --model two-state"
@@ -131,34 +132,49 @@ class Settings(Table):
         settings = self._for(markers)
         model, protocol = settings.model, settings.protocol
         return markers.for_analysis(
-            size_offset=None if model.kind == "two-state" else protocol.size_offset,
+            size_offset=protocol.size_offset if model._process.reads_sizes else None,
             size_range=protocol.size_range,
             coding=model.coding,
         ), settings
 
+    def _used(self) -> set[str]:
+        """The settings that the model reads, as TABLE.KEY."""
+        return {key for part in self.model._parts for key in part.keys}
+
+    def _ignored(self) -> list[str]:
+        """The priors and parts of the protocol that were given, but that the model ignores."""
+        tables = {"protocol": self.protocol, "priors": self.priors}
+        given = [f"{name}.{key}" for name, table in tables.items() for key in table._given()]
+        return [key for key in given if key not in self._used()]
+
     def _tables(self) -> dict[str, Any]:
         """Every setting as plain data, but for the defaults of what its model lacks."""
-        tables = self.model_dump(mode="json", exclude_none=True)
-        unused = _REVERSIBLE * (not self.model._reversible)
-        unused += _SWITCHING * (not self.model.switching) + _CLOCK * (self.model.clock == "none")
-        for table, key in unused:
-            if key not in getattr(self, table).model_fields_set:
-                del tables[table][key]
-        return tables
+        used = self._used()
+        recorded = used | _ALWAYS_RECORDED | {_RECORDED_WITH.get(key) for key in used}
+        return {
+            name: {
+                key: value
+                for key, value in table.items()
+                if f"{name}.{key}" in recorded or key in getattr(self, name).model_fields_set
+            }
+            for name, table in self.model_dump(mode="json", exclude_none=True).items()
+        }
 
     @model_validator(mode="after")
     def _priors_fit_model(self) -> Self:
         # The caller may hold this table too, or it may be the shared default.
         priors = vars(self)["priors"] = self.priors.model_copy()
-        for name, prior in distributions.defaults_in_time(self.model.kind).items():
-            priors._default(name, prior)
-        priors._default("indel_r", distributions.default_indel_r(self.model.switching))
+        defaults = {name: field.default for name, field in Priors.model_fields.items()}
+        for part in self.model._parts:
+            defaults |= part.defaults
+        for name in distributions.CONTINUOUS:
+            priors._default(name, defaults[name])
         return self
 
     @model_validator(mode="after")
     def _sizes_fit_offset(self) -> Self:
         sizes, offset = self.protocol.size_range, self.protocol.size_offset
-        if sizes and sizes[0] <= offset and self.model.kind != "two-state":
+        if sizes and sizes[0] <= offset and self.model._process.reads_sizes:
             raise ValueError(
                 f"protocol: size_range starts at {sizes[0]}, but a band must be longer than "
                 f"size_offset ({offset}). Raise the one or lower the other."
@@ -168,7 +184,7 @@ class Settings(Table):
     @model_validator(mode="after")
     def _loci_fit_root(self) -> Self:
         general = isinstance(self.priors.loci, UniformLoci)
-        if general and self.model.kind == "sub-id" and self.model.root == "stationary":
+        if general and self.model._process.has_loci and self.model.root == "stationary":
             raise ValueError(
                 "priors.loci: a uniform prior counts the loci of an ancestor, and the stationary "
                 'root has none. Set root = "ancestor" under [model], or use dist = '
@@ -190,9 +206,14 @@ def _merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return merged
 
 
-_SWITCHING = (("model", "switching"), ("priors", "switching_rate"))
-_REVERSIBLE = (("model", "rate_classes"), ("priors", "rate_shape"), ("priors", "band_frequency"))
-_CLOCK = (("model", "clock"), *(("priors", name) for name in distributions.OF_CLOCKS))
+# Programs that read a run's settings find these under every model, and the second of each pair
+# wherever they find the first.
+_ALWAYS_RECORDED = {
+    *parts.PROCESSES["sub-id"].keys,
+    *parts.ANCESTOR.keys,
+    *parts.FREE_BRANCHES.keys,
+}
+_RECORDED_WITH = {"model.rate_classes": "priors.rate_shape", "model.clock": "priors.rate_spread"}
 _INSERTION = {"insertion_rate", "insertion_ratio"}
 _TABLES: dict[str, type[Table]] = {
     "": Settings,

@@ -50,6 +50,17 @@ pub fn of_tree(tree: &Tree, markers: &[Marker]) -> Statistics {
     all
 }
 
+/// Whether each group is a clade or, without a clock, all that lies outside one.
+pub fn has_groups(tree: &Tree, groups: &[&[usize]]) -> bool {
+    groups.iter().all(|group| {
+        (0..tree.nodes.len()).any(|node| {
+            let agrees = |tip| bits::contains(tree.clade(node), tip) == group.contains(&tip);
+            let agreeing = (0..tree.taxa()).filter(|&tip| agrees(tip)).count();
+            agreeing == tree.taxa() || (agreeing == 0 && !tree.is_dated())
+        })
+    })
+}
+
 /// The logs of the parameters that the model has, and has not turned off.
 pub fn of_parameters(parameters: &Parameters) -> Statistics {
     let present = Parameter::ALL.into_iter().filter(|&parameter| parameters[parameter] > 0.0);

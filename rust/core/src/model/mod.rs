@@ -37,12 +37,24 @@ pub struct Model {
     pub switching: bool,
     /// Under a clock the tree is rooted and dated, and `edge_mean` plays no part.
     pub clock: Clock,
+    /// Groups of tips, by number, that every sampled tree keeps together. Under a clock each is a
+    /// clade, and otherwise one side of a branch.
+    pub monophyletic: Vec<Vec<usize>>,
 }
 
 impl Default for Model {
     fn default() -> Self {
-        let (kind, root, coding, protocol, priors, clock) = Default::default();
-        Self { kind, root, coding, protocol, priors, rate_classes: 4, switching: false, clock }
+        Self {
+            kind: Kind::default(),
+            root: Root::default(),
+            coding: Coding::default(),
+            protocol: Protocol::default(),
+            priors: Priors::default(),
+            rate_classes: 4,
+            switching: false,
+            clock: Clock::default(),
+            monophyletic: Vec::new(),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Clock, Dating, Declaration, EdgeRates, Model, Parameter, Parameters, Prior};
 use crate::error::{Error, require};
-use crate::tree::Tree;
+use crate::tree::{Constraints, Tree};
 
 /// What kind of tree is sampled.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +28,8 @@ pub enum BranchRates {
 pub struct TreePrior {
     pub tips: usize,
     pub form: TreeForm,
+    /// The moves of the topology keep to these. `add_log_density` takes them as met.
+    pub constraints: Constraints,
     parameters: Vec<Declaration>,
 }
 
@@ -37,7 +39,8 @@ impl TreePrior {
         match model.clock {
             Clock::None => {
                 let parameters = vec![(Parameter::EdgeMean, model.priors.edge_mean)];
-                Ok(Self { tips, form: free, parameters })
+                let constraints = Constraints::new(&model.monophyletic, tips, false)?;
+                Ok(Self { tips, form: free, constraints, parameters })
             }
             Clock::Strict => Self::dated(model, tips, BranchRates::Strict),
             Clock::Relaxed => Self::dated(model, tips, BranchRates::Relaxed),
@@ -59,7 +62,8 @@ impl TreePrior {
             BranchRates::Strict => {}
             BranchRates::Relaxed => parameters.push((Parameter::RateSpread, priors.rate_spread)),
         }
-        Ok(Self { tips, form: TreeForm::Dated { root_age, rates }, parameters })
+        let constraints = Constraints::new(&model.monophyletic, tips, true)?;
+        Ok(Self { tips, form: TreeForm::Dated { root_age, rates }, constraints, parameters })
     }
 
     /// Its parameters, in the order in which a draw keeps them.

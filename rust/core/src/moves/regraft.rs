@@ -7,7 +7,8 @@
 //! The search spreads from the subtree's own place for as long as the score stays above a floor,
 //! so it ends at once for a well-placed subtree and follows a doubtful one wherever it could go.
 //! The floor is an auxiliary variable, an exponential depth below the present score. From any place
-//! that it reaches, the search would find the same ones.
+//! that it reaches, the search would find the same ones. It also ends at the branch of a constraint,
+//! so it spends nothing on places that would break one.
 
 use super::{Move, Target, TreeMoves};
 use crate::pruning::{Factor, Leg, Step};
@@ -135,7 +136,8 @@ impl<T: Target> TreeMoves<'_, T> {
             Fork { ahead: ends[end], behind, parent: None, level: 0 }
         }));
         while let Some(Fork { ahead, behind, parent, level }) = forks.pop() {
-            let Some(sides) = tree.sources(ahead) else { continue };
+            let open = |_: &_| !self.prior.tree.constraints.bar(tree, ahead);
+            let Some(sides) = tree.sources(ahead).filter(open) else { continue };
             let legs = sides.map(|side| pruner.leg(tree, side));
             let found = [0, 1].map(|turn| {
                 let (side, near) = (sides[turn], pruner.spare(2 * level + turn));

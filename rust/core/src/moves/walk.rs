@@ -115,8 +115,10 @@ impl<T: Target> TreeMoves<'_, T> {
         change(&mut self.guide.region, self.tree);
         let heat = self.heat() - before;
         let (Guide { region, pruner, .. }, random) = (&mut *self.guide, &mut self.mover.random);
-        let gain = self.target.enter(self.tree, region, random, guided);
-        let accepted = random.accept(gain + log_ratio + heat);
+        let accepted = self.prior.tree.constraints.allow(self.tree) && {
+            let gain = self.target.enter(self.tree, region, random, guided);
+            random.accept(gain + log_ratio + heat)
+        };
         self.target.settle(Some(region), accepted);
         if accepted {
             pruner.spoil_region(self.tree, region);

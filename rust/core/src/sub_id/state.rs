@@ -33,6 +33,7 @@ impl State {
             Some(dating) => dating.first_tree(0.03, random),
             None => Tree::random(problem.taxa, parameters[Parameter::EdgeMean].min(0.01), random),
         };
+        let tree = problem.prior.tree.constraints.impose(tree, random);
         let rates = problem.model.rates(&parameters);
         let plates = problem.plates.iter().map(|plate| {
             let loci = match problem.model.priors.loci {

@@ -1,10 +1,12 @@
 //! Rooted binary trees. Nodes below the number of taxa are the tips.
 
+mod constraints;
 mod dated;
 mod parsimony;
 mod region;
 mod side;
 
+pub use self::constraints::Constraints;
 pub use self::parsimony::Parsimony;
 pub use self::region::{Graft, Region};
 pub use self::side::Side;

@@ -121,9 +121,9 @@ impl Chain {
     }
 }
 
-/// A draw from the prior of unrooted trees.
-fn random_tree(taxa: usize, edge_mean: f64, random: &mut Random) -> Tree {
-    let (mut tree, mut region) = (Tree::random(taxa, edge_mean, random), Region::default());
+/// Makes an unrooted tree of a rooted one, with lengths from their prior.
+fn unroot(mut tree: Tree, edge_mean: f64, random: &mut Random) -> Tree {
+    let mut region = Region::default();
     region.select_reroot(&tree, tree.root, 0);
     region.reroot(&mut tree, 0, 0.0);
     for node in tree.nodes.iter_mut().filter(|node| node.length > 0.0) {
@@ -139,9 +139,14 @@ impl chain::Chain for Chain {
 
     fn start(data: &Data, random: &mut Random) -> Self {
         let parameters = Parameters::scattered(&data.prior, random);
+        let constraints = &data.prior.tree.constraints;
         let tree = match data.prior.tree.dating(&parameters) {
-            Some(dating) => dating.first_tree(0.3, random),
-            None => random_tree(data.taxa, parameters[Parameter::EdgeMean].min(0.05), random),
+            Some(dating) => constraints.impose(dating.first_tree(0.3, random), random),
+            None => {
+                let edge_mean = parameters[Parameter::EdgeMean].min(0.05);
+                let rooted = constraints.impose(Tree::random(data.taxa, edge_mean, random), random);
+                unroot(rooted, edge_mean, random)
+            }
         };
         Self::new(tree, parameters, Mover::new(random.fork()))
     }

@@ -9,15 +9,19 @@ use crate::moves::{Move, Point};
 const TAXA: usize = 7;
 const MARKERS: usize = 12;
 
-type Setting = (Coding, Clock);
+/// The coding, the clock, and the groups that must be monophyletic.
+type Setting = (Coding, Clock, &'static [&'static [usize]]);
 
-const ALL: Setting = (Coding::All, Clock::None);
-const VARIABLE: Setting = (Coding::Variable, Clock::None);
-const STRICT: Setting = (Coding::All, Clock::Strict);
-const RELAXED: Setting = (Coding::Variable, Clock::Relaxed);
+const ALL: Setting = (Coding::All, Clock::None, &[]);
+const VARIABLE: Setting = (Coding::Variable, Clock::None, &[]);
+const STRICT: Setting = (Coding::All, Clock::Strict, &[]);
+const RELAXED: Setting = (Coding::Variable, Clock::Relaxed, &[]);
+const CONSTRAINED: Setting = (Coding::All, Clock::None, &[&[0, 2, 4]]);
+const CONSTRAINED_CLOCK: Setting = (Coding::All, Clock::Relaxed, &[&[1, 2, 3, 4]]);
 
-fn model((coding, clock): Setting) -> Model {
-    let mut model = Model { coding, ..Model::two_state() };
+fn model((coding, clock, groups): Setting) -> Model {
+    let monophyletic = groups.iter().map(|group| group.to_vec()).collect();
+    let mut model = Model { coding, monophyletic, ..Model::two_state() };
     invariance::set_clock(&mut model, clock, 0.4);
     model.priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 60.0 };
     model.priors.rate_shape = Prior::Gamma { shape: 3.0, rate: 3.0 };
@@ -61,9 +65,16 @@ fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Ran
 }
 
 fn draw(setting: Setting, random: &mut Random) -> (Data, Chain) {
-    let (parameters, dated) =
-        invariance::from_prior(&joint_prior(&model(setting), TAXA).unwrap(), random);
-    let tree = dated.unwrap_or_else(|| random_tree(TAXA, parameters[Parameter::EdgeMean], random));
+    let prior = joint_prior(&model(setting), TAXA).unwrap();
+    let (parameters, tree) = loop {
+        let (parameters, dated) = invariance::from_prior(&prior, random);
+        let edge_mean = parameters[Parameter::EdgeMean];
+        let free = || unroot(Tree::random(TAXA, edge_mean, random), edge_mean, random);
+        let tree = dated.unwrap_or_else(free);
+        if invariance::has_groups(&tree, setting.2) {
+            break (parameters, tree);
+        }
+    };
     let markers = (0..MARKERS).map(|_| marker(&tree, &parameters, setting.0, random)).collect();
     let mut mover = Mover::new(Random::new(random.word(), 0));
     // As warm-up would, which makes the step in an age about as long as an edge.
@@ -85,6 +96,7 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
         let (data, mut chain) = draw(setting, &mut random);
         let before = statistics(&data, &mut chain);
         (0..3).for_each(|_| chain.advance(&data, Plan::only(moves)));
+        assert!(invariance::has_groups(&chain.tree, setting.2));
         Some([before, statistics(&data, &mut chain)])
     });
 }
@@ -113,6 +125,8 @@ invariance! {
     edge_rate: [EdgeRate] on RELAXED, 3000 times;
     rate_spread: [RateSpread] on RELAXED, 4000 times;
     redate: [Redate] on RELAXED, 6000 times;
+    constrained_topology: [Regraft FarRegraft Interchange] on CONSTRAINED, 4000 times;
+    constrained_dated_topology: [Regraft FarRegraft Redate] on CONSTRAINED_CLOCK, 3000 times;
 }
 
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.

@@ -140,7 +140,8 @@ impl Steps<'_> {
         self.region.reroot(self.tree, target, tilted / (tilted + duration));
         self.tree.nodes[passed].age = top - duration;
         let after = self.of_fork(passed) + self.of_edges(&[target, passed]);
-        if !self.random.accept(after - before + hastings) {
+        let allowed = self.prior.tree.constraints.allow(self.tree);
+        if !(allowed && self.random.accept(after - before + hastings)) {
             self.region.undo(self.tree);
         }
     }

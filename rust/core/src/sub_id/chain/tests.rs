@@ -2,7 +2,7 @@ use super::*;
 use crate::Marker;
 use crate::chain::Chain as _;
 use crate::invariance;
-use crate::model::{Clock, Kind, Model};
+use crate::model::{Clock, Kind, Model, Parameter, Prior};
 use crate::simd::FlushSubnormals;
 use crate::tree::Parsimony;
 
@@ -94,31 +94,57 @@ fn shape(parsimony: &mut Parsimony, tree: &Tree) -> [f64; 3] {
     [steps, sizes.clone().filter(|&size| size == 2).count() as f64, sizes.sum::<usize>() as f64]
 }
 
+/// Compares a chain that has no loci with draws from the prior that meet the model's constraints.
+fn assert_samples_the_prior(clock: Clock, monophyletic: &[&[usize]]) {
+    let taxa = 7;
+    let bands = |pattern: u8| (0..taxa).map(|taxon| Some(pattern >> taxon & 1 == 1)).collect();
+    // Their parsimony tells which taxa are together.
+    let patterns = (60..).zip([0b0000101, 0b1000001, 0b0110000]);
+    let markers: Vec<_> =
+        patterns.map(|(size, pattern)| Marker { plate: 0, size, bands: bands(pattern) }).collect();
+    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut model = Model { kind: Kind::Substitution, ..Model::default() };
+    model.monophyletic = monophyletic.iter().map(|group| group.to_vec()).collect();
+    model.priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 500.0 };
+    invariance::set_clock(&mut model, clock, 0.03);
+    let problem = Problem::new(model, markers.clone()).unwrap();
+    let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
+    chain.state.plates[0].loci.clear();
+    let measure = |parameters: &Parameters, tree: &Tree| {
+        let mut all = invariance::of_tree(tree, &markers);
+        all.extend(invariance::of_parameters(parameters));
+        all
+    };
+    let holds = |tree: &Tree| invariance::has_groups(tree, monophyletic);
+    let mut pairs = std::iter::repeat_with(|| {
+        for _ in 0..3 {
+            chain.advance(&problem, Plan { moves: Moves::ALL, ..Plan::only(&[]) });
+        }
+        assert!(holds(&chain.state.tree));
+        let expected = loop {
+            let (parameters, dated) = invariance::from_prior(&problem.prior, &mut random);
+            let edge_mean = parameters[Parameter::EdgeMean];
+            let tree = dated.unwrap_or_else(|| Tree::random(taxa, edge_mean, &mut random));
+            if holds(&tree) {
+                break measure(&parameters, &tree);
+            }
+        };
+        Some([expected, measure(&chain.state.parameters, &chain.state.tree)])
+    })
+    .skip(20);
+    invariance::assert_no_drift(&[], 3000, || pairs.next()?);
+}
+
 #[test]
 fn without_loci_a_dated_tree_has_its_prior() {
-    let (taxa, count) = (6, 3000);
-    let markers = vec![Marker { plate: 0, size: 60, bands: vec![Some(true); taxa] }];
-    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
-    for clock in [Clock::Strict, Clock::Relaxed] {
-        let mut model = Model { kind: Kind::Substitution, ..Model::default() };
-        invariance::set_clock(&mut model, clock, 0.03);
-        let problem = Problem::new(model, markers.clone()).unwrap();
-        let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
-        chain.state.plates[0].loci.clear();
-        let measure = |parameters: &Parameters, tree: &Tree| {
-            let mut all = invariance::of_tree(tree, &markers);
-            all.extend(invariance::of_parameters(parameters));
-            all
-        };
-        let mut pairs = std::iter::repeat_with(|| {
-            for _ in 0..3 {
-                chain.advance(&problem, Plan { moves: Moves::ALL, ..Plan::only(&[]) });
-            }
-            let (parameters, tree) = invariance::from_prior(&problem.prior, &mut random);
-            let State { tree: sampled, parameters: own, .. } = &chain.state;
-            Some([measure(&parameters, &tree.unwrap()), measure(own, sampled)])
-        })
-        .skip(20);
-        invariance::assert_no_drift(&[], count, || pairs.next()?);
-    }
+    assert_samples_the_prior(Clock::Strict, &[]);
+    assert_samples_the_prior(Clock::Relaxed, &[]);
+}
+
+#[test]
+fn without_loci_a_constrained_tree_has_its_prior_given_the_constraints() {
+    assert_samples_the_prior(Clock::None, &[&[0, 1, 2], &[4, 6]]);
+    assert_samples_the_prior(Clock::Strict, &[&[0, 1, 2, 3], &[1, 2]]);
+    // All but one tip: that fixes the root.
+    assert_samples_the_prior(Clock::Relaxed, &[&[0, 1, 2, 3, 4, 5], &[2, 3, 4]]);
 }
