@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from subid._estimates.choices import Choices, outgroup_taxa
+from subid._estimates.choices import Choices, as_names, outgroup_taxa
 from subid._keywords import explains_keywords
 from subid._posterior import Posterior
 from subid._reading import read_markers
@@ -17,6 +17,7 @@ from subid._sampler.driver import Driver
 from subid._sampler.inputs import Data, SettingsLike, as_inputs, as_settings
 from subid._sampler.plan import Plan, duration, ess_goal, whole
 from subid._sampler.progress import Callback
+from subid._settings.words import ignored_note
 
 if TYPE_CHECKING:
     from subid._readers.groups.sheet import GivenGroups
@@ -45,8 +46,11 @@ class Sampler(Driver):
         groups: GivenGroups | None = None,
         groups_from: str | None = None,
         group_pattern: str | None = None,
+        monophyletic: str | Sequence[str] | None = None,
     ) -> None:
         settings = as_settings(settings)
+        if monophyletic is not None:
+            settings = settings.replace(model={"monophyletic": as_names(monophyletic)})
         plan = Plan(
             seed=limits.seed_or_random(seed),
             runs=whole("runs", runs, 2, limits.MAX_RUNS, ", as convergence compares runs"),
@@ -58,6 +62,8 @@ class Sampler(Driver):
             data, groups=groups, groups_from=groups_from, group_pattern=group_pattern
         )
         markers, settings = as_inputs(table, settings)
+        if note := ignored_note(settings):
+            markers = markers._noting(note)
         self._adopt(markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers)))
 
     def run(
@@ -99,6 +105,7 @@ class Sampler(Driver):
             partial=not self.converged,
             seconds=state.seconds,
         )
+        posterior._as_sampled = self._markers, self._plan.outgroup
         posterior._choices = choices
         posterior._folder = None if folder is None else folder.resolve()
         return posterior

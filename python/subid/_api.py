@@ -36,6 +36,7 @@ def run(
     groups: GivenGroups | None = None,
     groups_from: str | None = None,
     group_pattern: str | None = None,
+    monophyletic: str | Sequence[str] | None = None,
     max_time: float | None = None,
     max_sweeps: int | None = None,
     threads: int | None = None,
@@ -72,6 +73,7 @@ def run(
         groups=groups,
         groups_from=groups_from,
         group_pattern=group_pattern,
+        monophyletic=monophyletic,
     )
     sampler._choices = sampler._choices.restyled(
         min_support=min_support,
@@ -96,6 +98,7 @@ def run_batch(
     groups: GivenGroups | None = None,
     groups_from: str | None = None,
     group_pattern: str | None = None,
+    monophyletic: str | Sequence[str] | None = None,
     max_time: float | None = None,
     max_sweeps: int | None = None,
     threads: int | None = None,
@@ -124,6 +127,7 @@ def run_batch(
                 groups=groups,
                 groups_from=groups_from,
                 group_pattern=group_pattern,
+                monophyletic=monophyletic,
             )
         )
         for data in datasets

@@ -17,6 +17,8 @@ from subid._estimates import export
 from subid._estimates.choices import Choices, outgroup_taxa
 from subid._estimates.results import Results
 from subid._estimates.sources import without_folders
+from subid._report.palette import group_colours
+from subid._settings.constraints import constrained_groups, fixes_root
 from subid._trees.ages import durations
 from subid._trees.tree import from_parents
 from subid._writers import result_files, write_outputs
@@ -67,6 +69,8 @@ class Posterior:
         self._runs = tuple(type(run).from_bytes(run.to_bytes()) for run in runs)
         self._folder: Path | None = None
         """The folder of the run, if it has one."""
+        self._as_sampled = markers, self.outgroup
+        """The table and outgroup that the sampler had, whatever was chosen since."""
 
     def __repr__(self) -> str:
         return (
@@ -80,7 +84,12 @@ class Posterior:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks these.
-        vars(self).update({"_choices": Choices(burnin=state["burnin"]), "_folder": None}, **state)
+        vars(self).update(
+            _choices=Choices(burnin=state["burnin"]),
+            _folder=None,
+            _as_sampled=(state["markers"], state["outgroup"]),
+        )
+        vars(self).update(state)
 
     @property
     def converged(self) -> bool:
@@ -100,7 +109,7 @@ class Posterior:
 
     def groups(self) -> pl.DataFrame:
         """A row for each group: its probability of monophyly, and the samples that break it."""
-        rows = export.flat_groups(self._results.summary["groups"], self._results.colours)
+        rows = export.flat_groups(self._results.summary["groups"], group_colours(self.markers))
         return export.frame("groups", rows)
 
     def samples(self) -> pl.DataFrame:
@@ -240,14 +249,16 @@ class Posterior:
             )
 
     def _require_fragments(self, what: str) -> None:
-        if self.settings.model.kind == "two-state":
+        if not self.settings.model._process.reads_sizes:
             raise SettingsError(
-                f"The two-state model has no {what}: it knows each marker only as present or "
-                'absent. Analyse a table with fragment sizes under the model "sub-id".'
+                f"The {self.settings.model._process.name} model has no {what}: it knows "
+                "each marker only as present or absent. Analyse a table with fragment sizes under "
+                'the model "sub-id".'
             )
 
     @cached_property
     def _results(self) -> Results:
+        markers, outgroup = self._as_sampled
         return Results(
             markers=without_folders(self.markers),
             settings=self.settings,
@@ -259,5 +270,7 @@ class Posterior:
             partial=self.partial,
             seconds=self.seconds,
             folder_name=self._folder.name if self._folder else None,
+            constraints=constrained_groups(self.settings, markers),
+            fixed_root=outgroup if fixes_root(self.settings, markers, outgroup) else (),
             style=self._choices.style,
         )

@@ -45,7 +45,7 @@ def test_a_table_without_sizes_converges_and_says_so_in_the_models_terms(cli, ta
     assert (found["markers"], found["homology"], found["indel_share"]) == (6, [], [])
     stored = subid.Settings.load(tmp_path / "out/provenance/settings.toml")
     assert (stored.model.kind, stored.priors.edge_mean.mean) == ("two-state", 0.1)
-    assert [path.name for path in (tmp_path / "out").glob("*.csv")] == ["cells.csv"]
+    assert {path.name for path in (tmp_path / "out").glob("*.csv")} == {"cells.csv", "samples.csv"}
 
     page = (tmp_path / "out/report.html").read_text("utf-8").partition("<details><summary>Sett")[0]
     for words in ("changes per marker", "rate shape, exponential with mean 1", "order of the file"):

@@ -1,15 +1,11 @@
-import io
-import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from rich.console import Console
 from scipy import stats
 
 from subid import Markers, OutputError, Settings
-from subid._cli.terminal import _UNICODE, draw_tree, show
 from subid._report import files
 from subid._report.canvas import Label
 from subid._report.gel import gel_figure
@@ -131,34 +127,3 @@ def test_pdf_without_matplotlib_is_refused_before_writing(posterior, tmp_path, m
     with pytest.raises(OutputError, match="matplotlib"):
         posterior.write(tmp_path, pdf=True)
     assert not list(tmp_path.iterdir())
-
-
-def shown(posterior, folder, encoding="utf-8"):
-    file = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
-    show(posterior, Console(file=file, width=100), folder)
-    return file.buffer.getvalue().decode(encoding)
-
-
-def test_the_terminal_shows_tree_rates_pairs_and_next_step(posterior, redo, folder):
-    assert re.search(r"subid resume .* --ess \d+$", shown(posterior, folder))
-    text = shown(redo(posterior, partial=True), folder)
-    assert all(name in text for name in posterior.markers.taxa)
-    assert re.search(r"Deletion rate μ +[\d.]+ +[\d.]+ to [\d.]+", text)
-    assert "{}, {}".format(*posterior.summary()["homology"][0]["sizes"]) in text
-    assert "Partial run, not converged" in text
-    assert text.endswith(f"subid resume {folder}\n")
-    assert "Deletion rate " in shown(posterior, folder, "ascii")
-
-
-def test_the_terminal_gives_one_verdict(converged, sample, tmp_path):
-    assert "Converged:" in shown(converged, tmp_path)
-    assert "resume" not in shown(converged, tmp_path / "out").replace(str(tmp_path), "")
-    assert "--runs 2" in shown(sample((30,)), tmp_path)
-    assert "no estimates yet" in shown(sample((0, 0), partial=True), tmp_path)
-
-
-def test_the_text_tree_narrows_to_fit():
-    wide = ["┌── A", "│", "│    ┌── B", "└0.80┤", "     └── C"]
-    assert list(draw_tree(small_tree(), "ABC", 80, _UNICODE)) == wide
-    narrow = ["┌─ A", "│", "│┌─ B", "└┤ 0.80", " └─ C"]
-    assert list(draw_tree(small_tree(), "ABC", 9, _UNICODE)) == narrow

@@ -11,8 +11,9 @@ import typer
 
 from subid._cli import BAD_INPUT, NOT_CONVERGED, flags
 from subid._cli.cluster import connected
-from subid._cli.cost import state_cost
+from subid._cli.cost import cost_warning
 from subid._cli.groups import Analysis, Execution, Figure, grouped
+from subid._cli.opening import brief_notes
 from subid._cli.progress import clock, plain_lines, say
 from subid._cli.reading import Reading, reads_data
 from subid._cli.sampling import warn_of_misfit, write_results
@@ -47,6 +48,7 @@ def batch(
     Exit status: 0 all converged; 3 some were stopped before that; 2 bad input or some failed.
     """
     from subid._batch import JOBS, deferred, map_jobs
+    from subid._estimates.sources import without_folders
     from subid._folder.lock import refuse_taken
     from subid._folder.provenance import RUN
 
@@ -66,8 +68,9 @@ def batch(
             except OutputError as error:
                 raise OutputError(f"{error}\nTo continue the whole batch, add --resume.") from None
         starts[folder] = deferred(sampler)
-        for note in () if quiet else sampler.markers.notes:
-            say(f"{folder.name}: {note}")
+        notes = () if quiet else without_folders(sampler.markers).notes
+        for line in brief_notes(notes, f"{folder.name}: "):
+            say(line)
 
     with connected(execution.scheduler) as executor, stop_on_signals() as signalled:
 
@@ -154,7 +157,8 @@ def _sample(
     try:
         with opening as job:
             if not quiet:
-                state_cost(job, options, f"{folder.name}: ")
+                for warning in cost_warning(job, options):
+                    say(f"{folder.name}: {warning}")
                 warn_of_misfit(job, f"{folder.name}: ")
             job.sample(options, watch)
             posterior = write_results(job, options, stopped, quiet=quiet)

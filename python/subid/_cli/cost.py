@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
-
-from subid._cli.progress import say
 
 if TYPE_CHECKING:
     from subid._folder.job import Job, Options
@@ -15,7 +14,8 @@ NOTABLE_BYTES = 1e9
 _UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
-def state_cost(job: Job, options: Options, prefix: str = "") -> None:
+def cost_warning(job: Job, options: Options) -> Iterator[str]:
+    """One paragraph for a large analysis, and none for others."""
     from subid._sampler.cost import forecast
     from subid._sampler.workers import check_workers
 
@@ -26,8 +26,8 @@ def state_cost(job: Job, options: Options, prefix: str = "") -> None:
     cost = forecast(sampler.markers, sampler.settings, plan, sampler._warmup, threads)
     if sampler.converged or (cost.first_check < NOTABLE_SECONDS and cost.memory < NOTABLE_BYTES):
         return
-    say(
-        f"{prefix}This is a large analysis. Expect roughly {max(cost.memory / 1e9, 0.1):.1f} GB of "
+    yield (
+        f"This is a large analysis. Expect roughly {max(cost.memory / 1e9, 0.1):.1f} GB of "
         f"memory, and more as draws are kept. A sweep takes roughly {_roughly(cost.sweep)}, so the "
         f"first check of convergence comes after {_roughly(cost.first_check)}, and converging can "
         "take many times that."

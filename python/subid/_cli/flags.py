@@ -112,6 +112,12 @@ ClockFlag = Annotated[
     Clock | None,
     _option(_MODEL, "--clock", None, "A tree with a root and ages. Default: none."),
 ]
+Monophyletic = Annotated[
+    list[str] | None,
+    _option(
+        _MODEL, "--monophyletic", "GROUP", "Make this group a clade in every tree. Repeatable."
+    ),
+]
 Enzymes = Annotated[
     tuple[str, str] | None,
     _option(_MODEL, "--enzymes", "LABELLED OTHER", "Names or sites. Default: EcoRI MseI."),
@@ -189,6 +195,6 @@ def settings_from(
         changes.setdefault(table, {})[key] = value
     for table, choices in tables.items():
         for key, choice in choices.items():
-            if choice is not None:
+            if choice not in (None, []):
                 changes.setdefault(table, {})[key] = getattr(choice, "value", choice)
     return Settings.load(config, **changes) if config else Settings(**changes)

@@ -30,7 +30,7 @@ class Study:
 
     @cached_property
     def settings(self) -> "Settings":
-        keys = ("kind", "root", "coding", "switching", "clock")
+        keys = ("kind", "root", "coding", "switching", "clock", "monophyletic")
         model = {key: getattr(self, key, None) for key in keys}
         protocol = {key: getattr(self, key) for key in ("enzymes", "selective_bases", "size_range")}
         return flags.settings_from(self.config, self.assignments, model=model, protocol=protocol)
@@ -53,6 +53,7 @@ class Modelling(Study):
     switching: flags.Switching = None
     clock: flags.ClockFlag = None
     root: flags.RootFlag = None
+    monophyletic: flags.Monophyletic = None
 
 
 @dataclass(frozen=True)

@@ -10,4 +10,4 @@ def resume(folder: flags.Folder, execution: Execution, ess: flags.NewEss = None)
     """Continue a stopped run to the draws that it would have given, or extend a finished one."""
     from subid._folder.job import stored_job
 
-    carry_out(stored_job(folder, ess=ess), execution)
+    carry_out(stored_job(folder, ess=ess), execution, resumed=True)

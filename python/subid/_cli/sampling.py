@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,7 +18,8 @@ import typer
 import subid
 from subid._cli import NOT_CONVERGED
 from subid._cli.cluster import connected
-from subid._cli.cost import state_cost
+from subid._cli.cost import cost_warning
+from subid._cli.opening import height, introduction
 from subid._cli.progress import display, repeated, say
 from subid._cli.signals import stop_on_signals
 
@@ -29,17 +31,24 @@ if TYPE_CHECKING:
 
 PATIENCE = 5.0
 """The seconds that the results may take after a signal, once the checkpoint is written."""
+PROGRESS_LINES = 6
+"""The lines of progress that a minute or two of sampling leave in a log. A terminal keeps none."""
 
 
-def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> None:
+def carry_out(
+    opening: AbstractContextManager[Job], execution: Execution, *, resumed: bool = False
+) -> None:
     """Check the flags and reach any cluster, and only then open the folder and sample."""
     options, quiet = execution.options(), execution.quiet
     with connected(execution.scheduler) as executor, stop_on_signals() as stopped, opening as job:
         options = replace(options, executor=executor)
+        said = [*introduction(job, resumed=resumed), *cost_warning(job, options)]
         if not quiet:
-            _introduce(job)
-            state_cost(job, options)
-            warn_of_misfit(job)
+            warn_of_version(job.provenance.version)
+            for line in said:
+                say(line)
+            if not resumed:
+                warn_of_misfit(job)
         later = ["subid._histories", "subid._cli.terminal"]
         later += ["subid._report.page"] if options.report else []
         with display(quiet=quiet or job.sampler.converged) as show:
@@ -55,7 +64,11 @@ def carry_out(opening: AbstractContextManager[Job], execution: Execution) -> Non
         posterior = write_results(job, options, stopped, quiet=quiet)
     if posterior is None:
         raise typer.Exit(NOT_CONVERGED)
-    conclude(posterior, job.folder, quiet=quiet)
+    if not (quiet or resumed):
+        # The warning of a poor fit is among these, and was printed as sampling began too.
+        said += posterior._results.summary["warnings"][:1]
+    used = height(said) + (0 if sys.stderr.isatty() else PROGRESS_LINES)
+    conclude(posterior, job.folder, quiet=quiet, used=used)
 
 
 def write_results(
@@ -85,13 +98,15 @@ def write_results(
     return posterior
 
 
-def conclude(posterior: Posterior, folder: Path, *, quiet: bool, run: Path | None = None) -> None:
+def conclude(
+    posterior: Posterior, folder: Path, *, quiet: bool, run: Path | None = None, used: int = 0
+) -> None:
     if not quiet:
         from rich.console import Console
 
         from subid._cli.terminal import show
 
-        show(posterior, Console(), folder, run=run)
+        show(posterior, Console(), folder, run=run, used=used)
     if not posterior.converged:
         raise typer.Exit(NOT_CONVERGED)
 
@@ -116,30 +131,3 @@ def warn_of_version(version: str) -> None:
             "The draws may differ from those that the same seed gave then.",
             error=True,
         )
-
-
-def _introduce(job: Job) -> None:
-    from subid._estimates.words import model_title
-    from subid._settings.words import protocol_facts, protocol_sentence
-    from subid._wording import counted
-
-    sampler, plan = job.sampler, job.provenance.plan
-    markers, model = sampler.markers, sampler.settings.model
-    say(
-        f"{markers.source} ({markers.layout}): {len(markers.taxa)} taxa, "
-        f"{counted(len(markers.labels), 'marker')} on {counted(len(set(markers.plates)), 'plate')}."
-    )
-    for note in markers.notes:
-        say(f"  {note}")
-    if protocol := protocol_facts(sampler.settings, markers):
-        say(f"Protocol: {protocol_sentence(protocol)}")
-    warn_of_version(job.provenance.version)
-    if sampler.converged:
-        say(f"The run has converged at ESS {plan.ess:g}. To extend it, give a higher --ess.")
-        return
-    chains = f" of {plan.chains} chains" if plan.chains > 1 else ""
-    say(
-        f"{'Continuing' if sampler.progress.seconds else 'Sampling'} {plan.runs} runs{chains} to "
-        f"ESS {plan.ess:g}: {model_title(model)}, seed {plan.seed}. "
-        "Ctrl-C stops and keeps the draws."
-    )

@@ -8,6 +8,8 @@ import typer
 
 from subid._cli import flags
 from subid._cli.groups import Figure, grouped
+from subid._cli.opening import brief_notes, height
+from subid._cli.progress import say
 from subid._cli.reading import takes_groups
 from subid._cli.sampling import conclude
 
@@ -92,4 +94,7 @@ def summarize(
         posterior = chosen()
         with claimed(output, overwrite=overwrite):
             posterior._write(output, report=report, pdf=pdf)
-    conclude(posterior, output or folder, quiet=quiet, run=folder)
+    notes = brief_notes(posterior.markers._group_notes, "") if grouping and not quiet else []
+    for line in notes:
+        say(line)
+    conclude(posterior, output or folder, quiet=quiet, run=folder, used=height(notes))

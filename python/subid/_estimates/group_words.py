@@ -46,7 +46,7 @@ def _joined(phrases: Sequence[str]) -> str:
 def place_words(neighbours: Sequence[str], groups: Sequence[str]) -> str:
     """A place in the tree, by the groups of its nearest samples or else by those samples."""
     if groups:
-        return f"with {_joined(groups)} (near {listing(neighbours[:1])})"
+        return f"with {_joined(groups[:2])} (near {listing(neighbours[:1])})"
     return f"near {_joined([listing([name]) for name in neighbours])}"
 
 
@@ -56,8 +56,7 @@ def torn_sentence(torn: Row) -> str:
         f"{place['description']}, with probability {with_error(place['probability'], place['se'])}"
         for place in torn["places"]
     )
-    company = f", together with {listing(torn['companions'])}," if torn["companions"] else ""
-    return f"'{torn['sample']}'{company} belongs either {first}, or {second}."
+    return f"'{torn['sample']}' belongs either {first}, or {second}."
 
 
 def replicates_sentence(replicates: Row) -> str:

@@ -26,15 +26,21 @@ Row = dict[str, Any]
 def group_rows(pooled: Pooled) -> Iterator[Row]:
     for name, members in pooled.markers.groups.items():
         row: Row = {"name": name, "taxa": list(members), "monophyly": None, "se": None}
-        row |= {"constrained": is_constrained(pooled, members), "outside": [], "inside": []}
+        row |= {"constrained": _is_constrained(pooled, members), "outside": [], "inside": []}
         if len(members) > 1 and pooled.draws.total:
             row |= _monophyly(pooled, np.isin(pooled.tips, members))
         yield row
 
 
-def is_constrained(pooled: Pooled, samples: Collection[str]) -> bool:
+def _is_constrained(pooled: Pooled, samples: Collection[str]) -> bool:
     """Whether the sampler was made to keep exactly these samples together."""
-    return any(set(samples) == set(members) for members in pooled.constraints.values())
+    everyone = set(pooled.tips)
+    kept = [set(members) for members in pooled.constraints.values()]
+    if not pooled.has_clock:
+        kept += [everyone - members for members in kept]
+    elif pooled.fixed_root:
+        kept += [set(pooled.fixed_root), everyone - set(pooled.fixed_root)]
+    return set(samples) in kept
 
 
 def _monophyly(pooled: Pooled, members: Flags) -> Row:

@@ -34,8 +34,13 @@ class Pooled:
     """The last part of the path of the run's folder, if it has one."""
     constraints: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The samples that the sampler kept together, under the names that they had then."""
-    root_is_fixed: bool = False
-    """Whether the sampler kept a clock's root between `outgroup` and the other samples."""
+    fixed_root: tuple[str, ...] = ()
+    """The samples that the sampler kept on one side of a clock's root, if it fixed the root."""
+
+    @property
+    def root_is_fixed(self) -> bool:
+        """Whether the sampler kept the root between the present `outgroup` and the rest."""
+        return bool(self.fixed_root) and set(self.outgroup) == set(self.fixed_root)
 
     @property
     def tips(self) -> tuple[str, ...]:
@@ -51,7 +56,7 @@ class Pooled:
     @property
     def has_loci(self) -> bool:
         """Whether the model has indels, and so homologies and superpositions."""
-        return self.settings.model.kind == "sub-id"
+        return self.settings.model._process.has_loci
 
     @property
     def has_clock(self) -> bool:
@@ -60,7 +65,7 @@ class Pooled:
     @property
     def has_root(self) -> bool:
         """Whether the root of a sampled tree is sampled too, and not just a place to hang it."""
-        return self.has_clock or self.settings.model.kind != "two-state"
+        return self.has_clock or self.settings.model._process.has_root
 
     @property
     def converged(self) -> bool:

@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 
 from subid._estimates.cells import cell_rows, predict_cells
-from subid._estimates.colours import group_colours
 from subid._estimates.pooled import Pooled
 from subid._estimates.summary import summarize
 from subid._trees.style import TreeStyle
@@ -29,11 +28,6 @@ class Results(Pooled):
     def source(self) -> str:
         """The name of the file, or of the files, that the table was read from."""
         return self.markers.source
-
-    @cached_property
-    def colours(self) -> dict[str, str]:
-        """The colour of every group, as #rrggbb."""
-        return group_colours(self.markers)
 
     @cached_property
     def summary(self) -> dict[str, Any]:

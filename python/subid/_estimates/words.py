@@ -102,12 +102,12 @@ def needed(criterion: Criterion) -> str:
 
 def model_title(model: Model) -> str:
     """The model with its main choice, as a heading gives it."""
-    if model.kind != "two-state":
+    if model._process.reads_sizes:
         choice = "with switching" if model.switching else f"{model.root} root"
     else:
         choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
     clock = f", {model.clock} clock" * (model.clock != "none")
-    return f"{MODELS[model.kind].name} model, {choice}{clock}"
+    return f"{model._process.name} model, {choice}{clock}"
 
 
 def verdict(pooled: Pooled) -> str:

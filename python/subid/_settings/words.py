@@ -1,4 +1,4 @@
-"""The protocol in words, with what was not given marked as assumed."""
+"""The protocol in words, with what was not given marked as assumed, and what a model ignores."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ if TYPE_CHECKING:
     from subid._markers import Markers
     from subid._settings.settings import Settings
 
+IGNORED = "Ignored: "
+"""How the note on settings that the model does not use begins."""
+
 _FLAGGED = ("enzymes", "selective_bases", "size_range")
 
 
 def protocol_facts(settings: Settings, markers: Markers) -> dict[str, Any] | None:
     """The protocol in force, and which of its keys took a default. None if the model has none."""
     protocol, sizes = settings.protocol, markers.sizes
-    if settings.model.kind == "two-state" or sizes is None:
+    if not settings.model._process.reads_sizes or sizes is None:
         return None
     return {
         "enzymes": list(protocol.enzymes),
@@ -44,7 +47,9 @@ def with_assumed(settings: Settings, assumed: Sequence[str] | None) -> Settings:
     return settings.model_copy(update={"protocol": protocol})
 
 
-def protocol_sentence(facts: dict[str, Any]) -> str:
+def protocol_sentence(facts: dict[str, Any], *, advice: bool = True) -> str:
+    """With `advice`, it ends with the flags that would replace what was assumed."""
+
     def mark(key: str, word: str = "assumed") -> str:
         return f" ({word})" if key in facts["assumed"] else ""
 
@@ -56,4 +61,17 @@ def protocol_sentence(facts: dict[str, Any]) -> str:
         f"size offset {facts['size_offset']}."
     )
     flags = ", ".join(f"--{key.replace('_', '-')}" for key in facts["assumed"])
-    return f"{words} If yours differs, give {flags}." if flags else words
+    return f"{words} If yours differs, give {flags}." if flags and advice else words
+
+
+def ignored_note(settings: Settings) -> str | None:
+    """For the resolved settings of a fresh analysis. Those of a stored run all count as given."""
+    names = []
+    for key in settings._ignored():
+        table, _, name = key.partition(".")
+        has_flag = table == "protocol" and name in _FLAGGED
+        names.append(f"{key} (--{name.replace('_', '-')})" if has_flag else key)
+    if not names:
+        return None
+    model = f"the {settings.model._process.name} model, as it is set up here,"
+    return f"{IGNORED}{model} does not use {', '.join(names)}."

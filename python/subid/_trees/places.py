@@ -7,7 +7,6 @@ two answers is the distance between the places. It is large only if the sample i
 when a neighbour leaves instead, the sample's next neighbour is still near in both draws.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,14 +47,24 @@ class Places:
         typical = np.maximum(paths / (len(probes) * (tips - 1)), np.finfo(np.float32).tiny)
         self._depths = self._forest.depths(inner / typical[:, None])
 
-    def detours(self, sample: int, companions: Sequence[int] = ()) -> Distances:
-        """Draws by samples: how much farther from `sample` each is than its nearest neighbour.
+        outer = (lengths - inner)[:, :root] / typical[:, None]
+        own = outer[:, :tips] + (parents[:, :tips] == root) * outer[:, tips:].sum(1, keepdims=True)
+        self.own_branches: list[float] = own.mean(axis=0).tolist()
+        """The mean length of each sample's own branch."""
 
-        The sample and its `companions` are no neighbours, and count as infinitely far.
-        """
-        paths = self._forest.distances(sample, self._depths)
-        paths[:, [sample, *companions]] = np.inf
-        return np.asarray(paths - paths.min(axis=1, keepdims=True))
+    def paths(self, sample: int) -> Distances:
+        """Draws by samples: the path from where `sample` attaches to where each one does."""
+        return self._forest.distances(sample, self._depths)
+
+
+def detours(paths: Distances, sample: int) -> Distances:
+    """Draws by samples: how much longer each of a sample's `paths` is than its shortest.
+
+    The sample is no neighbour of itself, and counts as infinitely far.
+    """
+    others = paths.copy()
+    others[:, sample] = np.inf
+    return np.asarray(others - others.min(axis=1, keepdims=True))
 
 
 def separations(some: Distances, others: Distances) -> Distances:
@@ -92,4 +101,5 @@ def two_places(apart: Distances) -> TwoPlaces | None:
         return None
     between = float(apart[np.ix_(here, there)].mean())
     within = max(apart[np.ix_(each, each)].mean() for each in (here, there))
-    return rough if between >= max(DISTANT, LEAST_CONTRAST * within) else None
+    is_torn = between >= max(DISTANT, LEAST_CONTRAST * within)
+    return TwoPlaces(rough.centres, between) if is_torn else None

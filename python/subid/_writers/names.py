@@ -13,6 +13,7 @@ _SUMMARIES = re.compile(
 )
 _COMMON = ("groups.csv", "samples.csv", "majority.nex", "majority.nwk", "methods.txt")
 """Names that a user may well have given to a file of their own, such as a sample sheet."""
+_OPENING_BYTES = 65_536
 
 
 def result_files(folder: str | os.PathLike[str]) -> list[Path]:
@@ -43,19 +44,22 @@ def safe_names(folder: Path) -> dict[str, str]:
 
 def _is_ours(path: Path) -> bool:
     if path.suffix == ".csv":
-        return _starts_with(path, ",".join([*COLUMNS[path.stem], "status\n"]))
+        return _opening(path).startswith(",".join([*COLUMNS[path.stem], "status\n"]))
+    if path.suffix == ".txt" and not re.search(r"subid.*\n\nReferences\n", _opening(path)):
+        return False
     # Newick and plain text have no room for a mark, but they are written with the NEXUS file.
-    return _starts_with(path.with_name("majority.nex"), "#NEXUS\n[subid ")
+    return _opening(path.with_name("majority.nex")).startswith("#NEXUS\n[subid ")
 
 
-def _starts_with(path: Path, text: str) -> bool:
-    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on some errors)
-        return False
+def _opening(path: Path) -> str:
+    """How a file begins, or nothing if it is no file or cannot be read."""
     try:
+        if not path.is_file():
+            return ""
         with path.open("rb") as file:
-            return file.read(len(text)) == text.encode()
+            return file.read(_OPENING_BYTES).decode(errors="replace")
     except OSError:
-        return False
+        return ""
 
 
 def _matching(folder: Path, names: re.Pattern[str]) -> list[Path]:

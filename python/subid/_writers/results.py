@@ -13,6 +13,7 @@ from subid._estimates.export import flat_groups, flat_homology, flat_samples
 from subid._estimates.results import Results
 from subid._estimates.words import MARKS
 from subid._report.files import can_draw_pdf, report_files, require_pdf
+from subid._report.palette import group_colours
 from subid._writers import draws
 from subid._writers.names import safe_names, summary_files
 from subid._writers.tables import csv_table
@@ -69,11 +70,12 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
     heading = (f"{origin}: {mark or status}", f"Consensus {results.consensus.describe()}")
     yield "consensus.nex", draws.annotated_tree(results.consensus.tree, taxa, heading)
     heading = (heading[0], f"Majority-rule consensus {results.majority.describe()}")
-    paints = {name: (group, results.colours[group]) for name, group in results.group_of.items()}
+    colours = group_colours(results.markers)
+    paints = {name: (group, colours[group]) for name, group in results.group_of.items()}
     yield "majority.nex", draws.annotated_tree(results.majority.tree, taxa, heading, paints)
     yield "majority.nwk", f"{summary['majority']['newick'].removesuffix(';')}{note};\n"
     yield "samples.csv", csv_table("samples", flat_samples(summary), status)
-    if groups := flat_groups(summary["groups"], results.colours):
+    if groups := flat_groups(summary["groups"], colours):
         yield "groups.csv", csv_table("groups", groups, status)
     if results.has_loci:
         yield "homology.csv", csv_table("homology", flat_homology(summary["homology"]), status)
