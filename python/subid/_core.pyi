@@ -14,7 +14,8 @@ class Trace(TypedDict):
     # deletion_rate, insertion_ratio, indel_r and visible_loci; ancestor_edge_mean under the
     # ancestor root; ancestral_loci under the general model. Under two-state or switching,
     # band_frequency, and rate_shape if there are several classes; switching_rate under switching.
-    # A fixed parameter is constant.
+    # Under the coalescent model also root_size, theta, size_spread, missed_bands and
+    # spurious_bands. A fixed parameter is constant.
     columns: dict[str, NDArray[np.float64]]
     # Draws by 2n - 1 nodes. Nodes below n are the taxa, a parent's number exceeds its
     # children's, and the last node is the root, with parent -1 and length 0. A two-state tree
@@ -22,6 +23,7 @@ class Trace(TypedDict):
     parents: NDArray[np.int32]
     lengths: NDArray[np.float64]
     # Under a clock. An edge's length is then the difference of its ages times its rate.
+    # Under the coalescent model the tips are the groups, and a rate is 1 over a population's size.
     ages: NotRequired[NDArray[np.float64]]
 
 class Links(TypedDict):
@@ -53,7 +55,8 @@ class Run:
 
     `model` is JSON:
 
-        {"kind": "sub-id" | "substitution" | "two-state",
+        {"kind": "sub-id" | "substitution" | "two-state" | "coalescent",
+         "groups": [group of each sample], "ploidy": 2, "grid_points": 16 | 32 | 64,
          "rate_classes": 4, "switching": false, "root": "stationary" | "ancestor",
          "coding": "all" | "variable", "clock": "none" | "strict" | "relaxed",
          "monophyletic": [[tip, ...], ...],
@@ -62,6 +65,7 @@ class Run:
          "priors": {"edge_mean": P, "ancestor_edge_mean": P, "deletion_rate": P, "indel_r": P,
                     "rate_shape": P, "band_frequency": P, "switching_rate": P, "root_age": P,
                     "diversification_rate": P, "extinction_ratio": P, "rate_spread": P,
+                    "theta": P, "size_spread": P, "missed_bands": P, "spurious_bands": P,
                     "insertion": {"ratio": P} | {"rate": P},
                     "loci": {"negative_binomial": {"variance": 1000}} | {"uniform": {"max": 50}},
                     "fragment_length": {"shape": "geometric" | "uniform", "weight": 0.95}}}

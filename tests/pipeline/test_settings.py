@@ -20,6 +20,10 @@ def test_defaults_reach_the_core():
         "diversification_rate": {"gamma": {"shape": 1, "rate": 0.01}},
         "extinction_ratio": {"beta": {"a": 1, "b": 1}},
         "rate_spread": {"gamma": {"shape": 1, "rate": 3}},
+        "theta": {"gamma": {"shape": 1, "rate": 2}},
+        "size_spread": {"gamma": {"shape": 1, "rate": 2}},
+        "missed_bands": {"beta": {"a": 1, "b": 30}},
+        "spurious_bands": {"beta": {"a": 1, "b": 100}},
         "loci": {"negative_binomial": {"variance": 1000}},
         "fragment_length": {"shape": "geometric", "weight": 0.95},
     }

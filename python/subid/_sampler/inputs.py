@@ -14,6 +14,7 @@ from subid._reading import read_markers
 from subid._sampler.plan import Plan, max_draws
 from subid._settings import Settings
 from subid._settings.constraints import clades
+from subid._settings.tips import tip_samples, tips_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -35,11 +36,7 @@ def as_inputs(data: Data, settings: Settings) -> tuple[Markers, Settings]:
 
 
 def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
-    model = settings.core_model(markers)
-    model["monophyletic"] = [
-        [tip for tip, sample in enumerate(markers.taxa) if sample in clade]
-        for clade in clades(settings, markers, plan.outgroup)
-    ]
+    model = json.dumps(settings.core_model(markers) | _of_tips(markers, settings, plan))
     plates = sizes = [0] * len(markers.labels)
     if settings.model._process.reads_sizes and markers.sizes is not None:
         numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
@@ -47,7 +44,7 @@ def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
     try:
         return [
             Run(
-                json.dumps(model),
+                model,
                 markers.bands.copy(order="C"),
                 plates,
                 sizes,
@@ -62,3 +59,18 @@ def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
         raise SettingsError(
             f"{markers.source} cannot be analysed with these settings: {error}."
         ) from None
+
+
+def _of_tips(markers: Markers, settings: Settings, plan: Plan) -> dict[str, Any]:
+    """The constraints and the groups, by the numbers of the tips."""
+    model = settings.model
+    tips = tip_samples(model, markers)
+    numbers = {tip: number for number, tip in enumerate(tips)}
+    tips_of(model, markers, plan.outgroup, "--outgroup")
+    monophyletic = [
+        [numbers[tip] for tip in tips_of(model, markers, clade, "--monophyletic")]
+        for clade in clades(settings, markers, plan.outgroup)
+    ]
+    tip_of = {sample: numbers[tip] for tip, samples in tips.items() for sample in samples}
+    groups = [tip_of[sample] for sample in markers.taxa] if model._process.of_groups else []
+    return {"monophyletic": monophyletic, "groups": groups}

@@ -8,22 +8,27 @@ from subid._settings import parts
 from subid._settings.table import Table
 
 MAX_RATE_CLASSES = 16
+MAX_PLOIDY = 64
 
 
 class Model(Table):
-    kind: Literal["sub-id", "substitution", "two-state"] = "sub-id"
+    kind: Literal["sub-id", "substitution", "two-state", "coalescent"] = "sub-id"
     """Unless it is given, a table without sizes is analysed under "two-state"."""
     root: Literal["stationary", "ancestor"] = "stationary"
     coding: Literal["all", "variable"] = "all"
     """"variable" when bands present in every taxon were left out of the table."""
     rate_classes: Annotated[int, Field(strict=True, ge=1, le=MAX_RATE_CLASSES)] = 4
-    """The classes of Gamma rates, under "two-state" or switching. 1 means no variation."""
+    """The classes of Gamma rates, where bands come and go freely. 1 means no variation."""
     switching: Annotated[bool, Field(strict=True)] = False
     """Whether a locus can also hide and return, at a rate that varies among loci."""
     clock: Literal["none", "strict", "relaxed"] = "none"
     """Under a clock the tree has a root and ages. "relaxed" gives each edge its own rate."""
     monophyletic: tuple[str, ...] = ()
     """Groups, or patterns of samples, that every sampled tree keeps together."""
+    ploidy: Annotated[int, Field(strict=True, ge=1, le=MAX_PLOIDY)] = 2
+    """Under "coalescent", a sample's copies of a marker. 1 suits haploids, clones and selfers."""
+    grid_points: Literal[16, 32, 64] = 16
+    """Under "coalescent", how many allele frequencies are followed."""
 
     @property
     def _process(self) -> parts.Process:
@@ -56,6 +61,17 @@ class Model(Table):
         if not isinstance(names, list | tuple):
             raise ValueError('give the names of groups as a list, such as ["north", "south"].')
         return names
+
+    @model_validator(mode="after")
+    def _clock_fits_kind(self) -> Self:
+        if self._process.of_groups:
+            self._default("clock", "strict")
+            if self.clock != "strict":
+                raise ValueError(
+                    f"the {self.kind} model's tree is always dated, and its population sizes do "
+                    'what a relaxed clock would. Leave the clock out, or use clock = "strict".'
+                )
+        return self
 
     @model_validator(mode="after")
     def _root_fits_kind(self) -> Self:

@@ -28,6 +28,8 @@ class Process(Part):
     """Whether the data bear on the place of the root, even without a clock."""
     is_reversible: bool = False
     """Whether bands come and go freely, with a band frequency and classes of rate."""
+    of_groups: bool = False
+    """Whether the tips of its tree are the groups, and not the samples."""
 
 
 def _keys(table: str, names: str) -> tuple[str, ...]:
@@ -69,6 +71,17 @@ PROCESSES = {
         },
         has_root=False,
         is_reversible=True,
+    ),
+    "coalescent": Process(
+        name="coalescent",
+        unit="coalescent units",
+        keys=(
+            *_keys("model", "ploidy grid_points"),
+            *_keys("priors", "theta size_spread missed_bands spurious_bands"),
+        ),
+        defaults={"root_age": Exponential(mean=5), "diversification_rate": Exponential(mean=1)},
+        is_reversible=True,
+        of_groups=True,
     ),
 }
 

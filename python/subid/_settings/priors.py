@@ -10,6 +10,7 @@ from subid._settings.table import Table
 MAX_LOCI = 100_000
 OF_SWITCHING = ("switching_rate", "band_frequency", "rate_shape")
 OF_CLOCKS = ("root_age", "diversification_rate", "extinction_ratio", "rate_spread")
+OF_COALESCENT = ("theta", "size_spread", "missed_bands", "spurious_bands")
 CONTINUOUS = (
     "edge_mean",
     "ancestor_edge_mean",
@@ -17,6 +18,7 @@ CONTINUOUS = (
     "indel_r",
     *OF_SWITCHING,
     *OF_CLOCKS,
+    *OF_COALESCENT,
 )
 """The parameters that always have a prior under their own name."""
 
@@ -98,16 +100,25 @@ def _choice(message: str) -> Discriminator:
     return Discriminator(_family, custom_error_type="choice", custom_error_message=message)
 
 
+_ANY_FAMILY = _choice(
+    'give a number to fix it, or a table whose dist is "exponential" (mean), '
+    '"gamma" (shape, rate), "beta" (a, b) or "uniform" (min, max)'
+)
 Prior = Annotated[
     Annotated[Positive, Tag("<number>")]
     | Annotated[Exponential, Tag("<exponential>")]
     | Annotated[Gamma, Tag("<gamma>")]
     | Annotated[Beta, Tag("<beta>")]
     | Annotated[Uniform, Tag("<uniform>")],
-    _choice(
-        'give a number to fix it, or a table whose dist is "exponential" (mean), '
-        '"gamma" (shape, rate), "beta" (a, b) or "uniform" (min, max)'
-    ),
+    _ANY_FAMILY,
+]
+SpreadPrior = Annotated[
+    Annotated[Number, Field(ge=0), Tag("<number>")]
+    | Annotated[Exponential, Tag("<exponential>")]
+    | Annotated[Gamma, Tag("<gamma>")]
+    | Annotated[Beta, Tag("<beta>")]
+    | Annotated[Uniform, Tag("<uniform>")],
+    _ANY_FAMILY,
 ]
 FractionPrior = Annotated[
     Annotated[Number, Field(gt=0, lt=1), Tag("<number>")]
@@ -175,6 +186,14 @@ class Priors(Table):
     """The death rate over the birth rate. 0 gives the Yule process."""
     rate_spread: Prior = Gamma(shape=1, rate=3)
     """The standard deviation of the log of an edge's rate, under the relaxed clock."""
+    theta: Prior = Exponential(mean=0.5)
+    """θ, the rate at which a marker mutates under the coalescent model, in coalescent units."""
+    size_spread: SpreadPrior = Exponential(mean=0.5)
+    """The standard deviation of the log of a population's size. 0 makes all sizes equal."""
+    missed_bands: RatioPrior = Beta(a=1, b=30)
+    """The chance that a sample with the allele is scored without the band."""
+    spurious_bands: RatioPrior = Beta(a=1, b=100)
+    """The chance that a sample without the allele is scored with the band."""
 
     @model_validator(mode="before")
     @classmethod
@@ -196,7 +215,13 @@ class Priors(Table):
                 "distribution. For ages in years, multiply the results by the root's age in years "
                 "over its estimate."
             )
-        for name in ("indel_r", "band_frequency", "extinction_ratio"):
+        for name in (
+            "indel_r",
+            "band_frequency",
+            "extinction_ratio",
+            "missed_bands",
+            "spurious_bands",
+        ):
             if isinstance(prior := getattr(self, name), Uniform) and prior.max > 1:
                 raise ValueError(
                     f"{name} lies between 0 and 1, so lower its max from {prior.max:g} to 1."

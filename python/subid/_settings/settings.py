@@ -20,6 +20,7 @@ from subid._settings.model import Model
 from subid._settings.priors import NegativeBinomialLoci, Priors, UniformLoci
 from subid._settings.protocol import Protocol
 from subid._settings.table import Table
+from subid._settings.tips import check_groups
 
 if TYPE_CHECKING:
     from subid._markers import Markers
@@ -131,6 +132,7 @@ class Settings(Table):
         """The markers that an analysis of this table uses, and its settings."""
         settings = self._for(markers)
         model, protocol = settings.model, settings.protocol
+        check_groups(model, markers)
         return markers.for_analysis(
             size_offset=protocol.size_offset if model._process.reads_sizes else None,
             size_range=protocol.size_range,

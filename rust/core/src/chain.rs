@@ -24,6 +24,11 @@ pub trait Data: Send + Sync + 'static {
 
     fn markers(&self) -> &[Marker];
 
+    /// The markers as characters of the tree's tips, for the parsimony that heats a chain.
+    fn characters(&self) -> &[Marker] {
+        self.markers()
+    }
+
     /// The names of a draw's values.
     fn columns(&self) -> Vec<&'static str>;
 

@@ -16,7 +16,7 @@ use crate::notes::Notes;
 use crate::random::Random;
 use crate::stored;
 use crate::tree::Parsimony;
-use crate::{sub_id, two_state};
+use crate::{coalescent, sub_id, two_state};
 
 /// Past this the data hardly hold the tree at all.
 const MAX_HEAT: f64 = 2.4;
@@ -53,6 +53,7 @@ pub fn ladder(model: Model, markers: Vec<Marker>) -> Result<Box<dyn Chains>, Err
     Ok(match model.kind {
         Kind::SubId | Kind::Substitution => Box::new(Ladder::<sub_id::Chain>::new(model, markers)?),
         Kind::TwoState => Box::new(Ladder::<two_state::Chain>::new(model, markers)?),
+        Kind::Coalescent => Box::new(Ladder::<coalescent::Chain>::new(model, markers)?),
     })
 }
 
@@ -102,7 +103,7 @@ where
         let widest = MAX_HEAT / self.gaps.len() as f64;
         for rung in (plan.sweep as usize % 2..self.gaps.len()).step_by(2) {
             let parsimony =
-                self.parsimony.get_or_insert_with(|| Parsimony::new(self.data.markers()));
+                self.parsimony.get_or_insert_with(|| Parsimony::new(self.data.characters()));
             let [colder, hotter] =
                 [rung, rung + 1].map(|rung| parsimony.steps(self.chains[rung].tree()));
             let log_ratio = self.gaps[rung] * (colder - hotter);

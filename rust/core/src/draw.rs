@@ -12,7 +12,7 @@ pub struct Draw {
     /// The parent of each node but the root.
     pub parents: Vec<u32>,
     /// The length of the edge above each node but the root. Under a relaxed clock it includes the
-    /// edge's rate.
+    /// edge's rate. Under the coalescent model it is the duration over the population's size.
     pub lengths: Vec<f32>,
     /// In the order of [`Run::columns`](crate::Run::columns).
     pub values: Vec<f64>,
@@ -98,8 +98,11 @@ impl Draw {
 
     pub(crate) fn tree(&self) -> Tree {
         let edges = self.parents.iter().zip(&self.lengths);
-        Tree::from_edges(edges.map(|(&parent, &length)| (parent as usize, length.into())))
-            .expect("a draw holds a tree")
+        let edges = edges.map(|(&parent, &length)| (parent as usize, length.into()));
+        let mut tree = Tree::from_edges(edges).expect("a draw holds a tree");
+        let inner = tree.nodes.iter_mut().rev().zip(self.ages.iter().rev());
+        inner.for_each(|(node, &age)| node.age = age.into());
+        tree
     }
 
     pub(crate) fn packed_loci(&self) -> Vec<PackedLocus> {

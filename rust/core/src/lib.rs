@@ -1,6 +1,6 @@
 //! Bayesian phylogenies from AFLP markers under the Sub-ID model of Luo & Larget (2009),
 //! doi:10.1214/08-AOAS212, by reversible-jump MCMC, or under a [two-state](Model::two_state)
-//! model that needs no sizes.
+//! model that needs no sizes. The [coalescent](Model::coalescent) model gives a tree of groups.
 //!
 //! ```
 //! use subid_core::{Marker, Model, Options, Run};
@@ -24,6 +24,7 @@
 
 mod bits;
 mod chain;
+mod coalescent;
 mod coupling;
 mod draw;
 mod error;

@@ -38,11 +38,21 @@ pub struct Dating {
 #[derive(Clone, Copy)]
 pub struct EdgeRates {
     pub spread: f64,
+    /// The mean of the log, over its variance.
+    skew: f64,
 }
 
 impl EdgeRates {
+    pub fn of_mean_one(spread: f64) -> Self {
+        Self { spread, skew: -0.5 }
+    }
+
+    pub fn of_median_one(spread: f64) -> Self {
+        Self { spread, skew: 0.0 }
+    }
+
     pub fn mean(self) -> f64 {
-        -0.5 * self.spread * self.spread
+        self.skew * self.spread * self.spread
     }
 
     pub fn log_density(self, log_rate: f64) -> f64 {

@@ -40,6 +40,13 @@ pub struct Model {
     /// Groups of tips, by number, that every sampled tree keeps together. Under a clock each is a
     /// clade, and otherwise one side of a branch.
     pub monophyletic: Vec<Vec<usize>>,
+    /// Under the coalescent model, the group of each sample. The groups are numbered from 0, and are
+    /// the tips of the tree.
+    pub groups: Vec<usize>,
+    /// Under the coalescent model, the copies of a marker in a sample, of which one gives a band.
+    pub ploidy: u32,
+    /// Under the coalescent model, the allele frequencies that are followed: 16, 32 or 64.
+    pub grid_points: usize,
 }
 
 impl Default for Model {
@@ -54,6 +61,9 @@ impl Default for Model {
             switching: false,
             clock: Clock::default(),
             monophyletic: Vec::new(),
+            groups: Vec::new(),
+            ploidy: 2,
+            grid_points: 16,
         }
     }
 }
@@ -69,6 +79,9 @@ pub enum Kind {
     /// Each marker is gained and lost on its own. Sizes, plates, the root and the protocol play
     /// no part. [`Model::two_state`] has its usual priors.
     TwoState,
+    /// Each marker's allele frequency drifts and mutates along a dated tree of the groups. Sizes,
+    /// plates, the root and the protocol play no part. [`Model::coalescent`] has its usual priors.
+    Coalescent,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,6 +161,14 @@ pub struct Priors {
     pub extinction_ratio: Prior,
     /// The standard deviation of the log of an edge's rate, under the relaxed clock.
     pub rate_spread: Prior,
+    /// θ, the rate of mutation in coalescent units.
+    pub theta: Prior,
+    /// The standard deviation of the log of a population's size. Fixed at 0, it makes all sizes 1.
+    pub size_spread: Prior,
+    /// The chance that a band is scored as absent. It may be fixed at 0.
+    pub missed_bands: Prior,
+    /// The chance that an absence is scored as a band. It may be fixed at 0.
+    pub spurious_bands: Prior,
 }
 
 impl Default for Priors {
@@ -167,6 +188,10 @@ impl Default for Priors {
             diversification_rate: Prior::Gamma { shape: 1.0, rate: 0.01 },
             extinction_ratio: Prior::Beta { a: 1.0, b: 1.0 },
             rate_spread: Prior::Gamma { shape: 1.0, rate: 3.0 },
+            theta: Prior::Gamma { shape: 1.0, rate: 2.0 },
+            size_spread: Prior::Gamma { shape: 1.0, rate: 2.0 },
+            missed_bands: Prior::Beta { a: 1.0, b: 30.0 },
+            spurious_bands: Prior::Beta { a: 1.0, b: 100.0 },
         }
     }
 }
@@ -222,6 +247,16 @@ impl Model {
             ..Priors::default()
         };
         Self { kind: Kind::TwoState, priors, ..Self::default() }
+    }
+
+    /// The coalescent model, given the group of each sample. Its ages are in coalescent units.
+    pub fn coalescent(groups: Vec<usize>) -> Self {
+        let priors = Priors {
+            root_age: Prior::Gamma { shape: 1.0, rate: 0.2 },
+            diversification_rate: Prior::Gamma { shape: 1.0, rate: 1.0 },
+            ..Priors::default()
+        };
+        Self { kind: Kind::Coalescent, clock: Clock::Strict, groups, priors, ..Self::default() }
     }
 
     /// Sub-ID with switching. Its prior keeps r from serving as one more rate of loss.

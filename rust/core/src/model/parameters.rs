@@ -44,6 +44,10 @@ catalogue! {
     Diversification "diversification_rate" below f64::INFINITY,
     Extinction "extinction_ratio" below 1.0,
     RateSpread "rate_spread" below f64::INFINITY,
+    Theta "theta" below f64::INFINITY,
+    SizeSpread "size_spread" below f64::INFINITY,
+    MissedBands "missed_bands" below 1.0,
+    SpuriousBands "spurious_bands" below 1.0,
 }
 
 impl Parameter {
@@ -52,7 +56,10 @@ impl Parameter {
 
     /// Whether the parameter can be fixed at 0, which leaves its part out of the model.
     pub fn may_be_zero(self) -> bool {
-        matches!(self, Self::Extinction)
+        matches!(
+            self,
+            Self::Extinction | Self::SizeSpread | Self::MissedBands | Self::SpuriousBands
+        )
     }
 }
 
@@ -71,10 +78,11 @@ impl Parameters {
     pub fn scattered(prior: &JointPrior, random: &mut Random) -> Self {
         let mut parameters = Self::default();
         for parameter in Parameter::ALL {
-            // The random numbers do not depend on which parameters the model has.
-            let step = 0.4 * random.normal();
             if let Some(own) = prior.of(parameter) {
-                parameters[parameter] = own.shift(own.mean(), step);
+                parameters[parameter] = own.shift(own.mean(), 0.4 * random.normal());
+            } else if parameter as usize <= Parameter::RateSpread as usize {
+                // These use up a number even when absent. Released seeds' draws depend on it.
+                random.normal();
             }
         }
         parameters

@@ -22,6 +22,8 @@ pub enum BranchRates {
     Strict,
     /// Each branch has a lognormal rate, with a mean of 1 and the spread `RateSpread`.
     Relaxed,
+    /// Each branch's rate is one over a lognormal size, with a median of 1 and the spread `SizeSpread`.
+    PopulationSizes,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +63,9 @@ impl TreePrior {
         match rates {
             BranchRates::Strict => {}
             BranchRates::Relaxed => parameters.push((Parameter::RateSpread, priors.rate_spread)),
+            BranchRates::PopulationSizes => {
+                parameters.push((Parameter::SizeSpread, priors.size_spread))
+            }
         }
         let constraints = Constraints::new(&model.monophyletic, tips, true)?;
         Ok(Self { tips, form: TreeForm::Dated { root_age, rates }, constraints, parameters })
@@ -82,7 +87,10 @@ impl TreePrior {
             rates: match rates {
                 BranchRates::Strict => None,
                 BranchRates::Relaxed => {
-                    Some(EdgeRates { spread: parameters[Parameter::RateSpread] })
+                    Some(EdgeRates::of_mean_one(parameters[Parameter::RateSpread]))
+                }
+                BranchRates::PopulationSizes => {
+                    Some(EdgeRates::of_median_one(parameters[Parameter::SizeSpread]))
                 }
             },
         })

@@ -51,6 +51,15 @@ catalogue! {
     Death "death",
     Twin "twin",
     Swap "swap",
+    PopulationSize "population_size",
+    RootSize "root_size",
+    SisterSizes "sister_sizes",
+    AllSizes "all_sizes",
+    SizeSpread "size_spread",
+    TimeUnit "time_unit",
+    Theta "theta",
+    MissedBands "missed_bands",
+    SpuriousBands "spurious_bands",
 }
 
 /// The moves that a sweep may use.

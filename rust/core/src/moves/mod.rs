@@ -9,12 +9,15 @@ mod parameters;
 mod regraft;
 mod reroot;
 mod shares;
+mod trail;
 mod tuning;
 mod walk;
 
 pub use self::catalogue::{Move, Moves, NAMES, Tally};
+pub use self::clock::{Hanging, Span, reflect};
 pub use self::guided::Guided;
 pub use self::parameters::{Shift, update_tree_prior};
 pub use self::shares::Shares;
+pub use self::trail::Trail;
 pub use self::tuning::{Point, TREE_LENGTH, Tuning, point};
-pub use self::walk::{Guide, Target, TreeMoves};
+pub use self::walk::{Guide, Target, TreeMoves, wander};

@@ -1,6 +1,6 @@
 //! What the shared moves learn during warm-up. It is frozen before the first draw.
 
-use super::{Move, NAMES};
+use super::{Move, NAMES, Trail};
 use crate::model::{JointPrior, Parameter, Parameters};
 use crate::notes::Notes;
 use crate::random::Random;
@@ -10,13 +10,10 @@ pub type Point = [f64; TREE_LENGTH + 1];
 
 pub const TREE_LENGTH: usize = Parameter::STEPPED.len();
 
-/// The warm-up points kept for the direction of the ridge.
-const REMEMBERED: usize = 128;
-
 #[derive(Clone)]
 pub struct Tuning {
     steps: [f64; NAMES.len()],
-    points: Vec<Point>,
+    points: Trail<{ TREE_LENGTH + 1 }>,
 }
 
 impl Default for Tuning {
@@ -24,7 +21,7 @@ impl Default for Tuning {
         let mut steps = [0.4; _];
         steps[Move::EdgeLength as usize] = 0.03;
         steps[Move::NodeAge as usize] = 0.03;
-        Self { steps, points: Vec::new() }
+        Self { steps, points: Trail::default() }
     }
 }
 
@@ -60,32 +57,19 @@ impl Tuning {
     }
 
     pub fn remember(&mut self, point: Point) {
-        if self.points.len() >= REMEMBERED {
-            self.points.remove(0);
-        }
-        self.points.push(point);
+        self.points.remember(point);
     }
 
     /// The difference of two remembered points: symmetric, and mostly along the ridge.
     pub fn ridge(&self, random: &mut Random) -> Option<Point> {
-        let count = self.points.len();
-        if count < 2 {
-            return None;
-        }
-        let first = random.below(count);
-        let (a, b) =
-            (self.points[first], self.points[(first + 1 + random.below(count - 1)) % count]);
-        Some(std::array::from_fn(|index| a[index] - b[index]))
+        self.points.difference(random)
     }
 
     pub fn store(&self, notes: &mut Notes) {
         for (name, step) in NAMES.iter().zip(self.steps) {
             notes.put(&format!("step/{name}"), &[step]);
         }
-        for (axis, name) in Self::axes() {
-            let values: Vec<_> = self.points.iter().map(|point| point[axis]).collect();
-            notes.put(&format!("points/{name}"), &values);
-        }
+        self.points.store(notes, Self::axes());
     }
 
     pub fn restore(notes: &Notes) -> Self {
@@ -93,11 +77,7 @@ impl Tuning {
         for (name, step) in NAMES.iter().zip(&mut tuning.steps) {
             notes.fill_one(&format!("step/{name}"), step);
         }
-        for (axis, name) in Self::axes() {
-            let values: &[f64] = notes.get(&format!("points/{name}"));
-            tuning.points.resize(tuning.points.len().max(values.len()), Point::default());
-            tuning.points.iter_mut().zip(values).for_each(|(point, &value)| point[axis] = value);
-        }
+        tuning.points = Trail::restore(notes, Self::axes());
         tuning
     }
 }

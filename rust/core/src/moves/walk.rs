@@ -137,7 +137,8 @@ impl<T: Target> TreeMoves<'_, T> {
     }
 }
 
-fn wander(tree: &Tree, focus: usize, random: &mut Random) -> usize {
+/// One step of the focus. It is as likely as the step back, so the focus stays uniform.
+pub fn wander(tree: &Tree, focus: usize, random: &mut Random) -> usize {
     let next = match random.below(61) {
         0..20 => tree.parent(focus),
         20..40 => tree.children(focus)[0],

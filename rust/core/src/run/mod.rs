@@ -161,8 +161,9 @@ impl Run {
         self.max_draws = max_draws.max(2);
     }
 
+    /// The tips of the tree: the samples, or under the coalescent model their groups.
     pub fn taxa(&self) -> usize {
-        self.chains.data().markers()[0].bands.len()
+        self.chains.data().characters()[0].bands.len()
     }
 
     pub fn draws(&self) -> &[Draw] {

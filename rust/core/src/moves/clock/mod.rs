@@ -9,8 +9,10 @@ mod reshape;
 mod slide;
 
 pub(super) use self::birth_death::update_birth_death;
+pub use self::hanging::{Hanging, Span};
 pub(super) use self::redate::Draft;
 pub(super) use self::reshape::Reshaping;
+pub use self::slide::reflect;
 use super::{Move, Target, TreeMoves};
 use crate::model::Dating;
 

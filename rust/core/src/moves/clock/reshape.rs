@@ -40,7 +40,7 @@ impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn scale_spread(&mut self, old: EdgeRates) {
         let step = self.mover.tuning.step(Move::RateSpread) * self.mover.random.bactrian();
         let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };
-        let new = EdgeRates { spread: prior.shift(old.spread, step) };
+        let new = EdgeRates::of_mean_one(prior.shift(old.spread, step));
         let (ratio, edges) = (new.spread / old.spread, self.tree.nodes.len() - 1);
         let log_jacobian = edges as f64 * ratio.ln();
         self.reshape(Move::RateSpread, self.tree.root, log_jacobian, |tree, parameters, all| {

@@ -1,0 +1,93 @@
+//! The sizes of the populations and the ages of the nodes.
+
+use super::Sweep;
+use crate::model::Parameter;
+use crate::moves::{Move, reflect};
+
+impl Sweep<'_> {
+    /// What the prior and the data each tell of the log of a branch's size, as precisions. The data
+    /// tell more the longer the branch is, at a rate that warm-up learns.
+    fn precisions(&self, spread: f64, duration: f64) -> [f64; 2] {
+        [spread.powi(-2), duration / self.mover.tuning.step(Move::PopulationSize).powi(2)]
+    }
+
+    /// A random walk in the log of one size. The step does not depend on that size, so the proposal
+    /// is symmetric and the ratio is π(x′)/π(x).
+    pub(super) fn resize_population(&mut self, node: usize) {
+        let Some(spread) = self.size_spread() else { return };
+        if node == self.state.tree.root {
+            let step = self.mover.tuning.step(Move::RootSize).min(2.5 * spread);
+            let factor = (step * self.mover.random.bactrian()).exp();
+            self.copy().root_size *= factor;
+            return self.judge_step(Move::RootSize, 0.0);
+        }
+        let [prior, data] = self.precisions(spread, self.state.tree.duration(node));
+        let step = 2.3 * self.mover.random.bactrian() / (prior + data).sqrt();
+        self.copy().tree.nodes[node].length *= step.exp();
+        self.judge_step(Move::PopulationSize, 0.0);
+    }
+
+    /// Shares out the drift of two sister branches anew. The data fix its sum better than its parts,
+    /// above all at the root.
+    ///
+    /// It is a symmetric step in log(a/b) at a fixed a + b. The map from (log a, log b) to
+    /// (log(a + b), log(a/b)) has the Jacobian 1, so the ratio is π(x′)/π(x).
+    pub(super) fn share_drift(&mut self, node: usize) {
+        let Some(spread) = self.size_spread() else { return };
+        if self.state.tree.is_tip(node) {
+            return;
+        }
+        let sisters = self.state.tree.children(node);
+        let [a, b] = sisters.map(|sister| self.state.tree.length(sister));
+        let size = self.mover.tuning.step(Move::SisterSizes) * 3.0 * spread;
+        let tilted = a * (size * self.mover.random.bactrian()).exp();
+        let scale = (a + b) / (tilted + b);
+        self.copy().tree.swap_lengths(&mut [(sisters[0], tilted * scale), (sisters[1], b * scale)]);
+        self.judge_step(Move::SisterSizes, 0.0);
+    }
+
+    /// A random walk in the age of a node, reflected at the ages of its parent and its elder child.
+    /// The three branches around it [follow](Self::follow). The step is symmetric, and following has
+    /// the Jacobian 1, so the ratio is π(x′)/π(x).
+    pub(super) fn move_age(&mut self, node: usize) {
+        let tree = &self.state.tree;
+        if tree.is_tip(node) {
+            return;
+        }
+        let step = self.age_step()
+            * self.mover.random.bactrian()
+            * 3f64.powf(2.0 * self.mover.random.uniform() - 1.0);
+        let tree = &self.state.tree;
+        let free = tree.age(node) + step;
+        let age = reflect(free, tree.age_below(node), tree.age_above(node));
+        let [a, b] = tree.children(node);
+        let is_root = node == tree.root;
+        self.copy().tree.nodes[node].age = age;
+        [a, b].into_iter().chain((!is_root).then_some(node)).for_each(|branch| self.follow(branch));
+        self.judge_step(Move::NodeAge, 0.0);
+    }
+
+    /// The usual step in an age. The data fix θ times an age better than the age itself.
+    pub(super) fn age_step(&self) -> f64 {
+        self.mover.tuning.step(Move::NodeAge) / self.state.parameters[Parameter::Theta]
+    }
+
+    /// Gives a branch of the copy the drift that suits its new duration t′:
+    ///
+    /// ```text
+    /// log drift′ = log drift + w log(t′/t)
+    /// ```
+    ///
+    /// Here w is the prior's share of what is known of the branch's size. So a short branch keeps
+    /// its size, and a long one its drift. As w is symmetric in t and t′, the reverse move takes the
+    /// change back, and as a shear it has the Jacobian 1.
+    pub(super) fn follow(&mut self, node: usize) {
+        let before = self.state.tree.duration(node);
+        let after = self.workspace.proposed.tree.duration(node);
+        let length = self.size_spread().map_or(after, |spread| {
+            let [prior, data] = self.precisions(spread, 0.5 * (before + after));
+            self.state.tree.length(node) * (after / before).powf(prior / (prior + data))
+        });
+        self.workspace.proposed.tree.nodes[node].length = length;
+    }
+}
