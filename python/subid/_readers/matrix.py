@@ -50,6 +50,14 @@ def no_sizes(source: str, reason: str) -> NoSizesError:
     return error
 
 
+def all_unknown(source: str, cell: str) -> NoBandsError:
+    return NoBandsError(
+        f"{source} has no scores: every cell is unknown ('{cell}')",
+        "Score the bands as 1 for present and 0 for absent. If that cell means something else, say"
+        " so with --present or --absent.",
+    )
+
+
 @contextmanager
 def deferring_faults(sizeless: NoSizesError | None) -> Iterator[None]:
     """Keep a fault in a table without sizes from stopping the reading of those that have them."""

@@ -11,7 +11,7 @@ from subid._readers import limits
 from subid._readers.assembly.rounding import whole_sizes
 from subid._readers.assembly.samples import check_names, choose, sample_warnings
 from subid._readers.groups.grouping import find_grouping, with_grouping
-from subid._readers.matrix import HOW_TO_SIZE, Matrix
+from subid._readers.matrix import HOW_TO_SIZE, Matrix, all_unknown
 from subid._readers.options import Options
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
@@ -70,6 +70,8 @@ def _tidy(
     by_plate: dict[str, list[int]] = {}
     for marker in np.flatnonzero(~sizeless & ~empty).tolist():
         by_plate.setdefault(matrix.plates[marker], []).append(marker)
+    if (bands == MISSING).all():
+        raise all_unknown(matrix.source, "?")
     if not by_plate:
         raise DataError(
             f"{matrix.source}: no marker has a band in any sample. Score bands as 1, or name the"

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
+from subid._readers.assembly.msap import msap_advice, msap_warnings
 from subid._readers.groups.naming import find
 from subid._readers.matrix import Matrix
 from subid._readers.names import name_key
 from subid._readers.options import Options
+from subid._readers.sizes.unbinned import unbinned_example
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
 
@@ -45,6 +47,11 @@ def check_names(matrix: Matrix, chosen: NDArray[np.bool_]) -> None:
                 f"{matrix.source}, {place}: there are scores but no taxon name."
                 " Name the taxon or remove it."
             )
+        if taxon in seen and (advice := msap_advice(matrix)):
+            raise DataError(
+                f"{matrix.source} is a table of methylation-sensitive AFLP (MSAP), with '{taxon}'"
+                f" in both {seen[taxon]} and {place}. {advice}"
+            )
         if taxon in seen:
             raise DataError(
                 f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
@@ -74,6 +81,12 @@ def sample_warnings(markers: Table) -> list[str]:
             "Warning: these samples have very few bands or are named like blank controls:"
             f" {listing(taxa[suspect])}. Leave out controls and failed reactions with --exclude."
         )
+    full = present.all(axis=0) & (np.median(counts) < 0.7 * len(present)) & (len(present) >= 30)
+    if full.any():
+        notes.append(
+            f"Warning: every band is present in {listing(taxa[full], 30)}, far more than in the"
+            " other samples. Leave out whatever is not a sample with --exclude."
+        )
     plates = np.array(markers.plates, dtype=object)
     for plate in dict.fromkeys(markers.plates):
         rows = plates == plate
@@ -95,7 +108,7 @@ def sample_warnings(markers: Table) -> list[str]:
             f"The bands of an earlier sample are repeated exactly in {counted(repeats, 'sample')}."
             " All are kept, but the tree cannot resolve identical samples."
         )
-    return notes + _divergence(markers, np.flatnonzero(~empty))
+    return notes + msap_warnings(markers.taxa) + _divergence(markers, np.flatnonzero(~empty))
 
 
 def _divergence(markers: Table, taxa: NDArray[np.intp]) -> list[str]:
@@ -116,6 +129,12 @@ def _divergence(markers: Table, taxa: NDArray[np.intp]) -> list[str]:
     chance = float(present.sum(axis=0).mean()) / room
     if shared - chance >= _LEAST_SHARED * (1 - chance) or chance == 1:
         return []
+    if example := unbinned_example(markers.sizes.astype(float), markers.plates, markers.bands == 1):
+        return [
+            "Warning: the sizes seem not to have been binned. Close ones, such as"
+            f" {example[0]:g} and {example[1]:g}, seldom occur in one sample, so they may be one"
+            " band measured several times. Give each band one size in all samples."
+        ]
     return [
         "Warning: the samples may be too divergent for AFLP to resolve. A typical pair shares"
         f" {shared:.0%} of its bands, and chance alone gives {chance:.0%}. Distrust the deep"

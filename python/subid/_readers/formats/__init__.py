@@ -21,6 +21,8 @@ _OF_TEXT = [
 ]
 _OF_GRIDS = [
     "plain",
+    "newhybrids",
+    "dart",
     "genemapper",
     "long",
     "ntsys_sheet",

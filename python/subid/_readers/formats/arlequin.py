@@ -44,6 +44,7 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
     diploid = profile.get("genotypicdata", "0") == "1"
     listed = {words[0]: words[1:] for _, words in haplotypes}
 
+    meanings, remarks = _meanings(profile)
     rows: Rows = []
     populations, shared = [], 0
     for population, lines in samples:
@@ -61,15 +62,16 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
             if not float(words[1]):
                 continue
             shared += float(words[1]) > 1
-            states = _states(words[2:] or listed[words[0]], profile)
+            states = _states(words[2:] or listed[words[0]], profile, meanings)
             if second is not None:
-                other = _states(second, profile)
+                other = _states(second, profile, meanings)
                 check_lengths([(words[0], other)], len(states), source)
                 states = list(map(_dominant, states, other))
             rows.append((words[0], states))
             populations.append(population)
     names, notes = qualify([name for name, _ in rows], populations)
     rows = [(name, states) for name, (_, states) in zip(names, rows, strict=True)]
+    notes += remarks
     if shared:
         notes.append(
             f"Read as one sample each: {counted(shared, 'haplotype')} of several carriers."
@@ -125,15 +127,28 @@ def _individuals(
         yield lines[index], lines[index + 1][1] if diploid else None
 
 
-def _states(words: list[str], profile: dict[str, str]) -> list[str]:
+def _meanings(profile: dict[str, str]) -> tuple[dict[str, str], list[str]]:
+    """The states that do not mean what they say, and a note if 1 is among them, or might be."""
+    recessive = profile.get("recessiveallele", "null")
+    meanings = {recessive: "0", profile.get("missingdata", "?"): "?"}
+    if recessive != "1":
+        return meanings, []
+    if profile.get("recessivedata", "0") != "1":
+        return {profile.get("missingdata", "?"): "?"}, [
+            "RecessiveAllele=1 was passed over, as Arlequin does without RecessiveData=1."
+        ]
+    return {"0": "1", "2": "1"} | meanings, [
+        "Warning: the file declares 1 to be the recessive allele, so 1 was read as absent and the"
+        " other allele as a band. If 1 is the band, correct RecessiveAllele."
+    ]
+
+
+def _states(words: list[str], profile: dict[str, str], meanings: dict[str, str]) -> list[str]:
     separator = profile.get("locusseparator") or "whitespace"
     if separator.lower() not in _SPACED:
         words = "".join(words).removesuffix(separator).split(separator)
     elif separator.lower() == "none" or len(words) == 1:
         words = list("".join(words))
-    meanings = {profile.get("recessiveallele", "null"): "0", profile.get("missingdata", "?"): "?"}
-    if profile.get("recessiveallele") == "1":
-        meanings["0"] = "1"
     return [meanings.get(word, word) for word in words]
 
 

@@ -20,6 +20,7 @@ LAYOUTS = ("fstat",)
 
 # Populations, loci, the highest allele, and the digits of an allele.
 _HEADER = re.compile(r"\s*[0-9]{1,6}[ \t]+([0-9]{1,6})[ \t]+[0-9]{1,3}[ \t]+([123])[ \t]*\n")
+_NA = "NA"
 
 
 def recognises(text: str, options: Options) -> bool:
@@ -28,7 +29,7 @@ def recognises(text: str, options: Options) -> bool:
     count, lines = int(header[1]), _lines(text, header)
     if not 0 < count < len(lines) or any(len(line.split()) > 3 for _, line in lines[:count]):
         return False
-    return all(word.isdigit() for word in lines[count][1].split())
+    return all(word.isdigit() or word == _NA for word in lines[count][1].split())
 
 
 def read(text: str, options: Options, table: MarkerTable | None, source: str) -> list[Reader]:
@@ -41,6 +42,8 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
     count, digits, lines = int(header[1]), int(header[2]), _lines(text, header)
     check_dimensions(len(lines) - count, count, source)
     band = options.present or ("2",)
+    written = {genotype for _, line in lines[count:] for genotype in line.split()[1:]}
+    alleles = _shown_alleles(written, digits, band, "0" in options.present + options.absent)
     rows: Rows = []
     sizes: Counter[str] = Counter()
     for number, line in lines[count:]:
@@ -51,14 +54,13 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
                 " loci. Give one each, with 0 for unknown."
             )
         sizes[population] += 1
-        alleles = {genotype: _allele(genotype, digits, band) for genotype in set(genotypes)}
         rows.append(
             (f"{population}_{sizes[population]}", list(map(alleles.__getitem__, genotypes)))
         )
 
     notes = [f"FSTAT has no sample names, so '{rows[0][0]}' is the first of its population."]
     if not (options.present or options.absent):
-        found = {state for _, states in rows for state in states} - {"0", *options.missing}
+        found = {state for _, states in rows for state in states} - {"0", "?", *options.missing}
         if "2" not in found or found - {"1", "2"}:
             raise NoBandsError(
                 f"{source} has the alleles {listing(sorted(found), 5) or 'none'}, not 1 for absent"
@@ -83,9 +85,22 @@ def _lines(text: str, header: re.Match[str]) -> list[tuple[int, str]]:
     return [(number, line) for number, line in numbered if line.strip()]
 
 
-def _allele(genotype: str, digits: int, band: tuple[str, ...]) -> str:
-    """The allele that shows in a haploid or diploid genotype, as a band is dominant."""
-    if not re.fullmatch(f"[0-9]{{1,{2 * digits}}}", genotype):
-        return genotype
-    low, high = sorted(divmod(int(genotype), 10**digits))
-    return str(low if str(low) in band and high <= 2 else high)
+def _shown_alleles(
+    genotypes: set[str], digits: int, band: tuple[str, ...], scored_zero: bool
+) -> dict[str, str]:
+    """The allele that shows in each genotype, as a band is dominant.
+
+    0 is no allele, unless the user says that it is a score.
+    """
+    shown = {genotype: "?" if genotype == _NA else genotype for genotype in genotypes}
+    pairs = {
+        genotype: sorted(divmod(int(genotype), 10**digits))
+        for genotype in genotypes
+        if re.fullmatch(f"[0-9]{{1,{2 * digits}}}", genotype)
+    }
+    # Among haploids a lone allele is the whole genotype. Among diploids it makes it unknown.
+    diploid = any(low for low, _ in pairs.values()) and not scored_zero
+    for genotype, (low, high) in pairs.items():
+        allele = low if str(low) in band and high <= 2 else high
+        shown[genotype] = "?" if diploid and high and not low else str(allele)
+    return shown

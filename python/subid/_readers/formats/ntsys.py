@@ -12,7 +12,7 @@ from subid._readers.options import Options
 from subid._readers.shapes.characters import (
     not_binary,
 )
-from subid._readers.shapes.orientation import look
+from subid._readers.shapes.looks import look
 from subid._readers.shapes.wide import Dialect, read_wide
 from subid._readers.sizes.labels import without_sizes
 from subid._readers.sizes.marker_table import MarkerTable

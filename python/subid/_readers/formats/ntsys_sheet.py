@@ -1,6 +1,6 @@
 """NTSYS's spreadsheet: the parameters in the first row, above a wide table."""
 
-from subid._readers.grids.cells import TEXT, UNKNOWN
+from subid._readers.grids.cells import BLANK, TEXT, UNKNOWN, Kinds
 from subid._readers.grids.grid import Grid
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
@@ -18,10 +18,12 @@ def recognises(grid: Grid, options: Options) -> bool:
 
 
 def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
-    codes = [cell for cell in grid.cells[0, 3:5] if cell not in ("", "0", "1")]
+    codes = tuple(grid.cells[0, 3:5][grid.kinds[0, 3:5] > BLANK])
     grid = grid.take_rows(range(1, len(grid.cells)))
-    for code in codes:
-        grid.kinds[1:, 1:][grid.cells[1:, 1:] == code] = UNKNOWN
+    meanings, scores = Kinds(Options(missing=codes)), grid.cells[1:, 1:]
+    for cell in set(scores[grid.kinds[1:, 1:] > BLANK]):
+        if meanings[cell] == UNKNOWN:
+            grid.kinds[1:, 1:][scores == cell] = UNKNOWN
     if not grid.cells[0, 0]:
         # NTSYS takes the rows for characters by default.
         grid.cells[0, 0], grid.kinds[0, 0] = "character", TEXT

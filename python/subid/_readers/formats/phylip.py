@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import accumulate
 
 from subid._errors import DataError
 from subid._readers import limits
@@ -25,6 +26,7 @@ _HEADER = re.compile(
     r"\s*([0-9]{1,9})[ \t]+([0-9]{1,9})([ \t]+[0-9]+)?(?:[ \t]+[A-Z]{1,4})?[ \t]*\n"
 )
 _RUN = re.compile(r"[01?]{5}[ \t]*\n|[ACGT]{10}")
+_TREE = re.compile(r"\s*\(.*[^01?(){}+,\s-]|\s*\(+\s*$")
 _SCORES = frozenset("01?-+")
 _STRICT = 10
 # For discrete characters, P and B both mean both states.
@@ -86,7 +88,7 @@ def _best(body: str, taxa: int, count: int) -> tuple[Rows, str] | None:
 def _readings(lines: list[str], taxa: int, count: int) -> Iterator[tuple[Rows, str]]:
     for split in (_first_word, _ten_characters, _before_gap, _before_states):
         if 0 < taxa < len(lines) and not len(lines) % taxa:
-            yield _interleaved(lines, taxa, split), "PHYLIP, interleaved"
+            yield _interleaved(lines, taxa, count, split), "PHYLIP, interleaved"
         yield _sequential(lines, count, split), "PHYLIP"
 
 
@@ -96,21 +98,40 @@ def _sequential(lines: list[str], count: int, split: _Split) -> Rows:
         if not rows or len(rows[-1][1]) >= count:
             name, line = split(line)
             rows.append((name, []))
-        rows[-1][1].extend(split_states(line))
+        rows[-1][1].extend(_states(line, count - len(rows[-1][1])))
     return rows
 
 
-def _interleaved(lines: list[str], taxa: int, split: _Split) -> Rows:
+def _interleaved(lines: list[str], taxa: int, count: int, split: _Split) -> Rows:
     rows = _sequential(lines[:taxa], 0, split)
     # Some programs repeat the names in every block.
     named = all(split(line)[0] == rows[i % taxa][0] for i, line in enumerate(lines))
     for index, line in enumerate(lines[taxa:]):
-        rows[index % taxa][1].extend(split_states(split(line)[1] if named else line))
+        states = rows[index % taxa][1]
+        states.extend(_states(split(line)[1] if named else line, count - len(states)))
     return rows
 
 
+def _states(text: str, wanted: int) -> list[str]:
+    """PHYLIP skips what follows a taxon's last state. Further scores show a wrong count, though."""
+    states = split_states(text)
+    if not 0 < wanted < len(states) or not _SCORES.union(_BOTH).issuperset(states[:wanted]):
+        return states
+    ends = list(accumulate(len(split_states(word)) for word in text.split()))
+    next_word = states[wanted : next((end for end in ends if end > wanted), None)]
+    # A remark that touches the states must start with a sign that no matrix has.
+    remark = not _SCORES.issuperset(next_word) if wanted in ends else states[wanted] in "#;[/"
+    return states[:wanted] if remark else states
+
+
 def _lines(body: str) -> list[str]:
-    return [line for line in body.split("\n") if line.strip()]
+    """The lines that are not blank, up to any trees and their count."""
+    lines = [line for line in body.split("\n") if line.strip()]
+    first = next((index for index, line in enumerate(lines) if _TREE.match(line)), 0)
+    if not first or not any(";" in line for line in lines[first:]):
+        return lines
+    counted_trees = lines[first - 1].strip() == str("".join(lines[first:]).count(";"))
+    return lines[: first - counted_trees]
 
 
 def _first_word(line: str) -> tuple[str, str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, UNKNOWN, number
+from subid._readers.grids.cells import ABSENT, BLANK, NUMBER, PRESENT, TEXT, UNKNOWN, number
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of
 from subid._readers.matrix import POPULATION, Matrix
@@ -26,7 +26,8 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
         limits.within(len(grid.cells), limits.MARKERS, "markers or taxa", grid.source)
     dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
     _sizes_as_bands(dialect)
-    head = find_head(grid, options)
+    _header_for_recessive_row(dialect)
+    head = find_head(dialect.grid, options)
     if head.header is not None:
         _align_header(dialect, head, head.header, options)
         _recessive_row(dialect, head.header)
@@ -56,6 +57,25 @@ def _sizes_as_bands(dialect: Dialect) -> None:
             kinds[called] = PRESENT
             dialect.notes.append("A cell that repeats its marker's size was read as a band.")
             return
+
+
+def _header_for_recessive_row(dialect: Dialect) -> None:
+    """STRUCTURE's file may start with its recessive alleles, one for each marker, and no labels.
+
+    That row shows which columns are markers, so it is given the labels that it lacks.
+    """
+    grid = dialect.grid
+    filled = grid.kinds != BLANK
+    markers = np.flatnonzero(filled[0])
+    if len(grid.cells) < 4 or len(markers) < 3 or np.ptp(markers) >= len(markers):
+        return
+    # The samples' rows are longer, by their names at least.
+    if (grid.kinds[0, markers] != ABSENT).any() or filled[-3:].sum(axis=1).min() <= len(markers):
+        return
+    grid = grid.take_rows([0, *range(len(grid.cells))])
+    grid.cells[0, markers] = [f"character {number + 1}" for number in range(len(markers))]
+    grid.kinds[0, markers] = TEXT
+    dialect.grid = grid
 
 
 def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -> None:

@@ -54,6 +54,12 @@ class Kinds(dict[str, int]):
             for kind, words in given.items()
             for word in words
         }
+        # A code is the same however its number is written, as 9 and 9.0 are.
+        self.numbers = _NUMBERS | {
+            value: kind
+            for word, kind in self.given.items()
+            if not math.isnan(value := number(word)) and value not in (0, 1)
+        }
         self.blank = self.given.get("", UNKNOWN)
 
     def __missing__(self, text: str) -> int:
@@ -65,7 +71,7 @@ class Kinds(dict[str, int]):
         elif math.isnan(value := number(word.removeprefix("'"))):
             kind = _WORDS.get(word, TEXT)
         else:
-            kind = _NUMBERS.get(value, NUMBER)
+            kind = self.numbers.get(value, NUMBER)
         self[text] = kind
         return kind
 
@@ -91,8 +97,24 @@ def to_bands(
         kinds[dashes], unknown[dashes] = ABSENT, False
         written -= _DASHES
         notes.append("'+' was read as present and '-' as absent.")
+    elif doubtful & _DASHES and "0" not in meanings.given and _outnumber_zeros(cells, kinds):
+        dashes, zeros = np.isin(cells, list(_DASHES)), cells == "0"
+        kinds[dashes], unknown[dashes] = ABSENT, False
+        kinds[zeros], unknown[zeros] = UNKNOWN, True
+        written = written - _DASHES | {"0"}
+        notes.append(
+            "Warning: '+' was read as present, '-' as absent and 0 as unknown. If 0 means absent,"
+            " pass --absent 0 --missing=-."
+        )
     if written - {"?"}:
         count = counted(int((kinds == UNKNOWN).sum()), "cell")
         words = listing(word or "blank" for word in sorted(written))
         notes.append(f"Read as unknown, not absent: {count} ({words}).")
     return np.where(unknown, MISSING, kinds).astype(np.int8), notes
+
+
+def _outnumber_zeros(cells: NDArray[np.object_], kinds: NDArray[np.int8]) -> bool:
+    """Whether every band is a plus, and the dashes are too many beside the zeros to be unknowns."""
+    if set(cells[kinds == PRESENT]) != {"+"} or set(cells[kinds == ABSENT]) != {"0"}:
+        return False
+    return bool(np.isin(cells[kinds == UNKNOWN], list(_DASHES)).sum() > (kinds == ABSENT).sum())

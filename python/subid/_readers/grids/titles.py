@@ -22,6 +22,12 @@ class Role(Enum):
 
 
 _NAMED = "(s|names?|ids?|labels?|codes?|no|nr|numbers?)?"
+# What DArT and others say of each marker. Many of these are 1 throughout a filtered table.
+_OF_MARKERS = re.compile(
+    "(allele|trimmed|marker|tag)?sequence(ref|snp)?|callrate|oneratio(ref|snp)?|qpmr|repavg"
+    "|reproducibility|repeatability|discordance|(avg|stdev)readdepth|avgcount(ref|snp)|avgpic"
+    "|pic(ref|snp)|freq(hom(ref|snp)|hets)|snpposition|errorrate|chromosome|linkagegroup"
+)
 _PATTERNS = {
     Role.SIZE: "(fragment|frag|band|marker|allele|bin|locus|mean|average)?(sizes?|lengths?|len)"
     "(in)?(bp|nt|bases|basepairs)?|(fragment|band|marker)?bp|basepairs|taille|tamaño|grösse|länge"
@@ -35,7 +41,7 @@ _PATTERNS = {
     Role.PEAK: "(peak)?(height|area|intensity|rfu)s?(inbp|inpoint)?[0-9]*|datapoint[0-9]*"
     "|dyesamplepeak",
     Role.SUMMARY: "totals?|sum|count|mean|average|(band|allele)?freq(uency)?"
-    "|(total|numberof|noof|n)bands|polymorphic|monomorphic",
+    "|(total|numberof|noof|n)bands|polymorphic|monomorphic|" + _OF_MARKERS.pattern,
     Role.GROUP: "(group|pop|population|species|region|site|location|locality|country|host|sex"
     f"|ploidy|cluster|year|date|note|comment|remark){_NAMED}|pop(data|flag)|lat(itude)?"
     "|lon(g|gitude)?",
@@ -79,6 +85,11 @@ def grouping_rank(title: str) -> int | None:
     return next(
         (rank for rank, words in enumerate(_GROUPINGS) if words.fullmatch(_word(title))), None
     )
+
+
+def describes_markers(title: str) -> bool:
+    """Whether a title is that of a marker's sequence, place or quality."""
+    return bool(_OF_MARKERS.fullmatch(_word(title)))
 
 
 def is_colour_title(title: str) -> bool:

@@ -15,6 +15,7 @@ from subid._readers.matrix import Matrix, NoBandsError
 from subid._readers.options import Options
 from subid._readers.shapes.body import raw_peaks
 from subid._readers.sizes.stated import stated_sizes
+from subid._readers.sizes.unbinned import unbinned_example
 from subid._table import MISSING
 from subid._wording import counted, listing
 
@@ -89,6 +90,8 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         on_plate.setdefault(plate, []).append(marker)
     for plate, sample in bandless:
         listed[on_plate.get(plate, []), taxon_at[sample]] = True
+    if sizes is not None and options.layout is None:
+        _refuse_split_bands(sizes[first], [plate for plate, _ in markers], bands, grid.source)
     if bandless:
         names = listing(sorted({sample for _, sample in bandless}), 50)
         notes.append(f"A row with no size adds no band: {names}.")
@@ -144,3 +147,16 @@ def _refuse_unbinned(sizes: NDArray[np.float64], rows: int, source: str) -> None
             " bins, pass --layout long)"
         )
         raise raw_peaks(source, evidence)
+
+
+def _refuse_split_bands(
+    sizes: NDArray[np.float64], plates: list[str], bands: NDArray[np.int8], source: str
+) -> None:
+    if example := unbinned_example(sizes, plates, bands == 1):
+        raise NoBandsError(
+            f"{source} lists sizes that were not binned: close ones, such as {example[0]:g} and"
+            f" {example[1]:g}, seldom occur in one sample, so they seem to be one band measured"
+            " several times",
+            "Give each band one size in all samples first, with RawGeno or GeneMapper, say. If"
+            " every size is indeed a marker of its own, pass --layout long.",
+        )

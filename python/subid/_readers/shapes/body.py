@@ -19,7 +19,7 @@ from subid._readers.grids.cells import (
 )
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, role_of, with_numbers
-from subid._readers.matrix import NoBandsError
+from subid._readers.matrix import NoBandsError, all_unknown
 from subid._readers.options import Options
 
 _MOST_TOP_ROWS = 200
@@ -78,6 +78,10 @@ def refuse_peaks(grid: Grid) -> None:
 
 def no_bands(grid: Grid) -> DataError:
     refuse_peaks(grid)
+    # The first two columns may be the plates and the sizes.
+    kinds = grid.kinds[1:, 2:]
+    if (kinds == UNKNOWN).sum() > max(1, (kinds > BLANK).sum()) and not (kinds <= PRESENT).any():
+        return all_unknown(grid.source, grid.cells[1:, 2:][kinds == UNKNOWN][0])
     return NoBandsError(
         f"{grid.source}: no table of bands was found",
         "It needs a row or column for each marker, or a list with the columns sample and size."

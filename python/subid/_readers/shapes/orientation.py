@@ -1,121 +1,179 @@
-"""Which way a wide table runs: by where its sizes stand, or else by how its labels look."""
+"""Which way a wide table runs, by the sum of all the clues to it.
+
+Each clue has a weight, which is above 0 if it says that the rows are samples and below 0 if it says
+that they are markers. Only stated sizes weigh enough to outvote all the other clues.
+"""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
 
 from subid._errors import DataError
-from subid._readers.grids.titles import Role
+from subid._readers.grids.titles import Role, describes_markers, grouping_rank
 from subid._readers.options import Options
+from subid._readers.shapes.looks import look, look_of_scores
 from subid._readers.shapes.margins import PLAIN, STATED, STRONG, Margin, size_margin
-from subid._readers.sizes.labels import PRIMER, worded
 from subid._readers.sizes.marker_table import MarkerTable
 
-_MARKER_WORD = re.compile(
-    r"(?i)(marker|locus|loc|band|frag(ment)?|bin|aflp|char(acter)?|var)[\W_]*[0-9]+"
-)
-_MARKER_LETTER = re.compile(r"(?i)[xvmlb]?[\W_]*[0-9]+")
-_PRIMER_PAIR = re.compile(
-    r".*(E[0-9]{2}.?M[0-9]{2}|[ACGT]{3}[\W_]{0,3}M?[\W_]?[ACGT]{3}|(?i:(eco|pst).{0,12}mse)).*"
-)
-_WITH_UNIT = re.compile(r"(?i).*[0-9] ?bp")
-_SAMPLE_WORD = re.compile(
-    r"(?i)(s|sp|sample|ind(iv|ividual)?|t|taxon|otu|iso(late)?|strain|acc(ession)?|plant|tree|pop"
-    r"|clone|genotype|specimen)[\W_]*[0-9].*"
-)
-# The least lead in the look of the labels and titles that settles the matter without a warning.
 _SURE = 2.5
+"""The least sum that settles the matter without a warning."""
+_USUAL = 0.5
+"""Most tables have a row for each sample."""
+_FEWEST_ORDERED = 8
+"""Fewer numbers than this are often in order by chance."""
+# Titles that speak of samples, but do not outrank 'name' as the column that names them.
+_OF_SAMPLES = re.compile(r"(?i)(file|plant|tree|line|cultivar|variety|voucher)[\W_]*(name|id|no)?")
 
 
-def taxa_in_rows(
-    top: list[Margin], side: list[Margin], options: Options, table: MarkerTable | None, source: str
-) -> tuple[bool, bool]:
-    """Whether the markers run across the top, and whether that is more than a guess."""
+@dataclass(frozen=True)
+class Direction:
+    in_rows: bool
+    """Whether the rows are the samples."""
+    sure: bool
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The margins above the scores or beside them."""
+
+    lines: list[Margin]
+    sizes: Margin
+    """The margin that is likeliest to give sizes, or else labels."""
+    strength: int
+    """Of the evidence that it gives sizes."""
+
+    @property
+    def ordered(self) -> bool:
+        return self.strength in (PLAIN + 1, STRONG + 1)
+
+    @property
+    def measured(self) -> bool:
+        """Whether `sizes` is a further margin of numbers, after the names or the row numbers."""
+        earlier = self.lines[: self.lines.index(self.sizes)]
+        named = any(line.dense and line.role is not Role.PLATE for line in earlier)
+        return named and self.sizes.numeric and self.sizes.role is None
+
+    @property
+    def labels(self) -> list[str]:
+        naming = (line for line in self.lines if line.unique and not line.numeric)
+        return next(naming, self.sizes).values
+
+    @property
+    def titled_as_samples(self) -> bool:
+        """Whether a title says so. 'ID' and 'name' may stand over markers too."""
+        return any(
+            (line.role is Role.SAMPLE and line.title.casefold() not in ("id", "name"))
+            or _OF_SAMPLES.fullmatch(line.title)
+            for line in self.lines
+        )
+
+
+def find_direction(
+    top: list[Margin],
+    side: list[Margin],
+    kinds: NDArray[np.int8],
+    options: Options,
+    table: MarkerTable | None,
+    source: str,
+) -> Direction:
+    """`kinds` is the block of scores, and `top` and `side` are the margins around it."""
     if options.layout is not None:
-        return options.layout != "taxa-in-columns", True
+        return Direction(options.layout != "taxa-in-columns", sure=True)
     # Populations, coordinates and totals are numbers too.
-    side = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
+    labelling = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
     doubting = replace(options, trust_sizes=False)
-    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, side))
+    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, labelling))
     if not across and not down and options.trust_sizes:
-        (above, across), (beside, down) = (size_margin(s, options, table) for s in (top, side))
+        (above, across), (beside, down) = (size_margin(s, options, table) for s in (top, labelling))
+    # Samples need names, so with labels on one side only there is little to weigh.
     if beside is None:
-        # A header alone names the taxa, unless it looks like markers.
-        unnamed = above is not None and not across and not side and above.role is None
-        return not (above and unnamed and look(above.values) < 1 and table is None), True
+        unnamed = above is not None and not across and not labelling and above.role is None
+        of_samples = above is not None and unnamed and look(above.values) <= 0 and table is None
+        return Direction(not of_samples, sure=True)
     if above is None:
-        return not down or table is not None, True
-    roles = {line.role for line in side}
-    samples = Role.SAMPLE in roles and beside.role not in (Role.SIZE, Role.MARKER)
-    markers = bool(roles & {Role.SIZE, Role.MARKER}) and not samples
-    if any(line.role is Role.GROUP and line.dense and not line.unique for line in top):
-        samples, markers = False, True
-    if down >= STATED:
-        # The corner cell may be the title of the row, and a sample may have a length.
-        plate_row = any(line.role is Role.PLATE and line is not above for line in top)
-        titles = {line.title.casefold() for line in side if line.role is Role.SAMPLE}
-        named = bool(titles - {"id", "name"}) and across >= PLAIN
-        return named or (across >= STATED and plate_row), True
-    if across and down:
-        lean = across - down + 3 * samples - 3 * (markers and across < STATED)
-        if not lean:
-            raise DataError(
-                f"{source}: both {above} and {beside} could hold the sizes. Say which way the"
-                " table runs, with --layout taxa-in-rows or --layout taxa-in-columns."
-            )
-        return lean > 0, True
-    upper, lower = look(above.values), look(beside.values)
-    lead = upper - lower + _title_lead(side, samples, markers)
-    # Sample numbers beside markers without sizes must not be taken for sizes.
-    if across:
-        accessions = across < PLAIN and all(map(_is_accession, above.values))
-        titled = markers and (Role.PLATE in roles or lower > 0 or (accessions and lower >= -1))
-        in_rows = across >= STRONG or not (lower > 2 or (titled and upper < 3))
-    elif down:
-        digits = sum(bool(re.search("[0-9]", value)) for value in above.values)
-        doubtful = upper > 0 or down < PLAIN or (samples and 2 * digits > len(above.values))
-        doubtful &= down < STRONG and (upper > 2 or lower < 3)
-        # Nor must a measurement that stands between the samples' names and numbered markers.
-        measured = upper > 1 and any(map(_names, side[: side.index(beside)]))
-        in_rows = not markers and (measured or doubtful)
-    elif table is not None and len(above.values) != len(beside.values):
-        in_rows = len(table.sizes) != len(beside.values)
-    else:
-        in_rows = lead >= 0
-    return in_rows, (lead if in_rows else -lead) >= _SURE
+        return Direction(not down or table is not None, sure=True)
+
+    upper = _Side(top, above, across)
+    lower = _Side(labelling, beside, down)
+    lead = (
+        _USUAL
+        + (_sizes(upper, in_header=True) - _sizes(lower, in_header=across >= PLAIN))
+        + (look(upper.labels) - look(lower.labels))
+        + _titles_of_labels(upper, lower)
+        + (_other_margins(top, upper) - _other_margins(side, lower))
+        + _count_of_markers(upper, lower, table)
+        + look_of_scores(kinds)
+    )
+    if abs(lead) < _SURE:
+        _refuse_close_call(upper, lower, lead >= 0, source)
+    return Direction(lead >= 0, abs(lead) >= _SURE)
 
 
-def _title_lead(side: list[Margin], samples: bool, markers: bool) -> float:
-    """How strongly the titles of the columns beside the scores say that the rows are samples."""
-    plated = any(line.role is Role.PLATE for line in side)
-    if markers:
+def _sizes(side: _Side, *, in_header: bool) -> float:
+    """How surely a side has sizes. Names and measurements are often numbers too."""
+    if side.strength >= STATED:
+        return 15 if side.strength == STATED else 30
+    if side.strength < PLAIN:
+        return 0 if side.measured else side.strength / 4
+    telling = side.ordered and len(side.sizes.values) >= _FEWEST_ORDERED
+    if side.measured:
+        return 2.5 if telling else float(side.ordered or side.strength >= STRONG)
+    if side.strength >= STRONG:
+        return 7
+    # Samples are numbered down the first column more often than along the header.
+    return 0.5 + side.ordered * (1.5 if in_header else 0.5) + telling
+
+
+def _titles_of_labels(upper: _Side, lower: _Side) -> float:
+    """What the titles over the columns of labels say. The one in the corner may be the header's."""
+    roles = {line.role for line in lower.lines}
+    if lower.strength >= STATED:
+        # A sample may have a length, and 'size' in the corner titles both sides.
+        if lower.titled_as_samples and upper.strength >= PLAIN:
+            return 18
+        plated = any(line.role is Role.PLATE for line in upper.lines if line is not upper.sizes)
+        return 4 if upper.strength >= STATED and plated else -7
+    of_samples = Role.SAMPLE in roles and lower.sizes.role not in (Role.SIZE, Role.MARKER)
+    if roles & {Role.SIZE, Role.MARKER} and not of_samples:
         # The plain table's own title counts for most.
-        return -5.5 if plated or any(line.title == "marker" for line in side) else -2.5
-    named = {line.title.casefold() for line in side if line.role is Role.SAMPLE}
-    if samples and named - {"id", "name"}:
-        return 2.5
-    return -2.5 if plated and not samples else 0.5 * samples
+        return -4 if any(line.title == "marker" for line in lower.lines) else -3
+    return 2.5 if lower.titled_as_samples else 0.5 * of_samples
 
 
-def look(labels: list[str]) -> int:
-    """How much labels look like those of markers (up to 3) and not of samples (down to -3)."""
-    values = [value[:200] for value in labels[1:] or labels]
-
-    def all_match(pattern: re.Pattern[str]) -> bool:
-        return all(map(pattern.fullmatch, values))
-
-    if any(map(all_match, (_MARKER_WORD, _PRIMER_PAIR, _WITH_UNIT))):
-        return 3
-    if all_match(_MARKER_LETTER):
-        return 1 if all(map(str.isdigit, values)) else 2
-    if all_match(_SAMPLE_WORD):
-        return -3
-    return -1 if worded(labels) else 0
-
-
-def _is_accession(label: str) -> bool:
-    """Whether a label is a name with a number, as in Carex_1207."""
-    return bool(re.search("[A-Za-z][a-z]{3}", label)) and not PRIMER.search(label)
+def _other_margins(lines: list[Margin], side: _Side) -> float:
+    """How much the margins beside the labels are about markers, and not about samples."""
+    others = [line for line in lines if line is not side.sizes]
+    weight = 0.0
+    # One dye or primer for all says nothing of what they are.
+    if any(line.role is Role.PLATE and len(set(line.values) - {""}) > 1 for line in others):
+        weight += 0 if side.titled_as_samples else 3
+    if any(describes_markers(line.title) for line in others):
+        weight += 4
+    groups = [line for line in lines if line.role is Role.GROUP and line.dense and not line.unique]
+    if groups:
+        weight -= 4 if any(grouping_rank(line.title) is not None for line in groups) else 2
+    return weight
 
 
-def _names(line: Margin) -> bool:
-    return line.unique and not line.numeric and look(line.values) < 2
+def _count_of_markers(upper: _Side, lower: _Side, table: MarkerTable | None) -> float:
+    """A marker table without labels has a size for each marker."""
+    if table is None or upper.strength or lower.strength:
+        return 0
+    fits = [len(side.labels) == len(table.sizes) for side in (upper, lower)]
+    return 20 * (fits[0] - fits[1])
+
+
+def _refuse_close_call(upper: _Side, lower: _Side, in_rows: bool, source: str) -> None:
+    """Ask and do not guess, where the other reading would have other sizes, and as likely ones."""
+    if upper.strength == lower.strength >= PLAIN and not lower.measured:
+        doubt = f"both {upper.sizes} and {lower.sizes} could hold the sizes"
+    elif in_rows and lower.measured and lower.ordered and not upper.strength:
+        doubt = f"{lower.sizes} could hold the sizes of markers, or a measurement of samples"
+    else:
+        return
+    raise DataError(
+        f"{source}: {doubt}. Say which way the table runs, with --layout taxa-in-rows or --layout"
+        " taxa-in-columns."
+    )

@@ -6,15 +6,16 @@ import numpy as np
 
 from subid._errors import DataError
 from subid._readers import limits
-from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, PRESENT, to_bands
+from subid._readers.grids.cells import BLANK, HOW_TO_SCORE, PRESENT, TEXT, to_bands
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role
-from subid._readers.matrix import Matrix, NoBandsError, deferring_faults
+from subid._readers.matrix import Matrix, NoBandsError, deferring_faults, no_sizes
 from subid._readers.options import Options
 from subid._readers.shapes.about import about_margins
+from subid._readers.shapes.alleles import refuse_snps
 from subid._readers.shapes.body import Body, find_body, refuse_peaks
 from subid._readers.shapes.margins import PLAIN, STATED, Margin, margins, size_margin
-from subid._readers.shapes.orientation import taxa_in_rows
+from subid._readers.shapes.orientation import Direction, find_direction
 from subid._readers.shapes.roles import (
     label_margin,
     name_margin,
@@ -22,6 +23,7 @@ from subid._readers.shapes.roles import (
     plate_names,
     sizeless_label_margin,
 )
+from subid._readers.shapes.statistics import without_statistics
 from subid._readers.sizes.labels import read_labels, without_sizes, worded
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._readers.sizes.stated import stated_sizes
@@ -35,6 +37,8 @@ class Dialect:
     grid: Grid
     program: str = ""
     notes: list[str] = field(default_factory=list)
+    sizeless: str = ""
+    """Why the labels are no sizes, if the format settles that."""
 
 
 def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> Matrix:
@@ -43,18 +47,21 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
     _check_widths(grid, body)
     longer = max(len(body.rows), len(body.columns))
     limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
+    direction = _direction(grid, body, options, table)
+    in_rows, sure = direction.in_rows, direction.sure
+    if not in_rows:
+        body = without_statistics(grid, body)
     top, side = margins(grid, body, options)
-    in_rows, sure = taxa_in_rows(top, side, options, table, grid.source)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
     row_places = [grid.row_place(row) for row in body.rows]
     column_places = [grid.column_place(column) for column in body.columns]
     places, taxon_places = (column_places, row_places) if in_rows else (row_places, column_places)
 
-    sizing, evidence = size_margin(of_markers, options, table)
+    sizing, evidence = size_margin([] if dialect.sizeless else of_markers, options, table)
     stated = sizing if sizing and sizing.role is Role.SIZE and sizing.numeric else None
     naming = label_margin(of_markers, sizing) if evidence == STATED else sizing
-    sizeless = None
-    if not evidence and table is None:
+    sizeless = no_sizes(grid.source, dialect.sizeless) if dialect.sizeless else None
+    if not (evidence or sizeless) and table is None:
         sizeless = without_sizes(naming.values if naming else [], options, grid.source)
     if sizeless:
         sizing = naming = sizeless_label_margin(of_markers)
@@ -86,7 +93,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         sizes = stated_sizes(stated.values, places, grid.source) if stated else None
         plates = plate_names(plating, places, grid.source)
         notes = [*dialect.notes, *_unused(grid, body, top, side, used), *body.notes, *written]
-    if sizeless and not sure:
+    if not sure:
         notes.append(
             f"Warning: the labels hardly show which way the table runs, and {names} was taken for"
             " the samples. If those are markers, pass --layout"
@@ -94,11 +101,11 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         )
 
     plain = not in_rows and stated is not None and len(used) >= len(top) + len(side) + 1
-    direction = "taxa in rows" if in_rows else "taxa in columns"
+    way = "taxa in rows" if in_rows else "taxa in columns"
     kind = "plain table" if plain else dialect.program if in_rows else ""
     return Matrix(
         source=grid.source,
-        layout=f"{kind} ({grid.form}, {direction})" if kind else f"{grid.form}, {direction}",
+        layout=f"{kind} ({grid.form}, {way})" if kind else f"{grid.form}, {way}",
         taxa=names.values,
         taxon_places=taxon_places,
         labels=labels,
@@ -111,6 +118,15 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
         notes=notes,
         about=about_margins(of_taxa, names, options),
     )
+
+
+def _direction(grid: Grid, body: Body, options: Options, table: MarkerTable | None) -> Direction:
+    """Which way the table runs, once it is known not to hold SNP calls either way."""
+    top, side = margins(grid, body, options)
+    kinds = grid.kinds[np.ix_(body.rows, body.columns)]
+    refuse_snps([line.values for line in side], kinds, grid.source)
+    refuse_snps([line.values for line in top], kinds.T, grid.source)
+    return find_direction(top, side, kinds, options, table, grid.source)
 
 
 def _check_widths(grid: Grid, body: Body) -> None:
@@ -170,7 +186,9 @@ def _unused(
         if line in used or line.role is not None:
             continue
         kinds = grid.kinds[line.index, body.columns]
-        named = line.index > header and line.title
+        # A row of a few words sorts the samples, as one of sites or of enzymes does.
+        sorts = (kinds == TEXT).all() and 1 < len(set(line.values)) <= len(kinds) / 2
+        named = line.index > header and line.title and not (sorts and used[0] in top)
         if (named or (line.index > header and (kinds <= PRESENT).any())) and (kinds > BLANK).any():
             raise _not_a_band(grid, line.index, body.columns[int((kinds > BLANK).argmax())])
         if line.title and line.dense and (kinds <= PRESENT).all():
