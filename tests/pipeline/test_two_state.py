@@ -48,7 +48,11 @@ def test_a_table_without_sizes_converges_and_says_so_in_the_models_terms(cli, ta
     assert {path.name for path in (tmp_path / "out").glob("*.csv")} == {"cells.csv", "samples.csv"}
 
     page = (tmp_path / "out/report.html").read_text("utf-8").partition("<details><summary>Sett")[0]
-    for words in ("changes per marker", "rate shape, exponential with mean 1", "order of the file"):
+    for words in (
+        "changes per marker",
+        "gamma shape, exponential with mean 1",
+        "order of the file",
+    ):
         assert words in page
     for words in ("substitutions", "Homolog", "deletion rate", "EcoRI", "size (bp)", "stationary"):
         assert words not in page

@@ -1,13 +1,11 @@
 import pytest
 
 from subid._report import names
-from subid._report.canvas import Label
 
 
 def marked(name):
     """The text, with each italic stretch between stars."""
-    stretches = Label.of(name, (0, 0), 10).stretches()
-    return "".join(f"*{text}*" if italic else text for text, italic in stretches)
+    return "".join(f"*{text}*" if italic else text for text, italic in name.stretches())
 
 
 @pytest.mark.parametrize(

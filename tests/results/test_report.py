@@ -46,7 +46,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(posterior, folder):
     assert "script" not in page.tags
     assert {*posterior.markers.taxa, *posterior.markers.notes} <= set(page.texts)
     assert posterior.summary()["verdict"] in page.texts
-    assert "doi:10.1214/08-AOAS212" in "".join(page.texts)
+    assert "doi.org/10.1214/08-AOAS212" in "".join(page.texts)
     assert page.tags.count("svg") == len(list((folder / "figures").iterdir()))
 
 

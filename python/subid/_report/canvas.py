@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from itertools import pairwise
 from typing import Literal
 
 from subid._report.lettering import text_width
@@ -95,11 +94,7 @@ class Label:
         return [self.point(*corner) for corner in box(self.start, -half, self.width, 2 * half)]
 
     def stretches(self) -> Iterator[tuple[str, bool]]:
-        """The text in parts, each with whether it is italic."""
-        ends = [0, *(end for span in self.italic for end in span), len(self.text)]
-        for number, (start, end) in enumerate(pairwise(ends)):
-            if end > start:
-                yield self.text[start:end], number % 2 == 1
+        return Name(self.text, self.italic).stretches()
 
 
 @dataclass

@@ -9,12 +9,12 @@ from typing import Literal
 from subid._diagnostics.draws import RARE
 from subid._estimates.predictive import predictive_statistics
 from subid._estimates.results import Results
-from subid._estimates.words import MARKS, MODELS
+from subid._estimates.words import MARKS
 from subid._report import charts, gel, trees
 from subid._report.canvas import Canvas
 from subid._report.palette import group_colours
 from subid._report.phylogram import Tips, tree_figure
-from subid._trees.style import TreeStyle
+from subid._trees.style import MAJORITY
 
 Draw = Callable[[Results], Iterator[Canvas]]
 """Yields nothing when the analysis has nothing to show."""
@@ -72,18 +72,19 @@ def _figure(
 @_figure("tree", "tree")
 def _tree(results: Results) -> Iterator[Canvas]:
     if results.draws.total:
-        unit = MODELS[results.settings.model.kind].unit
-        markers = results.markers
-        tips = Tips(markers.taxa, markers.groups, group_colours(markers))
-        yield tree_figure(results.consensus.tree, tips, TreeStyle(), unit)
+        unit = results.settings.model._process.unit
+        markers, style = results.markers, results.style
+        tips = Tips(results.tips, markers.groups, group_colours(markers))
+        consensus = results.majority if style.min_support >= MAJORITY else results.consensus
+        yield tree_figure(consensus.tree, tips, style, unit)
 
 
 @_figure("topologies", "topologies")
 def _topologies(results: Results) -> Iterator[Canvas]:
     tree, rooted = results.consensus.tree, results.consensus.rooting == "sampled"
-    best = results.rooted_trees if rooted else results.unrooted_trees
+    best = results.recurrent(results.rooted_trees if rooted else results.unrooted_trees)
     if best := [each for each in best if each[1]["probability"] >= RARE]:
-        yield trees.topologies_figure(best, tree, results.markers.taxa, rooted=rooted)
+        yield trees.topologies_figure(best, tree, results.tips, rooted=rooted)
 
 
 @_figure("gel-#", "bands")

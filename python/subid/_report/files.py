@@ -8,6 +8,7 @@ from subid._estimates.results import Results
 from subid._report.figures import draw_figures
 
 REPORT = "report.html"
+METHODS = "methods.txt"
 
 
 def can_draw_pdf() -> bool:
@@ -25,14 +26,17 @@ def require_pdf() -> None:
 def report_files(
     results: Results, *, report: bool, pdf: bool
 ) -> Iterator[tuple[str, str | list[bytes]]]:
-    """The name and content of each file: the report with its SVG figures, and the PDF ones."""
+    """The name and content of each file: the report, its methods and its figures."""
     figures = draw_figures(results) if report or pdf else []
     if report:
+        from subid._report.methods import methods
         from subid._report.page import render
 
         svgs = {each.name: each.canvas.svg() for each in figures}
         yield from ((f"figures/{name}.svg", svg) for name, svg in svgs.items())
-        yield REPORT, render(results, figures, svgs)
+        written = methods(results)
+        yield REPORT, render(results, figures, svgs, written)
+        yield METHODS, written.text()
     if pdf:
         from subid._report.pdf import pdf as to_pdf
 

@@ -40,8 +40,8 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
     middles = [left + (number + 0.5) * column for number in range(len(members))]
     centres = dict(zip(sizes, middles, strict=False))
     below = 35 + max(25, *(text_width(tick, 9) for tick in ticks)) + linked * (_BARS + 6)
-    canvas = Canvas(f"Bands of plate {plate}", left + width + 8, bottom + below)
-    canvas.text(6, 12, f"Plate {shorten([plate], 60)[0]}", 13, bold=True)
+    canvas = Canvas(f"Bands of primer pair {plate}", left + width + 8, bottom + below)
+    canvas.text(6, 12, f"Primer pair {shorten([plate], 60)[0]}", 13, bold=True)
 
     places = place(tree, 6, top + row / 2, _TREE, row, to_scale=True)
     draw_names(canvas, places, names, _TREE + 14, size)

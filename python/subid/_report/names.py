@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from subid._report.lettering import text_width
 
@@ -37,6 +38,13 @@ class Name:
 
     def width(self, size: float) -> float:
         return text_width(self.text, size)
+
+    def stretches(self) -> Iterator[tuple[str, bool]]:
+        """The text in parts, each with whether it is italic."""
+        ends = [0, *(end for span in self.italic for end in span), len(self.text)]
+        for number, (start, end) in enumerate(pairwise(ends)):
+            if end > start:
+                yield self.text[start:end], number % 2 == 1
 
     def spliced(self, start: int, end: int, new: str) -> "Name":
         """With `new` in place of the letters from `start` to `end`. The rest keep their italics."""

@@ -1,4 +1,4 @@
-"""The priors, as curves and as words. Each is in the form that `Priors.for_core` gives."""
+"""The priors, as curves. Each is in the form that `Priors.for_core` gives."""
 
 import math
 from typing import Any
@@ -53,19 +53,6 @@ def own_priors(priors: dict[str, Any]) -> dict[str, Prior]:
     """The priors of the continuous parameters, by the parameters' names."""
     [(kind, insertion)] = priors["insertion"].items()
     return {name: priors[name] for name in CONTINUOUS} | {f"insertion_{kind}": insertion}
-
-
-def describe(prior: Prior) -> str:
-    [(kind, values)] = prior.items()
-    if kind == "fixed":
-        return f"fixed at {values:g}"
-    if kind == "gamma" and values["shape"] == 1:
-        return f"exponential with mean {1 / values['rate']:g}"
-    if kind == "gamma":
-        return f"gamma with shape {values['shape']:g} and rate {values['rate']:g}"
-    if kind == "beta":
-        return f"beta({values['a']:g}, {values['b']:g})"
-    return f"uniform from {values['min']:g} to {values['max']:g}"
 
 
 def _extent(prior: Prior) -> tuple[float, float]:

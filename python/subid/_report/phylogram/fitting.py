@@ -30,7 +30,9 @@ SMALLEST = 6.7
 
 _LEADING = 1.06
 """The least distance between lines, over the size of their type."""
+_USUAL_ROW = 15
 _WIDEST_ROW = 22
+_SHORT_TREE = 400
 _NARROWEST_TREE = 300
 _WIDEST_TREE = 440
 _GOOD_RADIUS = 215
@@ -153,11 +155,12 @@ def _sizes(largest: float, smallest: float) -> list[float]:
 
 
 def _rectangular(outline: Outline, choices: list[Wording], height: float) -> Fit:
-    row = min(height / outline.lines, _WIDEST_ROW)
+    # A small tree gets airy rows, but none is stretched just to fill the page.
+    row = min(height / outline.lines, max(_SHORT_TREE / outline.lines, _USUAL_ROW), _WIDEST_ROW)
     if row < SMALLEST:
         # It will not fit the page in any case, so it may as well be easy to read.
         row = COMFORTABLE * _LEADING
-    largest = min(max(0.8 * row, min(row / _LEADING, COMFORTABLE), SMALLEST), LARGEST)
+    largest = min(max(0.72 * row, min(row / _LEADING, COMFORTABLE), SMALLEST), LARGEST)
     frame = Rectangular(MARGIN, row)
     trials = (
         Fit(outline, wording, frame, size, root=MARGIN + 8, tips=MARGIN + _NARROWEST_TREE)
