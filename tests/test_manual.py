@@ -4,8 +4,10 @@ The pages on settings, the API and clusters are run beside the tests of their mo
 """
 
 import functools
+import json
 import random
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -21,14 +23,13 @@ PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("doc
 
 @pytest.fixture
 def follow(cli, tmp_path, monkeypatch):
-    """Run a page's blocks in order, in a folder that has the examples."""
+    """Run a page's blocks in order, with short runs, in a folder that has the examples."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
 
-    def run_page(name, *, briefly=True):
+    def run_page(name, *, limit=lambda words: ["--max-sweeps", "20"]):
         names, ran = {"subid": subid}, 0
-        if briefly:
-            monkeypatch.setattr(subid, "run", functools.partial(subid.run, max_sweeps=20))
+        monkeypatch.setattr(subid, "run", functools.partial(subid.run, max_sweeps=20))
         page = (ROOT / f"docs/{name}.md").read_text("utf-8")
         for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
             if language == "toml":
@@ -38,9 +39,10 @@ def follow(cli, tmp_path, monkeypatch):
             for line in block.splitlines() if language == "sh" else []:
                 words = shlex.split(line, comments=True)[1:]
                 words = [path for word in words for path in expand(word)]
-                short = briefly and words[0] in ("run", "compare")
-                done = cli(*words, *(["--max-sweeps", "20"] if short else []))
-                assert done.status == (3 if short else 0), (line, done.err)
+                samples = words[0] in ("run", "compare")
+                done = cli(*words, *(limit(words) if samples else []))
+                unconverged = samples or words[0] == "summarize"
+                assert done.status == (3 if unconverged else 0), (line, done.err)
                 ran += 1
         assert ran
         return names
@@ -52,13 +54,50 @@ def expand(word):
     return sorted(map(str, Path().glob(word))) if "/*" in word else [word]
 
 
-def test_the_tutorial_ends_with_a_rooted_figure(follow):
-    posterior = follow("tutorial", briefly=False)["posterior"]
-    assert posterior.converged
-    assert len(posterior.markers.taxa) == 8
-    assert "Plant 1" in Path("results/lab/figures/tree.svg").read_text("utf-8")
-    assert Path("results/lab/figures/tree.pdf").exists()
-    assert subid.load("results/lab").markers.labels[0] == "ACT-CAG_49,8"
+def test_the_tutorial_finds_the_hybrid_and_ends_with_a_figure(follow):
+    def limit(words):
+        return ["--max-sweeps", "100"] if "two-state" in words else ["--max-time", "0.5"]
+
+    names = follow("tutorial", limit=limit)
+    first, second, sites = (
+        json.loads(Path(f"results/{name}/summary.json").read_text("utf-8"))
+        for name in ("first", "study", "sites")
+    )
+
+    def broken(summary):
+        weak = [row for row in summary["groups"] if row["monophyly"] < 0.5]
+        return {row["name"]: row["outside"][0]["sample"] for row in weak}
+
+    assert set(broken(first)) == {"Exempla alpina", "Exempla montana"}
+    assert broken(first)["Exempla alpina"] == "Tarn 3"
+    assert set(broken(second)) == {"Exempla montana"}
+    assert sorted(row["bands"] for row in first["samples"])[-2:] == [157, 176]
+    assert f"{first['replicates']['mismatch_rate']:.1%}" == "2.2%"
+    assert len(sites["groups"]) == 10
+
+    assert names["posterior"].summary()["consensus"]["rooting"] == "outgroup"
+    figure = Path("results/study/figures/tree.svg").read_text("utf-8")
+    assert ("Gorge 1" in figure, "Ridge 1" in figure) == (True, False)
+    assert Path("results/study/figures/tree.pdf").exists()
+    assert "2 samples (Tarn 3 and blank)" in Path("results/study/methods.txt").read_text("utf-8")
+
+
+def test_the_tutorials_commands_suit_windows_too():
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    commands = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+    assert '"Tarn 3"' in commands
+    assert not set(commands) & set("'\\#$")
+
+
+def test_the_script_makes_the_tutorials_study(tmp_path):
+    runpy.run_path(str(ROOT / "examples/make_study.py"))["main"](tmp_path)
+    for name in ("study.csv", "study-samples.csv"):
+        assert (tmp_path / name).read_text() == (ROOT / "examples" / name).read_text()
+
+
+def test_the_page_on_figures(follow):
+    follow("figures")
+    assert Path("results/figure/methods.txt").exists()
 
 
 def test_the_input_page(follow):
