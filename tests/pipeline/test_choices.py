@@ -245,3 +245,39 @@ def test_a_setting_that_the_model_ignores_gets_a_note(cli, tmp_path):
     [note] = [note for note in summary(tmp_path / "out")["notes"] if note.startswith("Ignored")]
     assert "protocol.enzymes (--enzymes), priors.indel_r." in note
     assert note in done.out
+
+
+def test_the_style_reaches_the_figure(cli, finished, tmp_path):
+    posterior = subid.load(finished)
+    posterior.write(tmp_path / "plain")
+    posterior.write(tmp_path / "round", tree_layout="round")
+    cli("summarize", finished, "--tree-layout", "round")
+    plain, by_keyword, by_flag = (
+        (folder / "figures/tree.svg").read_text("utf-8")
+        for folder in (tmp_path / "plain", tmp_path / "round", finished)
+    )
+    assert plain != by_keyword == by_flag
+
+
+def test_no_file_gives_away_the_folder_of_the_input(cli, tmp_path, sheet):
+    private = tmp_path / "private, very"
+    private.mkdir()
+    lines = SMALL.read_text().splitlines()
+    (private / "one.csv").write_text("\n".join(lines))
+    (private / "two.csv").write_text("size,A,B,C\n210,1,0,1\n260,0,1,1\n301,1,1,0\n")
+    data = private / "one.csv", private / "two.csv"
+    out = tmp_path / "shared"
+    done = cli("run", *data, "-o", out, "--max-sweeps", 20)
+    cli("summarize", out, "--groups", shutil.copy(sheet, private))
+    assert "two.csv lacks" in done.out
+    assert "private" not in done.out
+    for path, content in snapshot(out).items():
+        assert not any(word in content for word in (b"private, very", b"RUN_FOLDER")), path
+
+
+def test_a_marker_table_is_named_without_its_folder(tmp_path):
+    (tmp_path / "bands.csv").write_text("sample,Ma,Mb,Mc\nA,1,0,1\nB,1,1,0\nC,0,1,1\n")
+    (tmp_path / "sizes.csv").write_text("marker,size\nMa,101\nMb,133\nMc,177\n")
+    markers = subid.read_markers(tmp_path / "bands.csv", marker_table=tmp_path / "sizes.csv")
+    notes = subid.Sampler(markers).posterior().summary()["notes"]
+    assert "Sizes were taken from sizes.csv, by label." in notes

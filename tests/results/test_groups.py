@@ -14,6 +14,7 @@ import pytest
 import subid
 from results.studies import study
 from subid import Markers, Posterior
+from subid._estimates.group_words import breakers
 from subid._trees.forest import Forest
 from subid._trees.tree import from_parents
 
@@ -89,6 +90,19 @@ def test_a_mislabelled_sample_breaks_its_own_group_and_the_one_that_it_is_in(spe
     intruder = rows[home]["inside"][0]
     assert (intruder["sample"], intruder["group"]) == (stray, label)
     assert 0.5 < intruder["probability"] <= 1 - rows[home]["monophyly"]
+
+
+def test_a_few_breakers_are_named_and_many_are_counted_as_in_a_typical_draw():
+    def rows(group, *shares):
+        return [
+            {"sample": f"{group}{n}", "group": group, "probability": p}
+            for n, p in enumerate(shares)
+        ]
+
+    group = {"monophyly": 0.2, "outside": rows("a", *[0.4] * 6), "inside": rows("b", 0.78, 0.02)}
+    assert breakers(group) == "about 3 of its samples fall outside; 'b0' (0.78) falls inside"
+    assert breakers(group, 0).endswith("; 1 sample of b falls inside")
+    assert breakers({"monophyly": None, "outside": [], "inside": []}) == ""
 
 
 @pytest.mark.parametrize("clock", ["none", "strict"])

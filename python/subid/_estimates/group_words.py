@@ -1,6 +1,5 @@
 """Groups, torn samples and replicates in the words that the terminal and the report share."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,33 +9,37 @@ from subid._wording import counted, listing
 Row = dict[str, Any]
 
 USUAL = 0.5
-"""A sample that breaks a group this often is named before those that do so now and then."""
+"""A sample is named if it breaks a group at least this share as often as the worst one does."""
 
 
 def breakers(group: Row, limit: int = 3) -> str:
     """The samples that break a row of the summary's groups, naming up to `limit` on each side."""
-    everyone = [row["probability"] for row in group["outside"] + group["inside"]]
-    # Those that break it far less often than the worst one would only lengthen the count.
-    least = USUAL * max(everyone, default=0)
+    shares = [row["probability"] for row in group["outside"] + group["inside"]]
+    least = USUAL * max(shares, default=0)
     phrases = []
     for side in ("outside", "inside"):
         rows = [row for row in group[side] if row["probability"] >= least]
-        if rows:
-            verb = "falls" if len(rows) == 1 else "fall"
-            phrases.append(f"{_subject(rows, limit, own=side == 'outside')} {verb} {side}")
+        if not rows:
+            continue
+        count = len(rows)
+        if count <= limit:
+            subject = _joined([f"'{row['sample']}' ({row['probability']:.2f})" for row in rows])
+        else:
+            # They need not all break it in one draw, so give the number that do in a typical one.
+            typical = sum(row["probability"] for row in group[side]) / (1 - group["monophyly"])
+            count = max(round(typical), 1)
+            subject = f"{count} of its samples" if side == "outside" else _outsiders(rows, count)
+            subject = subject if count == len(rows) else f"about {subject}"
+        phrases.append(f"{subject} {'falls' if count == 1 else 'fall'} {side}")
     return "; ".join(phrases)
 
 
-def _subject(rows: list[Row], limit: int, *, own: bool) -> str:
-    """The samples by name with their probabilities if they are few, and otherwise their count."""
-    if len(rows) <= limit:
-        return _joined([f"'{row['sample']}' ({row['probability']:.2f})" for row in rows])
-    if own:
-        return f"{len(rows)} of its samples"
-    homes = Counter(row["group"] for row in rows)
-    if None in homes or len(homes) > max(limit, 1):
-        return counted(len(rows), "other sample")
-    return f"{counted(len(rows), 'sample')} of {_joined([name for name, _ in homes.most_common()])}"
+def _outsiders(rows: list[Row], count: int) -> str:
+    """So many samples of other groups, which are named if they are one or two."""
+    homes = list(dict.fromkeys(row["group"] for row in rows))
+    if None in homes or len(homes) > 2:
+        return counted(count, "other sample")
+    return f"{counted(count, 'sample')} of {_joined(homes)}"
 
 
 def _joined(phrases: Sequence[str]) -> str:

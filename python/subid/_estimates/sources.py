@@ -10,6 +10,8 @@ _PART = re.compile(r", (?:sheet|matrix) '|, table \d")
 _NEXT_PATH = re.compile(
     r"(?<=\w), (?=[/\\]|[A-Za-z]:[/\\]|\.\.?[/\\])|(?<=\.\w{3}), |(?<=\.\w{4}), "
 )
+# A marker table is no part of the source, and only its note names it.
+_MARKER_FOLDER = re.compile(r"(?<=Sizes were taken from ).*[/\\](?=[^/\\]+\.\w+, )")
 
 
 def without_folders(markers: Markers) -> Markers:
@@ -20,7 +22,7 @@ def without_folders(markers: Markers) -> Markers:
     def shorten(text: str) -> str:
         for path in sorted(names, key=len, reverse=True):
             text = text.replace(path, names[path])
-        return text
+        return _MARKER_FOLDER.sub("", text)
 
     return replace(
         markers, source=shorten(markers.source), notes=tuple(map(shorten, markers.notes))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import shlex
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
 from subid._wording import counted
@@ -15,18 +15,6 @@ if TYPE_CHECKING:
     from subid._estimates.pooled import Pooled
     from subid._settings import Model
 
-
-class ModelWords(NamedTuple):
-    name: str
-    unit: str
-    """That of an edge's length."""
-
-
-MODELS = {
-    "sub-id": ModelWords("Sub-ID", "substitutions per site"),
-    "substitution": ModelWords("substitution-only", "substitutions per site"),
-    "two-state": ModelWords("two-state", "changes per marker"),
-}
 
 PARAMETERS = {
     "tree_length": "Tree length",

@@ -16,7 +16,7 @@ from subid._wording import listing
 
 FORMAT = 1
 CHOICES = "summary-choices.json"
-_OF_BANDS = ("taxa", "plates", "sizes", "labels", "bands")
+_OF_THE_RUN = ("taxa", "plates", "sizes", "labels", "bands", "source")
 
 
 def write_choices(folder: Path, choices: Choices) -> None:
@@ -69,7 +69,7 @@ def read_choices(folder: Path, markers: Markers) -> Choices:
 def _groups_alone(markers: Markers) -> dict[str, Any]:
     """The stored form of a table without its bands, which the run's provenance holds."""
     stored: dict[str, Any] = json.loads(without_folders(markers).to_json())
-    return {key: value for key, value in stored.items() if key not in _OF_BANDS}
+    return {key: value for key, value in stored.items() if key not in _OF_THE_RUN}
 
 
 def _parse(fields: dict[str, Any], markers: Markers) -> Choices:
@@ -78,7 +78,7 @@ def _parse(fields: dict[str, Any], markers: Markers) -> Choices:
         raise ValueError(f"the run has no sample {listing(unknown, 3)}")
     if groups is not None:
         stored = json.loads(markers.to_json())
-        groups = Markers.from_json(json.dumps(groups | {key: stored[key] for key in _OF_BANDS}))
+        groups = Markers.from_json(json.dumps(groups | {key: stored[key] for key in _OF_THE_RUN}))
     return Choices(
         burnin=fields["burnin"],
         outgroup=None if outgroup is None else tuple(outgroup),
