@@ -62,7 +62,7 @@ fn rounding_stays_small_where_few_markers_pass_the_coding() {
     let data = simulate(&model, &state, 1000, random);
     state.parameters[Parameter::MissedBands] = 0.0;
     state.parameters[Parameter::SpuriousBands] = 0.0;
-    state.parameters[Parameter::Theta] = 2e-3;
+    state.parameters[Parameter::Theta] = 5e-4;
     let chance = plain::Process::new(&model, &state);
     let kept =
         1.0 - [false, true].map(|band| chance.chances()(&[Some(band); 12])).iter().sum::<f64>();
