@@ -38,7 +38,7 @@ def study(samples, groups, *, name="Diospyros {}ifolia BT{:03}", clock=False):
         at, age = rng.randrange(len(nodes) - 1), age + rng.expovariate(len(nodes))
         support = rng.choice([1, 1, 0.97, 0.8, 0.6, 0.3])
         joined = Node(None, rng.expovariate(100), support, children=nodes[at : at + 2])
-        joined.age = Age(age, age, 0.7 * age, 1.4 * age) if clock else None
+        joined.age = Age(age, age, 0.7 * age, 1.3 * age) if clock else None
         nodes[at : at + 2] = [joined]
     [tree] = nodes
     tree.length = tree.probability = None
@@ -86,7 +86,8 @@ def strips(shape):
 def collisions(canvas):
     """Each label that touches another, a branch or the bar of an age."""
     written = labels(canvas)
-    lines = [s for s in canvas.items if isinstance(s, Shape) and (s.square or s.colour == AGE_BAR)]
+    lines = [s for s in canvas.items if isinstance(s, Shape) and s.width]
+    lines = [shape for shape in lines if shape.square or shape.colour == AGE_BAR]
     outlines = [np.array(label.corners()) for label in written]
     outlines += [strip for shape in lines for strip in strips(shape)]
     low, high = np.min(outlines, axis=1), np.max(outlines, axis=1)
@@ -244,3 +245,13 @@ def test_the_pdf_has_the_size_of_the_svg_and_embeds_its_italics():
     assert list(map(float, size)) == pytest.approx([canvas.width * POINTS, canvas.height * POINTS])
     assert re.search(rb"/FontName /\S*(Italic|Oblique)", content)
     assert b"/FontFile2" in content
+
+
+def test_a_very_long_bar_is_cut_off_and_the_caption_says_so():
+    tree, tips = study(12, 3, clock=True)
+    assert "arrowhead" not in draw(tree, tips).caption
+    tree.age = tree.age._replace(upper=900)
+    canvas = draw(tree, tips)
+    assert "The longest reaches 900." in canvas.caption
+    xs = [x for shape in branches(canvas) for part in shape.parts for x, _ in part]
+    assert max(xs) - min(xs) > canvas.width / 3

@@ -1,5 +1,6 @@
 """The sentences of the figure's legend that say how it was drawn."""
 
+from subid._estimates.words import number
 from subid._report.phylogram.fitting import Fit
 from subid._report.phylogram.support import MODERATE, STRONG, Shown
 from subid._trees.style import MAJORITY, TreeStyle
@@ -17,6 +18,11 @@ def caption(fit: Fit, shown: Shown, style: TreeStyle, unit: str) -> str:
             f"Each node stands at its median age, in {unit}, and its grey bar is the 95% highest "
             "posterior density interval."
         )
+        if outline.oldest > outline.span:
+            oldest = number(outline.oldest, 2)
+            sentences.append(
+                f"An arrowhead marks a bar that is cut off. The longest reaches {oldest}."
+            )
     else:
         sentences.append(f"Branch lengths are posterior means, in {unit}.")
     if shown.numbers:

@@ -18,6 +18,8 @@ from subid._trees.tree import Node
 
 AGE_BAR = "#8793a3"
 """Grey, so that it is not taken for a group's colour."""
+_OPACITY = 0.45
+_WIDEST_TRIANGLE = 34
 
 
 def tree_figure(tree: Node, tips: Tips, style: TreeStyle, unit: str) -> Canvas:
@@ -84,7 +86,9 @@ def _triangles(fit: Fit) -> list[Shape]:
     for row in fit.outline.rows:
         if row.size > 1 and row.group is not None:
             look, apex = fit.outline.tips.looks[row.group], _place(fit, row.node)
-            base = fit.frame.crossing(fit.along(row.reach), row.start + 0.18, row.end - 0.18)
+            far = fit.along(row.reach)
+            half = min(row.end - row.start - 0.36, _WIDEST_TRIANGLE / fit.frame.pitch(far)) / 2
+            base = fit.frame.crossing(far, row.middle - half, row.middle + half)
             corners = [[apex, *base, apex]]
             shapes.append(Shape(corners, look.tint(0.45), None))
             shapes.append(Shape(corners, look.line, _thickness(fit)))
@@ -92,13 +96,24 @@ def _triangles(fit: Fit) -> list[Shape]:
 
 
 def _age_bars(fit: Fit) -> list[Shape]:
+    """A bar that is older than the axis ends in an arrowhead."""
+    frame, thickness = fit.frame, bar_thickness(fit)
     bars = []
     for node in fit.outline.nodes:
         if age := node.age:
-            ends = [fit.tips - end * fit.scale for end in (age.upper, age.lower)]
-            line = [fit.frame.point(along, fit.outline.across[node]) for along in ends]
+            across = fit.outline.across[node]
+            start, end = (fit.tips - each * fit.scale for each in (age.upper, age.lower))
+            if age.upper > fit.outline.span:
+                start = fit.root + 2 * thickness
+                half = thickness / frame.pitch(start)
+                head = [
+                    frame.point(fit.root, across),
+                    *frame.crossing(start, across - half, across + half),
+                ]
+                bars.append(Shape([head], AGE_BAR, None, _OPACITY))
+            line = [frame.point(start, across), frame.point(end, across)]
             tip = f"age {number(age.median)} ({number(age.lower)} to {number(age.upper)})"
-            bars.append(Shape([line], AGE_BAR, bar_thickness(fit), 0.45, tip))
+            bars.append(Shape([line], AGE_BAR, thickness, _OPACITY, tip))
     return bars
 
 

@@ -5,6 +5,7 @@ since type that is too small cannot be mended afterwards.
 """
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,14 +35,18 @@ _USUAL_ROW = 15
 _WIDEST_ROW = 22
 _SHORT_TREE = 400
 _NARROWEST_TREE = 300
+_NARROWEST_DATED_TREE = 360
 _WIDEST_TREE = 440
 _GOOD_RADIUS = 215
+_FAIR_RADIUS = 190
 _SMALLEST_RADIUS = 150
 _FEW = 0.06
 _JUTTING = 1.3
 """That share of a round tree's names may jut out, if they are so many times as wide as the rest."""
-_HOLE = 0.2
-"""The share of the radius that is left empty, to give room to the nodes near the root."""
+_HOLES = (0.1, 0.45)
+"""The least and the greatest share of a round tree's radius that is left empty."""
+_MEDIAN_NODE = 0.55
+"""The share of the radius that the hole should put half of the nodes beyond."""
 
 
 @dataclass(frozen=True)
@@ -162,8 +167,9 @@ def _rectangular(outline: Outline, choices: list[Wording], height: float) -> Fit
         row = COMFORTABLE * _LEADING
     largest = min(max(0.72 * row, min(row / _LEADING, COMFORTABLE), SMALLEST), LARGEST)
     frame = Rectangular(MARGIN, row)
+    narrowest = _NARROWEST_DATED_TREE if outline.root.age else _NARROWEST_TREE
     trials = (
-        Fit(outline, wording, frame, size, root=MARGIN + 8, tips=MARGIN + _NARROWEST_TREE)
+        Fit(outline, wording, frame, size, root=MARGIN + 8, tips=MARGIN + narrowest)
         for wording in choices
         for size in _sizes(largest, min(largest, COMFORTABLE + 1))
     )
@@ -171,18 +177,22 @@ def _rectangular(outline: Outline, choices: list[Wording], height: float) -> Fit
         spare = WIDTH - MARGIN - fit.extent()[2]
         if spare >= 0:
             break
-    fit = replace(fit, tips=fit.tips + min(max(spare, 0), _WIDEST_TREE - _NARROWEST_TREE))
+    fit = replace(fit, tips=fit.tips + min(max(spare, 0), _WIDEST_TREE - narrowest))
     _, _, right, bottom = fit.extent()
     return replace(fit, width=right + MARGIN, height=bottom + MARGIN)
 
 
 def _round(outline: Outline, choices: list[Wording], height: float) -> Fit:
     frame = Round((0, 0), outline.lines)
+    hole = _hole(outline)
+
+    def with_radius(fit: Fit, radius: float) -> Fit:
+        return replace(fit, root=hole * radius, tips=radius)
 
     def tightest(wording: Wording, size: float, least: float) -> Fit:
         """The smallest tree whose names do not touch."""
         radius = outline.lines * size * _LEADING / SWEEP - size
-        return _with_radius(Fit(outline, wording, frame, size, 0, 0), max(radius, least))
+        return with_radius(Fit(outline, wording, frame, size, 0, 0), max(radius, least))
 
     def fits(fit: Fit) -> bool:
         left, top, right, bottom = fit.extent()
@@ -193,17 +203,17 @@ def _round(outline: Outline, choices: list[Wording], height: float) -> Fit:
         *uncut, cut = choices
         for wording in uncut:
             for size in _sizes(LARGEST - 2, COMFORTABLE):
-                yield tightest(wording, size, min(_GOOD_RADIUS, roomy))
+                yield tightest(wording, size, _GOOD_RADIUS)
         for wording in (uncut[-1], cut):
-            for least in (_GOOD_RADIUS, _SMALLEST_RADIUS):
+            for least in (_FAIR_RADIUS, _SMALLEST_RADIUS):
                 for size in _sizes(COMFORTABLE, SMALLEST):
-                    yield tightest(wording, size, min(least, roomy))
+                    yield tightest(wording, size, least)
 
-    roomy = max(outline.lines * _WIDEST_ROW / SWEEP, _SMALLEST_RADIUS)
+    roomy = max(outline.lines * _WIDEST_ROW / SWEEP, _GOOD_RADIUS)
     for fit in trials():
         if fits(fit):
             break
-    while fit.tips < roomy and fits(larger := _with_radius(fit, fit.tips + 2)):
+    while fit.tips < roomy and fits(larger := with_radius(fit, fit.tips + 2)):
         fit = larger
     left, top, right, bottom = fit.extent()
     centred = replace(frame, centre=(MARGIN - left, MARGIN - top))
@@ -211,5 +221,9 @@ def _round(outline: Outline, choices: list[Wording], height: float) -> Fit:
     return replace(fit, frame=centred, width=right - left + margins, height=bottom - top + margins)
 
 
-def _with_radius(fit: Fit, radius: float) -> Fit:
-    return replace(fit, root=_HOLE * radius, tips=radius)
+def _hole(outline: Outline) -> float:
+    """The share of the radius to leave empty. It is larger where the nodes crowd near the root."""
+    depth = statistics.median(outline.depths[node] for node in outline.nodes)
+    to_tips = (outline.depth - depth) / (outline.span or 1)
+    needed = 1 - (1 - _MEDIAN_NODE) / to_tips if to_tips else 0
+    return min(max(needed, _HOLES[0]), _HOLES[1])

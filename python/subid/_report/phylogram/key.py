@@ -15,7 +15,7 @@ from subid._report.phylogram.tips import Look
 SIZE = 9.0
 LINE = 18
 """The height of the line that holds the scale bar and the key to the dots."""
-AXIS = 26
+AXIS = 29
 """The height of the axis of time below a rectangular tree."""
 
 

@@ -9,6 +9,9 @@ from subid._report.phylogram.tips import Tips
 from subid._trees.style import TreeStyle
 from subid._trees.tree import Node
 
+_BEYOND_ROOT = 1.4
+"""Bars are cut off at so many times the root's age, or they would squeeze the tree."""
+
 Members = Counter[str | None]
 """How many tips of each group lie below a node."""
 
@@ -72,8 +75,9 @@ class Outline:
                 self.across[node] = (self.across[first] + self.across[last]) / 2
         self.lines = self.rows[-1].end
         self.depth = max(row.reach for row in self.rows)
-        # The bar of an age may reach further back than the root.
-        self.span = max([self.depth, *(node.age.upper for node in self.nodes if node.age)])
+        self.oldest = max([self.depth, *(node.age.upper for node in self.nodes if node.age)])
+        self.span = min(self.oldest, _BEYOND_ROOT * self.depth)
+        """The length that is drawn: the bar of an age may reach further back than the root."""
         self.runs = self._runs()
 
     def _make_rows(self, members: dict[Node, Members], *, collapse: bool) -> None:

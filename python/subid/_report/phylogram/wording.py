@@ -14,6 +14,8 @@ from subid._trees.tree import Node
 LONGEST = 70
 """The letters in a name, beyond which even the fullest wording cuts it."""
 SHORTEST = 32
+_CODE = 12
+"""A name of up to so many letters is a code, which is short enough and stays whole."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,12 @@ def wordings(outline: Outline, italic: bool | None) -> Iterator[Wording]:
 
 def _without_groups(outline: Outline, full: dict[Node, Name]) -> dict[Node, Name]:
     """Each sample's name without its group's, unless two of one group would then be the same."""
-    samples = {row.node: run.group for run in outline.runs for row in run.rows if row.size == 1}
+    samples = {
+        row.node: run.group
+        for run in outline.runs
+        for row in run.rows
+        if row.size == 1 and len(full[row.node].text) > _CODE
+    }
     bare = {node: names.without_group(full[node], group) for node, group in samples.items()}
     copies = Counter((bare[node].text, group) for node, group in samples.items())
     return full | {
