@@ -45,3 +45,21 @@ def test_a_size_at_the_offset_is_bad_input(cli, write):
     result = cli("check", write("size,A,B,C\n39,1,0,1\n60,1,1,1\n"))
     assert result.status == 2
     assert "size_offset" in result.err
+
+
+def test_a_large_study_fits_a_screen_unless_all_is_asked_for(cli, write, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    taxa = [f"Carex species{n // 2} voucher {n}" for n in range(120)]
+    rows = [["plate", "size", *taxa]]
+    rows += [[n // 30, 50 + n % 30, *[int(n % 30 < 2)] * 120] for n in range(600)]
+    flags = [write(rows), "--group-pattern", "binomial", "--model", "two-state"]
+    brief, full = cli("check", *flags).out, cli("check", *flags, "--full").out
+    assert sum(len(line) // 80 + 1 for line in brief.splitlines()) <= 55
+    assert "Dropped 560 markers" in brief
+    for detail in ("'Carex species59 voucher 119'", "Carex species59 (2)", "19: 2 markers"):
+        assert (detail in brief, detail in full) == (False, True)
+
+
+def test_a_setting_that_the_model_ignores_gets_a_note(cli, write):
+    result = cli("check", write(PLAIN), "--model", "two-state", "--selective-bases", "2", "3")
+    assert "does not use protocol.selective_bases" in result.out

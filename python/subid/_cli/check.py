@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from subid._cli.groups import Modelling, grouped
+from subid._cli.opening import brief_notes, height
 from subid._cli.reading import Reading, reads_data
 from subid._errors import OutputError
 from subid._wording import counted
@@ -16,6 +17,8 @@ from subid._wording import counted
 if TYPE_CHECKING:
     from subid._markers import Markers
 
+_SCREEN = 50
+"""The lines that the account may fill, once they are wrapped."""
 _ROW = 70
 """The characters that are left in a row of the screen beside its title."""
 _INDENT = " " * 11
@@ -32,11 +35,14 @@ def check(
         typer.Option("--output", "-o", metavar="PLAIN.csv", help="Write the plain table here."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Print every sample, group, plate and note.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
 ) -> None:
     """Say what is understood of the data and whether the model suits it. Writes a plain table."""
     from subid._fit.returning import misfit_warning
-    from subid._settings.words import protocol_facts
+    from subid._settings.words import ignored_note, protocol_facts
 
     settings = modelling.settings
     markers, settings = settings._prepare(reading.read())
@@ -44,13 +50,13 @@ def check(
         sheets = map(reading.options.get, ("marker_table", "groups"))
         inputs = [*reading.paths, *sheets, modelling.config]
         _write(markers, output, [path for path in inputs if path is not None], force)
-    if misfit := misfit_warning(markers, settings):
-        markers = markers._noting(misfit)
+    for note in filter(None, (ignored_note(settings), misfit_warning(markers, settings))):
+        markers = markers._noting(note)
     facts = _facts(markers) | {"protocol": protocol_facts(settings, markers)}
     if as_json:
         typer.echo(json.dumps(facts))
     else:
-        _show(markers, facts)
+        _show(markers, facts, full)
         if output is not None:
             typer.echo(f"\nWrote the plain table to {output}.")
             if markers.groups and not markers._groups_asked:
@@ -84,7 +90,8 @@ def _facts(markers: "Markers") -> dict[str, Any]:
     }
 
 
-def _show(markers: "Markers", facts: dict[str, Any]) -> None:
+def _show(markers: "Markers", facts: dict[str, Any], full: bool) -> None:
+    """Unless it is to be `full`, the account fits a screen."""
     from subid._settings.words import protocol_sentence
 
     span = "of {}-{} bp".format(*facts["size_range"]) if markers.has_sizes else "without sizes"
@@ -92,44 +99,48 @@ def _show(markers: "Markers", facts: dict[str, Any]) -> None:
     lines = [
         f"Data     {markers.source}",
         f"Layout   {markers.layout}",
-        f"Taxa     {facts['taxa']}: {_first(names, 2)}",
-        *_group_lines(markers),
+        f"Taxa     {facts['taxa']}: {_first(names, None if full else 2)}",
+        *_group_lines(markers, None if full else 4),
         f"Markers  {facts['markers']}, {span}",
         f"Plates   {facts['plates']}",
-        *_plate_lines(markers),
+        *_plate_lines(markers, None if full else _MOST_PLATES),
         f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})",
     ]
     if facts["protocol"]:
         lines.append(f"Protocol {protocol_sentence(facts['protocol'])}")
-    if markers.notes:
-        lines += ["", "Notes", *(f"- {note}" for note in markers.notes)]
+    notes = [f"- {note}" for note in markers.notes]
+    if height([*lines, *notes]) > _SCREEN and not full:
+        room = (_SCREEN - height(lines)) * 2 // 3
+        notes = brief_notes(markers.notes, "- ", room=room, where="the account that --full gives")
+    if notes:
+        lines += ["", "Notes", *notes]
     typer.echo("\n".join(lines))
 
 
-def _group_lines(markers: "Markers") -> list[str]:
+def _group_lines(markers: "Markers", rows: int | None) -> list[str]:
     if not markers.groups:
         return []
     sizes = [f"{group} ({len(samples)})" for group, samples in markers.groups.items()]
-    return [f"Groups   {len(sizes)}, from {markers._group_origin}", _INDENT + _first(sizes, 4)]
+    return [f"Groups   {len(sizes)}, from {markers._group_origin}", _INDENT + _first(sizes, rows)]
 
 
-def _plate_lines(markers: "Markers") -> list[str]:
+def _plate_lines(markers: "Markers", most: int | None) -> list[str]:
     counts = Counter(markers.plates)
     lines = []
-    for plate, count in list(counts.items())[:_MOST_PLATES]:
+    for plate, count in list(counts.items())[:most]:
         line = f"{_INDENT}{plate}: {counted(count, 'marker')}"
         if markers.sizes is not None:
             sizes = markers.sizes[[name == plate for name in markers.plates]]
             line += f", {sizes[0]}-{sizes[-1]} bp"
         lines.append(line)
-    if len(counts) > _MOST_PLATES:
-        lines.append(f"{_INDENT}and {len(counts) - _MOST_PLATES} more")
+    if len(counts) > len(lines):
+        lines.append(f"{_INDENT}and {len(counts) - len(lines)} more")
     return lines
 
 
-def _first(entries: list[str], rows: int) -> str:
+def _first(entries: list[str], rows: int | None) -> str:
     """As many entries as fit so many rows of a screen, and a count of the rest."""
     lengths = accumulate(len(entry) + 2 for entry in entries)
-    shown = max(1, sum(length <= rows * _ROW for length in lengths))
+    shown = max(1, sum(rows is None or length <= rows * _ROW for length in lengths))
     more = f" and {len(entries) - shown} more" if shown < len(entries) else ""
     return ", ".join(entries[:shown]) + more
