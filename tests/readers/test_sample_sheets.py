@@ -183,3 +183,11 @@ def test_arrays_take_a_group_for_each_taxon():
         assert Markers.from_arrays(**arrays, groups=groups).groups == expected
     with pytest.raises(DataError, match="2 groups for 4 taxa"):
         Markers.from_arrays(**arrays, groups=["x", "y"])
+
+
+def test_numbers_match_as_a_spreadsheet_saves_them():
+    markers = Markers.from_arrays([[1, 0, 1, 1]], taxa=["007", "12", "01", "1"])
+    sheet = pl.DataFrame({"sample": ["7", "12.0", "01", "1"], "group": ["a", "a", "b", "B."]})
+    markers = markers.with_groups(sheet)
+    assert markers.groups == {"a": ("007", "12"), "b": ("01",), "B.": ("1",)}
+    assert any("almost alike were kept apart: 'b', 'B.'" in note for note in markers.notes)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from unicodedata import normalize
 
 from subid._errors import SettingsError
 from subid._readers.grids.titles import grouping_rank, is_colour_title
@@ -166,10 +167,11 @@ def _group_notes(table: Table, options: Options) -> list[str]:
         notes += hybrid_warnings(table.taxa, groups)
     if options.group_pattern and len(table.groups) == len(table.taxa):
         notes.append("Warning: the pattern gave every sample a group of its own. Check it.")
-    spellings = Counter(map(name_key, table.groups))
-    if alike := [group for group in table.groups if spellings[name_key(group)] > 1]:
+    keys = {group: name_key(normalize("NFKC", group)).rstrip(".,; ") for group in table.groups}
+    spellings = Counter(keys.values())
+    if alike := [group for group, key in keys.items() if spellings[key] > 1]:
         notes.append(
-            "Warning: groups that differ only in case or spacing were kept apart:"
+            "Warning: groups that are spelt almost alike were kept apart:"
             f" {listing(sorted(alike, key=name_key), 10)}. If they are one, spell it one way."
         )
     return notes

@@ -100,13 +100,18 @@ def _not_left_out(rows: list[SheetRow], table: Table) -> list[SheetRow]:
 
 def _spellings(names: Sequence[str]) -> dict[str, str]:
     """Each name under itself, and under its key if no other name has the same."""
-    uses = Counter(map(name_key, set(names)))
-    loose = {name_key(name): name for name in names if uses[name_key(name)] == 1}
+    uses = Counter(map(_key, set(names)))
+    loose = {_key(name): name for name in names if uses[_key(name)] == 1}
     return loose | {name: name for name in names}
 
 
 def _look_up(word: str, spellings: dict[str, str]) -> str | None:
-    return spellings.get(word, spellings.get(name_key(word)))
+    return spellings.get(word, spellings.get(_key(word)))
+
+
+def _key(name: str) -> str:
+    """A spreadsheet saves the sample 007 as 7, or as 7.0."""
+    return re.sub(r"^0*([0-9]+)(\.0)?$", r"\1", name_key(name))
 
 
 def _suggestion(word: str, likely: Sequence[str], others: Sequence[str] = ()) -> str:
