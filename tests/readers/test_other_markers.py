@@ -50,6 +50,7 @@ REPORTS = {
     "with few columns": dart(statistics={}, stars=False, title="MarkerID"),
     "with numbers like sizes": dart(first=110, stars=False),
     "from an array": dart(statistics={"P": 81.5, "Q": 80.2, "Discordance": 0}, stars=False),
+    "with the names among the stars": [["*"] * 8 + NAMES, *dart()[2:3], *dart()[5:]],
     "with semicolons": text(dart(), ";"),
 }
 
@@ -74,7 +75,8 @@ def test_silicodart_numbers_a_repeated_sample(read):
 
 
 def test_clones_of_a_plant_are_not_dart_fragments(read):
-    assert_table(read(in_rows("CloneID")))
+    for clones in (TAXA, [str(4100311 + n * n) for n in range(5)]):
+        assert_table(read(in_rows("CloneID", taxa=clones)), clones)
 
 
 GENOTYPES = np.random.default_rng(2).integers(0, 3, (40, 12))
@@ -97,7 +99,7 @@ def snp(locus, allele):
 SNPS = {
     "DArT": [["AlleleID", *SAMPLES], *alleles(snp)[1:7]],
     "in a column of their own": alleles(lambda n, a: f"tag{n}", lambda n, a: "7:C>T" * a)[:7],
-    "with the allele after the locus": alleles(lambda n, a: f"snp{n}_{'AG'[a]}"),
+    "with the allele after the locus": alleles(lambda n, a: f"snp{n}_{'AG'[a]}")[:9],
     "in columns": transposed(alleles(lambda n, a: f"snp{n}.{a}")),
     "with nothing but serial numbers": alleles(lambda n, a: f"m{2 * n + a}"),
     "on one row": [["AlleleID", *SAMPLES], *([snp(n, 0), *r] for n, r in enumerate(GENOTYPES))],

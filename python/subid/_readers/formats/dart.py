@@ -17,6 +17,7 @@ from subid._readers.grids.titles import Role, describes_markers, role_of
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.shapes.alleles import refuse_snps
+from subid._readers.shapes.margins import PLAIN, Margin, size_margin
 from subid._readers.shapes.wide import Dialect, read_wide
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._wording import counted, listing
@@ -68,13 +69,21 @@ def _find_header(grid: Grid) -> tuple[int, int] | None:
         labels = [column for column, title in enumerate(titles[:5]) if _ID_TITLE.fullmatch(title)]
         if starred and (labels or any(map(describes_markers, titles))):
             return row, labels[0] if labels else 0
-        # Clones of a plant have a 'CloneID' too, so the title alone is not enough.
         for label in labels:
-            numbered = all(map(_ID.fullmatch, grid.cells[row + 1 : row + 12, label]))
-            sized = any(role_of(title, Options()) is Role.SIZE for title in titles)
-            if (numbered or sum(map(describes_markers, titles)) > 1) and not sized:
+            if _is_report(titles, grid.cells[row + 1 : row + 12, label].tolist(), label):
                 return row, label
     return None
+
+
+def _is_report(titles: list[str], labels: list[str], column: int) -> bool:
+    """Clones of a plant have a 'CloneID' too, so it takes more than that title, and no sizes."""
+    if any(role_of(title, Options()) is Role.SIZE for title in titles):
+        return False
+    numbered = all(map(_ID.fullmatch, labels))
+    if statistics := sum(map(describes_markers, titles)):
+        return numbered or statistics > 1
+    header = Margin(0, 1, "the header", "", None, titles[column + 1 :])
+    return numbered and size_margin([header], Options(), None)[1] <= PLAIN
 
 
 def _first_sample(grid: Grid, header: int, label: int) -> int:

@@ -14,6 +14,9 @@ from subid._readers.options import Options
 
 def split_blocks(grid: Grid, options: Options) -> list[Grid]:
     """The tables that stand one under another or side by side, or else the grid itself."""
+    # The starred rows above a DArT report's header can pass for a table of their own.
+    if grid.cells[:1, :1].tolist() == [["*"]]:
+        return [grid]
     scores = (grid.kinds <= PRESENT).sum(axis=1)
     others = (grid.kinds > BLANK).sum(axis=1)
     scored = (scores >= 3) & (scores > others)

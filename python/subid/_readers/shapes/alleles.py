@@ -10,9 +10,11 @@ from subid._readers.grids.cells import ABSENT, NUMBER, PRESENT
 from subid._readers.matrix import NoBandsError
 
 _SUBSTITUTION = re.compile(r"(?<![A-Za-z])[ACGT][>/][ACGT](?![A-Za-z])")
-_ALLELE = re.compile(r"[\W_]+(?:[ACGT]|ref|alt|snp|0?[0-4])$", re.IGNORECASE)
+_NAMED_ALLELE = re.compile(r"[\W_]+(?:[ACGT]|(?i:ref|alt|snp))$")
+_NUMBERED_ALLELE = re.compile(r"[\W_]+0?[0-4]$")
 # So many samples must lack both markers of a pair by chance, for it to tell that none does.
-_TELLING, _TELLING_IF_PAIRED = 15, 4
+# Fewer will do if the labels are in pairs too, though samples are also numbered in twos.
+_TELLING, _TELLING_IF_NUMBERED, _TELLING_IF_NAMED = 15, 8, 2
 _LOOKED_AT = 2_000
 
 
@@ -20,13 +22,15 @@ def refuse_snps(margins: Sequence[Sequence[str]], kinds: NDArray[np.int8], sourc
     """Raise if the rows of `kinds` are SNP calls, given each margin's cell for every row."""
     margins = [margin[:_LOOKED_AT] for margin in margins]
     kinds = kinds[:_LOOKED_AT]
-    paired = any(map(_in_pairs, margins))
+    named = _in_pairs(margins, _NAMED_ALLELE)
+    paired = named or _in_pairs(margins, _NUMBERED_ALLELE)
+    telling = _TELLING_IF_NAMED if named else _TELLING_IF_NUMBERED if paired else _TELLING
     example = next(filter(None, map(_substitution, margins)), "")
     if example and not paired and (kinds == NUMBER).any(axis=1).mean() > 0.2:
         evidence = f"its markers are named like '{example}', and are scored as genotypes"
     elif example and paired:
         evidence = f"it has two rows or columns for each locus, one of them like '{example}'"
-    elif _never_both_absent(kinds, margins, _TELLING_IF_PAIRED if paired or example else _TELLING):
+    elif _never_both_absent(kinds, margins, telling):
         evidence = "its markers come in pairs of which every sample has one or both"
     else:
         return
@@ -37,13 +41,12 @@ def refuse_snps(margins: Sequence[Sequence[str]], kinds: NDArray[np.int8], sourc
     )
 
 
-def _in_pairs(cells: Sequence[str]) -> bool:
-    """Whether every two cells in turn name one locus, perhaps with an allele after it."""
-    if len(cells) < 4 or len(cells) % 2:
-        return False
-    for loci in (cells, [_ALLELE.sub("", cell) for cell in cells]):
+def _in_pairs(margins: Sequence[Sequence[str]], allele: re.Pattern[str]) -> bool:
+    """Whether every two cells of a margin name one locus, perhaps with an allele after it."""
+    for cells in margins:
+        loci = [allele.sub("", cell[:200]) for cell in cells]
         # A sequence with several SNPs has a pair of rows for each.
-        if loci[::2] == loci[1::2] and 4 * len(set(loci)) > len(loci):
+        if len(loci) >= 4 and loci[::2] == loci[1::2] and 4 * len(set(loci)) > len(loci):
             return True
     return False
 
@@ -68,6 +71,4 @@ def _never_both_absent(
         return False
     by_chance = (one == ABSENT).sum(axis=1) @ (other == ABSENT).sum(axis=1) / kinds.shape[1]
     both = ((one == ABSENT) & (other == ABSENT)).sum()
-    # Sorted bands can be opposed in pairs too, but then also across the pairs.
-    across = ((other[:-1] == ABSENT) & (one[1:] == ABSENT)).sum()
-    return bool(by_chance >= telling and both <= min(by_chance, across) / 50 < across)
+    return bool(by_chance >= telling and both <= by_chance / 50)

@@ -25,6 +25,8 @@ _FEWEST_ORDERED = 8
 """Fewer numbers than this are often in order by chance."""
 # Titles that speak of samples, but do not outrank 'name' as the column that names them.
 _OF_SAMPLES = re.compile(r"(?i)(file|plant|tree|line|cultivar|variety|voucher)[\W_]*(name|id|no)?")
+_OF_FRAGMENTS = re.compile(r"(?i)clone[\W_]*id")
+"""DArT's title for its markers, which growers also give to their plants."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,8 @@ def _titles_of_labels(upper: _Side, lower: _Side) -> float:
     if roles & {Role.SIZE, Role.MARKER} and not of_samples:
         # The plain table's own title counts for most.
         return -4 if any(line.title == "marker" for line in lower.lines) else -3
+    if any(_OF_FRAGMENTS.fullmatch(line.title) for line in lower.lines):
+        return -1.5
     return 2.5 if lower.titled_as_samples else 0.5 * of_samples
 
 

@@ -124,8 +124,9 @@ def _direction(grid: Grid, body: Body, options: Options, table: MarkerTable | No
     """Which way the table runs, once it is known not to hold SNP calls either way."""
     top, side = margins(grid, body, options)
     kinds = grid.kinds[np.ix_(body.rows, body.columns)]
-    refuse_snps([line.values for line in side], kinds, grid.source)
-    refuse_snps([line.values for line in top], kinds.T, grid.source)
+    for lines, scores in ((side, kinds), (top, kinds.T)):
+        loci = [line.values for line in lines if line.role in (None, Role.MARKER, Role.SUMMARY)]
+        refuse_snps(loci, scores, grid.source)
     return find_direction(top, side, kinds, options, table, grid.source)
 
 
