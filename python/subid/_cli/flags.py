@@ -17,6 +17,7 @@ class Kind(StrEnum):
     SUB_ID = "sub-id"
     SUBSTITUTION = "substitution"
     TWO_STATE = "two-state"
+    COALESCENT = "coalescent"
 
 
 class Root(StrEnum):
@@ -94,7 +95,17 @@ SupportFlag = Annotated[
 Config = Annotated[Path | None, _option(_MODEL, "--config", "FILE", "Settings, as TOML.")]
 KindFlag = Annotated[
     Kind | None,
-    _option(_MODEL, "--model", None, "Default: sub-id, or two-state for a table without sizes."),
+    _option(
+        _MODEL,
+        "--model",
+        "NAME",
+        "For a tree of samples: sub-id (the default), substitution, or two-state (the default "
+        "without sizes). For a tree of the groups, such as species: coalescent.",
+    ),
+]
+Ploidy = Annotated[
+    int | None,
+    _option(_MODEL, "--ploidy", "N", "For the coalescent model. Default: 2. Give 1 for selfers."),
 ]
 RootFlag = Annotated[
     Root | None,

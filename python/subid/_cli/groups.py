@@ -23,6 +23,7 @@ class Study:
 
     config: flags.Config = None
     coding: flags.CodingFlag = None
+    ploidy: flags.Ploidy = None
     enzymes: flags.Enzymes = None
     selective_bases: flags.SelectiveBases = None
     size_range: flags.SizeRange = None
@@ -30,7 +31,7 @@ class Study:
 
     @cached_property
     def settings(self) -> "Settings":
-        keys = ("kind", "root", "coding", "switching", "clock", "monophyletic")
+        keys = ("kind", "root", "coding", "switching", "clock", "monophyletic", "ploidy")
         model = {key: getattr(self, key, None) for key in keys}
         protocol = {key: getattr(self, key) for key in ("enzymes", "selective_bases", "size_range")}
         return flags.settings_from(self.config, self.assignments, model=model, protocol=protocol)

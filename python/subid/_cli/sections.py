@@ -33,7 +33,8 @@ def tree(screen: Screen, results: Results, most: int) -> Iterator[Block]:
     if most < min(len(results.tips), 4):
         yield screen.text("There is no room for it here: see majority.nwk.")
         return
-    outline = Outline(majority.tree, results.tips, results.group_of, most, screen.width)
+    group_of = {} if results.tips_are_groups else results.group_of
+    outline = Outline(majority.tree, results.tips, group_of, most, screen.width)
     yield from map(screen.text, outline.lines(ASCII if screen.is_ascii else UNICODE))
     if not outline.is_whole:
         yield screen.text(f"This is an outline. majority.nwk has all {len(results.tips)} tips.")

@@ -45,7 +45,7 @@ def root_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
 
 def clock_verdict(pooled: Pooled) -> str | None:
     """Whether a strict clock would do, and whether even the relaxed one is in doubt."""
-    if not (pooled.has_clock and pooled.draws.measurable):
+    if pooled.tips_are_groups or not (pooled.has_clock and pooled.draws.measurable):
         return None
     if pooled.settings.model.clock == "strict":
         return "Every edge was given one rate. To see whether that holds, use --clock relaxed."

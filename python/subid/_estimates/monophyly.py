@@ -27,14 +27,14 @@ def group_rows(pooled: Pooled) -> Iterator[Row]:
     for name, members in pooled.markers.groups.items():
         row: Row = {"name": name, "taxa": list(members), "monophyly": None, "se": None}
         row |= {"constrained": _is_constrained(pooled, members), "outside": [], "inside": []}
-        if len(members) > 1 and pooled.draws.total:
+        if len(pooled.tip_groups[name]) > 1 and pooled.draws.total:
             row |= _monophyly(pooled, np.isin(pooled.tips, members))
         yield row
 
 
 def _is_constrained(pooled: Pooled, samples: Collection[str]) -> bool:
     """Whether the sampler was made to keep exactly these samples together."""
-    everyone = set(pooled.tips)
+    everyone = set(pooled.markers.taxa)
     kept = [set(members) for members in pooled.constraints.values()]
     if not pooled.has_clock:
         kept += [everyone - members for members in kept]

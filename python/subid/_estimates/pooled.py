@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from subid._diagnostics.draws import Draws, Estimate
 from subid._diagnostics.parts import Part, in_parts
 from subid._estimates.links import Links, estimate_links
 from subid._estimates.trees import Consensus, consensus, likeliest_trees
+from subid._settings.tips import tip_samples, tips_of
 from subid._trees.tree import Node
 
 if TYPE_CHECKING:
@@ -43,9 +45,31 @@ class Pooled:
         return bool(self.fixed_root) and set(self.outgroup) == set(self.fixed_root)
 
     @property
+    def tips_are_groups(self) -> bool:
+        return self.settings.model._process.of_groups
+
+    @cached_property
+    def tip_samples(self) -> dict[str, tuple[str, ...]]:
+        """The samples that each tip stands for."""
+        return tip_samples(self.settings.model, self.markers)
+
+    @cached_property
     def tips(self) -> tuple[str, ...]:
         """The names of a tree's tips."""
-        return self.markers.taxa
+        return tuple(self.tip_samples)
+
+    def tips_of(self, samples: Collection[str]) -> tuple[str, ...]:
+        """The tips that stand for an outgroup's samples. Tips that are samples keep its order."""
+        if not self.tips_are_groups:
+            return tuple(samples)
+        return tips_of(self.settings.model, self.markers, samples, "--outgroup")
+
+    @cached_property
+    def tip_groups(self) -> dict[str, tuple[str, ...]]:
+        """The tips of each group."""
+        if self.tips_are_groups:
+            return {name: (name,) for name in self.tips}
+        return self.markers.groups
 
     @cached_property
     def group_of(self) -> dict[str, str]:
@@ -97,9 +121,8 @@ class Pooled:
     def consensus(self) -> Consensus:
         rooted = self.has_clock or (self.settings.model.root == "ancestor" and not self.outgroup)
         groups = self.draws.clades if rooted else self.draws.splits
-        return consensus(
-            self.draws, groups, self.tips, self.outgroup, root_is_fixed=self.root_is_fixed
-        )
+        outgroup = self.tips_of(self.outgroup)
+        return consensus(self.draws, groups, self.tips, outgroup, root_is_fixed=self.root_is_fixed)
 
     @cached_property
     def majority(self) -> Consensus:

@@ -32,7 +32,7 @@ class Statistic:
 def predictive_statistics(pooled: Pooled) -> list[Statistic]:
     """From evenly spaced draws; none if there are too few, or too many taxa to simulate soon."""
     draws, markers, rng = pooled.draws, pooled.markers, np.random.default_rng(pooled.seed)
-    if not draws.measurable or len(markers.taxa) > MOST_TAXA:
+    if pooled.tips_are_groups or not draws.measurable or len(markers.taxa) > MOST_TAXA:
         return []
     found = [Statistic("Changes per marker", [], []), Statistic("Taxa per band", [], [])]
     observed_carriers = carriers(markers.bands)

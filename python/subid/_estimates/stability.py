@@ -21,14 +21,14 @@ MOST_PATHS = 100_000_000
 @dataclass(frozen=True)
 class Stability:
     instability: dict[str, float]
-    """By sample: the mean distance between its places in two draws. Empty without draws."""
+    """By sample: the mean distance between its places in two draws, if it is a tip of any."""
     torn: list[dict[str, Any]]
     """The rows that summary.json lists, the least stable sample first."""
 
 
 def estimate_stability(pooled: Pooled) -> Stability:
     draws, tips = pooled.draws, pooled.tips
-    if not draws.total:
+    if pooled.tips_are_groups or not draws.total:
         return Stability({}, [])
     chosen = draws.spaced(min(max(MOST_PATHS // len(tips) ** 2, LEAST_DRAWS), MOST_DRAWS))
     places = Places(draws.parents[chosen], draws.lengths[chosen])

@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 PARAMETERS = {
     "tree_length": "Tree length",
     "root_age": "Root age",
+    "theta": "Mutation rate θ",
+    "missed_bands": "Missed bands",
+    "spurious_bands": "Spurious bands",
+    "size_spread": "Spread of population sizes",
+    "root_size": "Population size at the root",
     "rate_spread": "Spread of edge rates",
     "insertion_rate": "Insertion rate λ",
     "deletion_rate": "Deletion rate μ",
@@ -94,6 +99,8 @@ def model_title(model: Model) -> str:
         choice = "with switching" if model.switching else f"{model.root} root"
     else:
         choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
+    if model._process.of_groups:
+        return f"{model._process.name} model, ploidy {model.ploidy}, {choice}"
     clock = f", {model.clock} clock" * (model.clock != "none")
     return f"{model._process.name} model, {choice}{clock}"
 

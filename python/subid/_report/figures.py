@@ -74,7 +74,9 @@ def _tree(results: Results) -> Iterator[Canvas]:
     if results.draws.total:
         unit = results.settings.model._process.unit
         markers, style = results.markers, results.style
-        tips = Tips(results.tips, markers.groups, group_colours(markers))
+        tips = Tips(
+            results.tips, {} if results.tips_are_groups else markers.groups, group_colours(markers)
+        )
         consensus = results.majority if style.min_support >= MAJORITY else results.consensus
         yield tree_figure(consensus.tree, tips, style, unit)
 
@@ -91,8 +93,9 @@ def _topologies(results: Results) -> Iterator[Canvas]:
 def _gels(results: Results) -> Iterator[Canvas]:
     if results.markers.bands.size > gel.MOST_CELLS:
         return
+    tree = gel.with_samples(results.consensus.tree, results.tip_samples, results.markers.taxa)
     for plate in dict.fromkeys(results.markers.plates):
-        yield gel.gel_figure(results.markers, plate, results.consensus.tree, results.summary)
+        yield gel.gel_figure(results.markers, plate, tree, results.summary)
 
 
 @_figure(

@@ -1,6 +1,8 @@
 """One plate's bands beside the tree, with its homologies and superpositions."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,21 @@ MOST_CELLS = 2_000_000
 
 _TREE, _ARCS, _BARS = 110, 56, 26
 _LANE, _UNKNOWN = "#eef1f5", "#c3c9d2"
+
+
+def with_samples(tree: Node, tips: Mapping[str, Sequence[str]], samples: Sequence[str]) -> Node:
+    """A copy of a tree in which each tip is replaced by the samples that it stands for."""
+    numbers = {sample: number for number, sample in enumerate(samples)}
+    members = [[numbers[sample] for sample in own] for own in tips.values()]
+    copies: dict[Node, Node] = {}
+    for node in tree.postorder():
+        if node.taxon is None:
+            copies[node] = replace(node, children=[copies[child] for child in node.children])
+        elif len(own := members[node.taxon]) == 1:
+            copies[node] = replace(node, taxon=own[0])
+        else:
+            copies[node] = replace(node, taxon=None, children=[Node(each, 0.0) for each in own])
+    return copies[tree]
 
 
 def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]) -> Canvas:

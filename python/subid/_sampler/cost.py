@@ -14,6 +14,9 @@ _PER_CELL = {"sub-id": (1e-6, 300), "substitution": (7e-7, 140), "two-state": (4
 _SWITCHING = 2.5
 """Its tables take more steps, and its tree more moves."""
 _CLOCK = 1.5
+_GRID_SECONDS, _GRID_BYTES = 6e-10, 32.0
+"""Under the coalescent model, for each group, marker and class: the seconds of a sweep for each
+pair of grid points, and the bytes held for each point."""
 _TABLE_BYTES = 256
 """For each taxon and each length that the models with loci follow."""
 _MARGINS = 80
@@ -35,14 +38,19 @@ class Cost:
 def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, threads: int) -> Cost:
     model, taxa, cells = settings.model, len(markers.taxa), markers.bands.size
     classes = model.rate_classes if model._reversible else 1
-    seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
-    seconds *= _SWITCHING if model.switching else 1
-    seconds *= _CLOCK if model.clock != "none" else 1
-    if model.kind != "two-state" and markers.sizes is not None:
+    if model._process.of_groups:
+        work = classes * len(markers.groups) * len(markers.labels) * model.grid_points
+        seconds, held = work * model.grid_points * _GRID_SECONDS, work * _GRID_BYTES
+    else:
+        seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
+        seconds *= _SWITCHING if model.switching else 1
+        seconds *= _CLOCK if model.clock != "none" else 1
+        seconds *= (taxa / 100) ** (1 / 3)
+    if model._process.reads_sizes and markers.sizes is not None:
         span = int(np.ptp(settings.protocol.size_range or markers.sizes))
         held += _TABLE_BYTES * classes * taxa * (span + _MARGINS)
     chains = plan.runs * plan.chains
-    sweep = seconds * (taxa / 100) ** (1 / 3) * chains / min(threads, chains)
+    sweep = seconds * chains / min(threads, chains)
     return Cost(sweep, sweep * (warmup + FIRST_CHECK), chains * held + _READING_BYTES * cells)
 
 
@@ -50,7 +58,9 @@ def prediction_seconds(markers: Markers, settings: Settings) -> float:
     """To predict the unknown cells from one draw."""
     model, gaps = settings.model, (markers.bands < 0).any(axis=1)
     work = len(markers.taxa) * (model.rate_classes if model._reversible else 1)
-    if model.kind == "two-state" or markers.sizes is None:
+    if model._process.of_groups:
+        work = len(markers.groups) * model.rate_classes * model.grid_points
+    if not model._process.reads_sizes or markers.sizes is None:
         return _PREDICTING_MARKER * work * int(gaps.sum())
     span = int(np.ptp(settings.protocol.size_range or markers.sizes)) + _MARGINS
     plates = {plate for plate, gap in zip(markers.plates, np.ravel(gaps), strict=True) if gap}

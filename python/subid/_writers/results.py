@@ -71,7 +71,9 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
     yield "consensus.nex", draws.annotated_tree(results.consensus.tree, taxa, heading)
     heading = (heading[0], f"Majority-rule consensus {results.majority.describe()}")
     colours = group_colours(results.markers)
-    paints = {name: (group, colours[group]) for name, group in results.group_of.items()}
+    paints = {
+        tip: (group, colours[group]) for group, tips in results.tip_groups.items() for tip in tips
+    }
     yield "majority.nex", draws.annotated_tree(results.majority.tree, taxa, heading, paints)
     yield "majority.nwk", f"{summary['majority']['newick'].removesuffix(';')}{note};\n"
     yield "samples.csv", csv_table("samples", flat_samples(summary), status)

@@ -40,9 +40,32 @@ def _substitution(results: Results) -> Iterator[str]:
     yield from _fragments(results)
 
 
+def _coalescent(results: Results) -> Iterator[str]:
+    model, groups = results.settings.model, len(results.tips)
+    yield (
+        f"We inferred the tree of {groups} groups under the multispecies coalescent model for "
+        f"unlinked biallelic markers ({references.SNAPP}), with random mating within each group "
+        "and no gene flow between groups."
+    )
+    yield (
+        "Allele frequencies followed the Wright–Fisher diffusion with reversible mutation, "
+        f"approximated on a grid of {model.grid_points} frequencies."
+    )
+    yield f"Bands were dominant, and samples had a ploidy of {model.ploidy}."
+    yield (
+        "The likelihood was corrected for markers that have no band in any sample and so go unseen "
+        f"({references.UNSEEN_MARKERS})."
+    )
+    if model.rate_classes > 1:
+        yield f"Mutation rates varied among markers {_gamma(results)}."
+    else:
+        yield "All markers mutated at one rate."
+
+
 _MODELS: dict[str, Callable[[Results], Iterator[str]]] = {
     "two-state": _two_state,
     "sub-id": _sub_id,
+    "coalescent": _coalescent,
     "substitution": _substitution,
 }
 

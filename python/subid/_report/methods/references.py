@@ -51,6 +51,17 @@ SUB_ID = _cite(
         "10.1214/08-AOAS212",
     )
 )
+SNAPP = _cite(
+    Reference(
+        "Bryant et al. 2012",
+        "Bryant D, Bouckaert R, Felsenstein J, Rosenberg NA, RoyChoudhury A",
+        "Inferring species trees directly from biallelic genetic markers: bypassing gene trees in "
+        "a full coalescent analysis",
+        "Molecular Biology and Evolution",
+        "29: 1917–1932",
+        "10.1093/molbev/mss086",
+    )
+)
 UNSEEN_MARKERS = _cite(
     Reference(
         "Felsenstein 1992",
