@@ -54,6 +54,7 @@ def test_monophyly_is_the_share_of_the_trees_with_the_split_or_the_clade(sample,
         ways = {group} if clock != "none" else {group, frozenset(taxa) - group}
         found.append(row["monophyly"])
         assert row["monophyly"] == sum(bool(ways & tree) for tree in trees) / len(trees)
+        assert row["trivial"] == (len(group) >= (5 if clock == "none" else 6))
         assert row["se"] == pytest.approx(errors.get(group, row["se"]), abs=2e-6)
     assert any(0 < each < 0.005 for each in found), "no group was too rare to be listed"
 

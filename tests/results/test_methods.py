@@ -69,7 +69,7 @@ def test_a_guessed_protocol_is_never_stated_as_a_fact(markers):
     ("model", "cited"),
     [
         ({}, {"Luo"}),
-        ({"kind": "substitution", "clock": "strict"}, {"Luo", "Yang Z, Rannala"}),
+        ({"kind": "substitution", "clock": "strict"}, {"Luo R, Hipp", "Yang Z, Rannala"}),
         ({"switching": True}, {"Luo", "Yang Z (1994)"}),
         (
             {"kind": "two-state", "clock": "relaxed", "rate_classes": 1},
@@ -84,7 +84,9 @@ def test_the_references_are_those_that_are_cited(markers, model, cited):
     assert [text[: len(name)] for text, name in zip(listed, expected, strict=True)] == expected
     citations = re.findall(r"\(([A-Z][^()]* \d{4})\)", written.paragraph)
     assert set(citations) == {reference.citation for reference in written.references}
-    assert all(re.search(r" \d+: \S+\. https://doi.org/10\.", text) for text in listed)
+    assert all(
+        re.search(r" \d+: (Article )?\S+\.( https://doi.org/10\.|$)", text) for text in listed
+    )
 
 
 def test_every_model_has_its_piece():
@@ -145,6 +147,7 @@ def test_topologies_that_are_single_draws_are_not_drawn(sample, tmp_path):
             ["probably not", "constrained"],
             "^A is probably not monophyletic. The monophyly of B was",
         ),
+        (["in any tree"], "^Too few samples lie outside A to test"),
         ([], "no monophyly to test"),
     ],
 )

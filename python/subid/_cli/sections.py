@@ -91,6 +91,8 @@ def groups(screen: Screen, results: Results, most: int) -> Iterator[Block]:
 
 def _group_words(row: Row, limit: int) -> str:
     title = f"{row['name']} ({len(row['taxa'])})"
+    if row["trivial"]:
+        return f"{title}: true of every possible tree, so not tested"
     remark = "constrained, so not tested" if row["constrained"] else breakers(row, limit)
     return f"{title}: {remark}" if remark else title
 

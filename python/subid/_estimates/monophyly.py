@@ -26,7 +26,8 @@ Row = dict[str, Any]
 def group_rows(pooled: Pooled) -> Iterator[Row]:
     for name, members in pooled.markers.groups.items():
         row: Row = {"name": name, "taxa": list(members), "monophyly": None, "se": None}
-        row |= {"constrained": _is_constrained(pooled, members), "outside": [], "inside": []}
+        row |= {"constrained": _is_constrained(pooled, members), "trivial": False}
+        row |= {"outside": [], "inside": []}
         if len(pooled.tip_groups[name]) > 1 and pooled.draws.total:
             row |= _monophyly(pooled, np.isin(pooled.tips, members))
         yield row
@@ -49,12 +50,12 @@ def _monophyly(pooled: Pooled, members: Flags) -> Row:
     tally = draws.clades if pooled.has_clock else draws.splits
     item = tally.find(sum(1 << tip for tip in np.flatnonzero(members).tolist()))
     # Every tree has the clade of all samples, and every unrooted one that of all but one.
-    is_trivial = (~members).sum() <= (0 if tally.rooted else 1)
+    is_trivial = int((~members).sum()) <= (0 if tally.rooted else 1)
     held = np.full(draws.total, is_trivial)
     if item is not None:
         held[tally.draws(item)] = True
     row: Row = dict(draws.estimate(held))
-    row["monophyly"] = row.pop("probability")
+    row |= {"monophyly": row.pop("probability"), "trivial": is_trivial}
     if row["monophyly"] < SUPPORTED:
         broken = np.flatnonzero(~held)
         searched = broken[np.linspace(0, len(broken) - 1, min(len(broken), MOST_DRAWS)).astype(int)]

@@ -17,6 +17,11 @@ Row = dict[str, Any]
 
 _NAMED = 4
 """The most names in one cell or sentence."""
+_UNTESTED = {
+    "constrained": "The monophyly of {} was enforced, so this run cannot test it.",
+    "in any tree": "Too few samples lie outside {} to test its monophyly.",
+}
+"""The verdicts that owe nothing to the data, and what the answer says of their groups."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ def group_table(results: Results) -> GroupTable:
         {
             "name": row["name"],
             "samples": len(row["taxa"]),
-            "probability": "–" if row["constrained"] else _probability(row),
+            "probability": "–" if _verdict(row) in _UNTESTED else _probability(row),
             "verdict": _verdict(row),
             "supported": _verdict(row) == "yes",
             "breakers": breakers(row),
@@ -58,6 +63,8 @@ def _probability(group: Row) -> str:
 def _verdict(group: Row) -> str:
     if group["constrained"]:
         return "constrained"
+    if group["trivial"]:
+        return "in any tree"
     if group["monophyly"] > 0.5:
         return "yes" if group["monophyly"] >= SUPPORTED else "probably"
     return "probably not" if group["monophyly"] > 1 - SUPPORTED else "no"
@@ -68,10 +75,9 @@ def _answer(rows: list[Row]) -> str:
         return "No group has more than one sample, so there is no monophyly to test."
     sentences = []
     counts = Counter(row["verdict"] for row in rows)
-    constrained = [row["name"] for row in rows if row["verdict"] == "constrained"]
-    tested, supported = len(rows) - len(constrained), counts["yes"]
+    tested, supported = sum(row["verdict"] not in _UNTESTED for row in rows), counts["yes"]
     if tested == 1:
-        [row] = [row for row in rows if row["verdict"] != "constrained"]
+        [row] = [row for row in rows if row["verdict"] not in _UNTESTED]
         state = {"yes": "", "no": "not "}.get(row["verdict"], f"{row['verdict']} ")
         sentences.append(f"{row['name']} is {state}monophyletic.")
     elif tested:
@@ -86,10 +92,9 @@ def _answer(rows: list[Row]) -> str:
         if counts["no"]:
             verb = "is" if counts["no"] == 1 else "are"
             sentences.append(f"{counted(counts['no'], 'group')} {verb} clearly not monophyletic.")
-    if constrained:
-        sentences.append(
-            f"The monophyly of {series(constrained)} was enforced, so this run cannot test it."
-        )
+    for verdict, sentence in _UNTESTED.items():
+        if names := [row["name"] for row in rows if row["verdict"] == verdict]:
+            sentences.append(sentence.format(series(names)))
     return " ".join(sentences)
 
 

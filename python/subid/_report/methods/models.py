@@ -34,8 +34,8 @@ def _sub_id(results: Results) -> Iterator[str]:
 
 def _substitution(results: Results) -> Iterator[str]:
     yield (
-        f"We used the substitution-only model of AFLP fragments ({references.SUB_ID}), in which "
-        "substitutions create and destroy bands, and each marker is one locus."
+        f"We used the substitution-only model of AFLP fragments ({references.SUBSTITUTION}), in "
+        "which substitutions create and destroy bands, and each marker is one locus."
     )
     yield from _fragments(results)
 

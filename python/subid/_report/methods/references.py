@@ -62,6 +62,15 @@ SNAPP = _cite(
         "10.1093/molbev/mss086",
     )
 )
+SUBSTITUTION = _cite(
+    Reference(
+        "Luo et al. 2007",
+        "Luo R, Hipp A, Larget B",
+        "A Bayesian model of AFLP marker evolution and phylogenetic inference",
+        "Statistical Applications in Genetics and Molecular Biology",
+        "6: Article 11",
+    )
+)
 UNSEEN_MARKERS = _cite(
     Reference(
         "Felsenstein 1992",
