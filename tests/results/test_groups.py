@@ -127,6 +127,10 @@ def test_the_majority_tree_has_what_most_draws_have(clock, tmp_path):
         assert groups({frozenset(t.taxon.label for t in n.leaf_iter()) for n in tree}) == most
         if clock != "none":
             assert np.ptp(tree.calc_node_root_distances()) < 1e-5
+        else:
+            sides = tree.seed_node.child_nodes()
+            one, other = (max(n.distance_from_root() for n in side.leaf_iter()) for side in sides)
+            assert one == pytest.approx(other, rel=1e-4), "the root is not at the midpoint"
 
 
 @pytest.fixture(scope="module")

@@ -30,8 +30,12 @@ class Consensus:
         return self.tree.newick([quote(name) for name in taxa], support)
 
     def majority(self) -> Consensus:
-        """The same tree with only the branches that most draws have. Its root stays."""
-        return replace(self, tree=majority_rule(self.tree))
+        """The same tree with only the branches that most draws have."""
+        tree = majority_rule(self.tree)
+        if self.rooting == "midpoint":
+            # The weak branches took their lengths with them, so the midpoint has moved.
+            tree = root_at_midpoint(tree).ladderize()
+        return replace(self, tree=tree)
 
     def describe(self) -> str:
         """How the tree is rooted, as the end of a sentence."""

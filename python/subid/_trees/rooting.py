@@ -23,7 +23,8 @@ def root_by_outgroup(tree: Node, outgroup: int) -> tuple[Node, bool]:
 
 
 def root_at_midpoint(tree: Node) -> Node:
-    """Root halfway along the longest path between two taxa."""
+    """Root halfway along the longest path between two taxa, wherever the root was before."""
+    _unroot(tree)
     reach: dict[Node, float] = {}
     farthest: dict[Node, Node] = {}
     longest, top = -1.0, tree
@@ -39,6 +40,14 @@ def root_at_midpoint(tree: Node) -> Node:
     while node.children and reach[farthest[node]] > longest / 2:
         node = farthest[node]
     return _reroot(tree, node, longest / 2 - (reach[farthest[node]] if node.children else 0))
+
+
+def _unroot(tree: Node) -> None:
+    """Make one edge of the two at the root, if it has only two."""
+    short, tall = sorted(tree.children, key=lambda child: bool(child.children))[-2:]
+    if len(tree.children) == 2 and tall.children:
+        short.length = (short.length or 0) + (tall.length or 0)
+        tree.children = [short, *tall.children]
 
 
 def _reroot(tree: Node, target: Node, height: float) -> Node:
