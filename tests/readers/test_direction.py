@@ -96,3 +96,29 @@ def test_a_sample_with_every_band_is_kept_with_a_warning(read):
     markers = read(with_column(TALL, 1, ["W099", *ONES]))
     assert markers.taxa[0] == "W099"
     assert "Warning: every band is present in 'W099'" in notes(markers)
+
+
+@pytest.mark.parametrize("turn", [list, transposed])
+def test_a_line_of_ones_among_few_markers_is_dropped_or_doubted(read, turn):
+    scores = 1 - np.eye(5, dtype=int)
+    rows = transposed(by_sample([f"elm_{n}" for n in "abcde"], SIZES[:5], "size", scores))
+    rows = with_column(rows, 1, ["Pass", *ONES[:5]])
+    markers = read(turn(rows))
+    assert markers.taxa[0] == "Pass"
+    assert "may be statistics of the markers: 'Pass'" in notes(markers)
+    markers = read(turn(with_column(rows, 1, ["Sequence", *["TGCAG"] * 5])))
+    assert markers.bands.tolist() == scores.tolist()
+    assert "were taken for statistics of the markers: 'Pass'" in notes(markers)
+
+
+def test_one_marker_name_for_every_row_is_a_primer_pair(read):
+    scores = np.eye(5, dtype=int)
+    rows = by_sample(NAMES["words"][:5], LABELS["coded"][:5], "Name", scores)
+    markers = read(with_column(rows, 1, ["Marker", *["EcoACT"] * 5]))
+    assert list(markers.taxa) == NAMES["words"][:5]
+
+
+def test_row_numbers_and_sizes_beside_samples_numbered_like_sizes_are_asked_about(read):
+    rows = by_sample("12345", [101, 104, 109, 115, 121, 130], "", np.eye(5, 6, dtype=int))
+    with pytest.raises(DataError, match=r"'Rozmiar'.*could hold the sizes"):
+        read(with_column(rows, 1, ["Rozmiar", 220, 340, 470, 810, 990]))

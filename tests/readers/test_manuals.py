@@ -37,7 +37,7 @@ def test_structure_with_recessive_alleles_and_no_labels(read, tmp_path, form, le
     for column in reversed(lead):
         rows = with_column(rows, 1, column)
     rows = [[0] * 9, *(twice(rows) if ploidy == "two rows" else rows)]
-    if form == "padded" and ploidy != "two columns":
+    if form == "padded":
         rows[0] = [*[""] * (1 + len(lead)), *rows[0]]
     if form == "xlsx":
         markers = read_markers(workbook(tmp_path / "a.xlsx", data=rows))

@@ -51,6 +51,9 @@ REPORTS = {
     "with numbers like sizes": dart(first=110, stars=False),
     "from an array": dart(statistics={"P": 81.5, "Q": 80.2, "Discordance": 0}, stars=False),
     "with the names among the stars": [["*"] * 8 + NAMES, *dart()[2:3], *dart()[5:]],
+    "with a statistic of 0 and 1": with_column(
+        dart(stars=False), 2, ["AlleleSeqDist", 0, 1, 1, 0, 1, 0, 0, 1, 1]
+    ),
     "with semicolons": text(dart(), ";"),
 }
 
@@ -72,6 +75,13 @@ def test_silicodart_numbers_a_repeated_sample(read):
     markers = read(dart(["a", "b", "a", "a_2", "c"]))
     assert_sizeless(markers, ["a", "b", "a_3", "a_2", "c"])
     assert "replicate_of" in notes(markers)
+
+
+@pytest.mark.parametrize("turn", [list, transposed])
+@pytest.mark.parametrize("label", ["wPt-1{:03}", "4100{:03}|F|0"])
+def test_darts_labels_are_markers_without_sizes_under_any_title(read, label, turn):
+    labels = [label.format(37 * n) for n in range(9)]
+    assert_sizeless(read(turn(in_rows("ID", labels, taxa=NAMES))), NAMES)
 
 
 def test_clones_of_a_plant_are_not_dart_fragments(read):
@@ -100,6 +110,8 @@ SNPS = {
     "DArT": [["AlleleID", *SAMPLES], *alleles(snp)[1:7]],
     "in a column of their own": alleles(lambda n, a: f"tag{n}", lambda n, a: "7:C>T" * a)[:7],
     "with the allele after the locus": alleles(lambda n, a: f"snp{n}_{'AG'[a]}")[:9],
+    "with an ID for each allele": alleles(lambda n, a: f"5100{n}|F|0-{'7:C>T' * a}-7:C>T")[:5],
+    "with alleles A and B": alleles(lambda n, a: f"snp{n}_{'AB'[a]}")[:9],
     "in columns": transposed(alleles(lambda n, a: f"snp{n}.{a}")),
     "with nothing but serial numbers": alleles(lambda n, a: f"m{2 * n + a}"),
     "on one row": [["AlleleID", *SAMPLES], *([snp(n, 0), *r] for n, r in enumerate(GENOTYPES))],
@@ -193,6 +205,11 @@ def test_binned_sizes_are_not_refused_however_divergent_or_dense(read, frequency
     assert "binned" not in notes(markers)
 
 
+def test_a_list_too_short_to_tell_is_warned_of(read):
+    rows = [[f"g{n}", size + 9 * n] for n in range(4) for size in (200, 500)]
+    assert "may not have been binned" in notes(read([["sample", "size"], *rows]))
+
+
 def msap(enzymes):
     header, *rows = in_rows("Sample")
     unmethylated = [[name, *"1" * 9] for name in TAXA]
@@ -206,6 +223,13 @@ def test_msap_is_named_and_its_remedy_works(read, enzymes, turn):
     with pytest.raises(DataError, match=f"MSAP.*--groups-from 'Enzyme' --include '{enzymes[1]}'"):
         read(turn(msap(enzymes)))
     assert_table(read(turn(msap(enzymes)), groups_from="Enzyme", include=enzymes[1]))
+
+
+def test_msap_with_the_enzyme_before_untitled_names(read):
+    rows = [[enzyme, name, *scores] for name, enzyme, *scores in msap(("HpaII", "MspI"))]
+    rows[0][1] = ""
+    with pytest.raises(DataError, match="MSAP"):
+        read(rows)
 
 
 def test_msap_with_the_enzyme_in_the_names(read):

@@ -19,16 +19,16 @@ from subid._readers.options import Options
 from subid._readers.shapes.alleles import refuse_snps
 from subid._readers.shapes.margins import PLAIN, Margin, size_margin
 from subid._readers.shapes.wide import Dialect, read_wide
+from subid._readers.sizes.labels import DART_LABEL
 from subid._readers.sizes.marker_table import MarkerTable
 from subid._wording import counted, listing
 
 LAYOUTS = ("dart", "taxa-in-columns")
 
 _ID_TITLE = re.compile(r"(?i)(clone|allele|marker)[\W_]?(id|name)")
-# A fragment has a long number, or a name like wPt-4471 in the older reports from arrays.
-_ID = re.compile(r"[0-9]{6,}(\|.*)?|[A-Za-z]{1,3}Pt-.*")
-# The titles for a fragment's place in a genome end in the name of that genome.
-_ALIGNMENT = re.compile(r"(?i)(chrom|chrompos|alncnt|alnevalue)([\W_].*)?")
+_ID = re.compile(f"[0-9]{{6,}}|{DART_LABEL.pattern}")
+# The title for a fragment's chromosome ends in the name of the genome.
+_ALIGNMENT = re.compile(r"(?i)chrom[\W_].*")
 _TOP_ROWS = 30
 
 
@@ -55,7 +55,7 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     grid.cells[0, 0] = "marker"
     grid.cells[0, 1:], renamed = _numbered_repeats(grid.cells[0, 1:].tolist(), options)
     grid.kinds[0, grid.kinds[0] != BLANK] = TEXT
-    dialect = Dialect(grid, notes=notes * bool(skipped) + renamed)
+    dialect = Dialect(grid, notes=notes * bool(skipped) + renamed, described=True)
     if table is None and options.size_pattern is None and not options.trust_sizes:
         dialect.sizeless = "a DArT report gives none"
     matrix = read_wide(dialect, replace(options, layout="taxa-in-columns"), table)
@@ -94,17 +94,17 @@ def _first_sample(grid: Grid, header: int, label: int) -> int:
         first = max(first, int(np.argmax(grid.cells[header - 1] != "*")))
     for column in range(first, min(len(titles), 60)):
         others = (kinds[:, column] > BLANK).mean()
-        titled = describes_markers(titles[column]) or _ALIGNMENT.fullmatch(titles[column])
-        # Statistics of another name may stand before this one, but samples may not.
-        if (titled or others > 0.5) and not _has_samples(kinds[:, first:column]):
+        titled = describes_markers(titles[column]) or bool(_ALIGNMENT.fullmatch(titles[column]))
+        # Statistics of other names may stand before this one, and a few may look like samples.
+        if (titled or others > 0.5) and _count_samples(kinds[:, first:column]) < 1 + 2 * titled:
             first = column + 1
     return first
 
 
-def _has_samples(kinds: NDArray[np.int8]) -> bool:
-    """Whether a column has scores of both kinds and little else."""
+def _count_samples(kinds: NDArray[np.int8]) -> int:
+    """How many columns have scores of both kinds and little else."""
     scored = (kinds == ABSENT).any(axis=0) & (kinds == PRESENT).any(axis=0)
-    return bool((scored & ((kinds > BLANK).mean(axis=0) < 0.1)).any())
+    return int((scored & ((kinds > BLANK).mean(axis=0) < 0.1)).sum())
 
 
 def _numbered_repeats(names: list[str], options: Options) -> tuple[list[str], list[str]]:

@@ -59,14 +59,19 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
 def _counted_populations(grid: Grid, header: int, samples: int) -> list[str]:
     """Each sample's population, by the sizes in the first row and the names in the second."""
     row = next(row for row in range(header) if _has_counts(grid, row))
-    count = _count(grid.cells[row, 2])
-    cells = grid.cells[row, 3 : 3 + count].tolist()
-    sizes = [_count(cell) for cell in cells if _COUNT.fullmatch(cell)]
-    if len(sizes) != count or sum(sizes) != samples:
-        return []
+    sizes = _population_sizes(grid, row, samples)
+    count = len(sizes)
     names = grid.cells[row + 1, 3 : 3 + count].tolist() if header > row + 1 else [""] * count
     names = [name or str(number) for number, name in enumerate(names, 1)]
     return [name for name, size in zip(names, sizes, strict=True) for _ in range(size)]
+
+
+def _population_sizes(grid: Grid, row: int, samples: int) -> list[int]:
+    """The sizes that follow the counts, if they add up to the samples."""
+    count = _count(grid.cells[row, 2])
+    cells = grid.cells[row, 3 : 3 + count].tolist()
+    sizes = [_count(cell) for cell in cells if _COUNT.fullmatch(cell)]
+    return sizes if len(sizes) == count and sum(sizes) == samples else []
 
 
 def _has_counts(grid: Grid, row: int) -> bool:
@@ -89,7 +94,9 @@ def _opening(grid: Grid) -> tuple[int, int, int] | None:
         titled = grid.kinds[header, 0] in (TEXT, BLANK)
         if (grid.kinds[header, 2:] <= UNKNOWN).sum() > 2 or not titled:
             header = 2 * row + 3 - header
-        titles = grid.kinds[row + 1 : header + 1, 2:]
+        # The populations' names may be numbers, but then their sizes add up to the samples.
+        summed = _population_sizes(grid, row, samples)
+        titles = grid.kinds[header if summed else row + 1 : header + 1, 2:]
         headed = (titles <= UNKNOWN).sum() <= max(1, (titles > BLANK).sum() / 4)
         headed &= (grid.kinds[header, 2:] > BLANK).any() and grid.kinds[header, 1] >= BLANK
         return (header, loci, samples) if headed and loci and 1 <= populations <= samples else None

@@ -73,6 +73,11 @@ def _header_for_recessive_row(dialect: Dialect) -> None:
     if (grid.kinds[0, markers] != ABSENT).any() or filled[-3:].sum(axis=1).min() <= len(markers):
         return
     grid = grid.take_rows([0, *range(len(grid.cells))])
+    # With two columns for each marker, an indented row no longer stands over its markers.
+    if filled[-1, markers[-1] + 1 :].any():
+        grid.cells[:2], grid.kinds[:2] = "", BLANK
+        markers -= markers[0]
+        grid.cells[1, markers], grid.kinds[1, markers] = "0", ABSENT
     grid.cells[0, markers] = [f"character {number + 1}" for number in range(len(markers))]
     grid.kinds[0, markers] = TEXT
     dialect.grid = grid

@@ -26,7 +26,8 @@ _NAMED = "(s|names?|ids?|labels?|codes?|no|nr|numbers?)?"
 _OF_MARKERS = re.compile(
     "(allele|trimmed|marker|tag)?sequence(ref|snp)?|callrate|oneratio(ref|snp)?|qpmr|repavg"
     "|reproducibility|repeatability|discordance|(avg|stdev)readdepth|avgcount(ref|snp)|avgpic"
-    "|pic(ref|snp)|freq(hom(ref|snp)|hets)|snpposition|errorrate|chromosome|linkagegroup"
+    "|pic(ref|snp)|freq(hom(ref|snp)|hets)|snpposition|errorrate|chrom(osome)?|linkagegroup"
+    "|(chrompos|alncnt|alnevalue).*"
 )
 _PATTERNS = {
     Role.SIZE: "(fragment|frag|band|marker|allele|bin|locus|mean|average)?(sizes?|lengths?|len)"

@@ -10,7 +10,7 @@ from subid._readers.grids.cells import ABSENT, NUMBER, PRESENT
 from subid._readers.matrix import NoBandsError
 
 _SUBSTITUTION = re.compile(r"(?<![A-Za-z])[ACGT][>/][ACGT](?![A-Za-z])")
-_NAMED_ALLELE = re.compile(r"[\W_]+(?:[ACGT]|(?i:ref|alt|snp))$")
+_NAMED_ALLELE = re.compile(r"[\W_]+(?:[ABCGTab]|(?i:ref|alt|snp))$")
 _NUMBERED_ALLELE = re.compile(r"[\W_]+0?[0-4]$")
 # So many samples must lack both markers of a pair by chance, for it to tell that none does.
 # Fewer will do if the labels are in pairs too, though samples are also numbered in twos.
@@ -26,10 +26,13 @@ def refuse_snps(margins: Sequence[Sequence[str]], kinds: NDArray[np.int8], sourc
     paired = named or _in_pairs(margins, _NUMBERED_ALLELE)
     telling = _TELLING_IF_NAMED if named else _TELLING_IF_NUMBERED if paired else _TELLING
     example = next(filter(None, map(_substitution, margins)), "")
-    if example and not paired and (kinds == NUMBER).any(axis=1).mean() > 0.2:
+    if example and not paired and 5 * (kinds == NUMBER).any(axis=1).sum() > len(kinds):
         evidence = f"its markers are named like '{example}', and are scored as genotypes"
     elif example and paired:
         evidence = f"it has two rows or columns for each locus, one of them like '{example}'"
+    # Selective bases may be written A/C too, but never A>C.
+    elif re.search("[ACGT]>[ACGT]", example):
+        evidence = f"its markers are named like '{example}'"
     elif _never_both_absent(kinds, margins, telling):
         evidence = "its markers come in pairs of which every sample has one or both"
     else:
@@ -54,14 +57,14 @@ def _in_pairs(margins: Sequence[Sequence[str]], allele: re.Pattern[str]) -> bool
 def _substitution(cells: Sequence[str]) -> str:
     """A cell like 10:A>G, if a good share of them are."""
     found = [cell for cell in cells if _SUBSTITUTION.search(cell[:200])]
-    return found[0][:60] if 3 * len(found) > len(cells) else ""
+    return found[0][-60:] if 3 * len(found) > len(cells) else ""
 
 
 def _never_both_absent(
     kinds: NDArray[np.int8], margins: Sequence[Sequence[str]], telling: int
 ) -> bool:
     """Every genotype has one allele or the other, whereas two bands are often both absent."""
-    if len(kinds) < 4 or len(kinds) % 2:
+    if len(kinds) < 4 or len(kinds) % 2 or not kinds.size:
         return False
     one, other = kinds[::2], kinds[1::2]
     # adegenet gives a band and its absence as two alleles, and those are read as one marker.

@@ -21,6 +21,9 @@ from subid._wording import counted, listing
 
 Columns = dict[Role, int]
 
+_SHORT_LIST = 40
+"""With more sizes than this, their spacing shows whether they were binned."""
+
 
 def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[str]) -> Matrix:
     def column(role: Role) -> list[str]:
@@ -92,6 +95,7 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         listed[on_plate.get(plate, []), taxon_at[sample]] = True
     if sizes is not None and options.layout is None:
         _refuse_split_bands(sizes[first], [plate for plate, _ in markers], bands, grid.source)
+        notes += _lone_sizes(bands)
     if bandless:
         names = listing(sorted({sample for _, sample in bandless}), 50)
         notes.append(f"A row with no size adds no band: {names}.")
@@ -147,6 +151,17 @@ def _refuse_unbinned(sizes: NDArray[np.float64], rows: int, source: str) -> None
             " bins, pass --layout long)"
         )
         raise raw_peaks(source, evidence)
+
+
+def _lone_sizes(bands: NDArray[np.int8]) -> list[str]:
+    """A warning for a list that is too short to show whether its sizes were binned."""
+    lone = int(((bands == 1).sum(axis=1) == 1).sum())
+    if bands.shape[1] < 4 or len(bands) > _SHORT_LIST or lone < max(6, 2 * len(bands) / 3):
+        return []
+    return [
+        f"Warning: {lone} of the {len(bands)} sizes occur in only one sample, so they may not have"
+        " been binned. Check that each band has one size in all samples."
+    ]
 
 
 def _refuse_split_bands(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._readers.grids.cells import PRESENT
-from subid._readers.sizes.labels import PRIMER, worded
+from subid._readers.sizes.labels import DART_LABEL, PRIMER, worded
 
 _TRACE_FILE = re.compile(r"(?i).*\.(fsa|ab1|abi|hid|scf|esd)")
 _MARKER_WORD = re.compile(
@@ -25,7 +25,8 @@ _SAMPLE_WORD = re.compile(
 )
 # The first pattern that every label matches decides. A sequencer's file may name the primers too.
 _LOOKS = (
-    (_TRACE_FILE, -3),
+    (_TRACE_FILE, -6),
+    (DART_LABEL, 6),
     (_MARKER_WORD, 6),
     (_PRIMER_PAIR, 4),
     (_WITH_UNIT, 6),
@@ -37,7 +38,7 @@ _LOOKS = (
 
 
 def look(labels: list[str]) -> float:
-    """How much labels look like those of markers (up to 6) and not of samples (down to -3)."""
+    """How much labels look like those of markers (up to 6) and not of samples (down to -6)."""
     values = [value[:200] for value in labels[1:] or labels]
     for pattern, weight in _LOOKS:
         if all(map(pattern.fullmatch, values)):

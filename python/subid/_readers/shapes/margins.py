@@ -37,8 +37,13 @@ class Margin:
         return 2 * sum(map(bool, self.values)) >= len(self.values)
 
     @property
+    def variety(self) -> int:
+        """How many different values it has."""
+        return len(set(self.values) - {""})
+
+    @property
     def unique(self) -> bool:
-        return len(set(self.values) - {""}) == len(self.values)
+        return self.variety == len(self.values)
 
     @property
     def numeric(self) -> bool:

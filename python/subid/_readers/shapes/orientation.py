@@ -58,9 +58,18 @@ class _Side:
         return named and self.sizes.numeric and self.sizes.role is None
 
     @property
+    def named(self) -> bool:
+        """Whether it has names beside `sizes`, and not just row numbers or repeated words."""
+        others = (line for line in self.lines if line is not self.sizes)
+        return any(
+            line.role is Role.SAMPLE or (line.unique and not line.row_numbers) for line in others
+        )
+
+    @property
     def labels(self) -> list[str]:
         naming = (line for line in self.lines if line.unique and not line.numeric)
-        return next(naming, self.sizes).values
+        varied = max([self.sizes, *self.lines], key=lambda line: line.variety)
+        return next(naming, self.sizes if self.strength else varied).values
 
     @property
     def titled_as_samples(self) -> bool:
@@ -85,6 +94,8 @@ def find_direction(
         return Direction(options.layout != "taxa-in-columns", sure=True)
     # Populations, coordinates and totals are numbers too.
     labelling = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
+    # One dye, panel or primer pair for all the rows says nothing of what they are.
+    labelling = [line for line in labelling if line.variety > 1] or labelling
     doubting = replace(options, trust_sizes=False)
     (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, labelling))
     if not across and not down and options.trust_sizes:
@@ -120,8 +131,10 @@ def _sizes(side: _Side, *, in_header: bool) -> float:
     if side.strength < PLAIN:
         return 0 if side.measured else side.strength / 4
     telling = side.ordered and len(side.sizes.values) >= _FEWEST_ORDERED
-    if side.measured:
+    if side.measured and side.named:
         return 2.5 if telling else float(side.ordered or side.strength >= STRONG)
+    if side.measured:
+        return 1 + side.ordered * 1.5 + telling
     if side.strength >= STRONG:
         return 7
     # Samples are numbered down the first column more often than along the header.
@@ -143,6 +156,9 @@ def _titles_of_labels(upper: _Side, lower: _Side) -> float:
         return -4 if any(line.title == "marker" for line in lower.lines) else -3
     if any(_OF_FRAGMENTS.fullmatch(line.title) for line in lower.lines):
         return -1.5
+    # Where each row of the header has a title, one above the last is about its row.
+    if len(lower.lines) == 1 and lower.lines[0].title in [line.title for line in upper.lines[:-1]]:
+        return 0
     return 2.5 if lower.titled_as_samples else 0.5 * of_samples
 
 
@@ -150,8 +166,7 @@ def _other_margins(lines: list[Margin], side: _Side) -> float:
     """How much the margins beside the labels are about markers, and not about samples."""
     others = [line for line in lines if line is not side.sizes]
     weight = 0.0
-    # One dye or primer for all says nothing of what they are.
-    if any(line.role is Role.PLATE and len(set(line.values) - {""}) > 1 for line in others):
+    if any(line.role is Role.PLATE and line.variety > 1 for line in others):
         weight += 0 if side.titled_as_samples else 3
     if any(describes_markers(line.title) for line in others):
         weight += 4
@@ -173,7 +188,7 @@ def _refuse_close_call(upper: _Side, lower: _Side, in_rows: bool, source: str) -
     """Ask and do not guess, where the other reading would have other sizes, and as likely ones."""
     if upper.strength == lower.strength >= PLAIN and not lower.measured:
         doubt = f"both {upper.sizes} and {lower.sizes} could hold the sizes"
-    elif in_rows and lower.measured and lower.ordered and not upper.strength:
+    elif in_rows and lower.measured and lower.ordered and not (upper.strength and lower.named):
         doubt = f"{lower.sizes} could hold the sizes of markers, or a measurement of samples"
     else:
         return

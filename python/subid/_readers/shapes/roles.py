@@ -39,14 +39,14 @@ def name_margin(lines: list[Margin], in_rows: bool, source: str) -> Margin:
             after = [line for line in usable[1:2] if numbered and line.unique and not line.numeric]
             # Populations may stand before the names too.
             if untitled and 2 * len(set(untitled[0].values)) <= len(untitled[0].values):
-                after = after or [line for line in untitled if line.unique and not line.numeric][:1]
+                after = after or [line for line in untitled if not line.numeric]
             # So may coordinates.
             measured = all(re.fullmatch(r"-?[0-9]+[.,][0-9]+", v) for v in usable[0].values)
             words = [line for line in usable if measured and line.unique and not line.numeric]
             choices = after or untitled[:1] or words[:1] or usable[:1]
         else:
             choices = untitled[::-1] or usable
-    return max(choices, key=lambda line: (line.unique, not line.row_numbers))
+    return max(choices, key=lambda line: (line.variety, not line.row_numbers))
 
 
 def plate_margins(lines: list[Margin]) -> list[Margin]:

@@ -1,7 +1,7 @@
 """Statistics of the markers that pass for samples, as a call rate does that is 1 throughout."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -9,71 +9,116 @@ from numpy.typing import NDArray
 
 from subid._readers.grids.cells import ABSENT, BLANK, PRESENT, number
 from subid._readers.grids.grid import Grid
-from subid._readers.grids.titles import Role, role_of
+from subid._readers.grids.titles import Role
 from subid._readers.options import Options
 from subid._readers.shapes.body import Body
+from subid._readers.shapes.margins import margins
+from subid._readers.shapes.roles import name_margin
 from subid._wording import listing
 
 # The chances below which it is unlikely, and then hardly possible, that a sample has every band.
 _UNLIKELY, _HARDLY_POSSIBLE = 0.02, 1e-4
+_OF_LABELS = (Role.PLATE, Role.SIZE, Role.MARKER)
 
 
-def without_statistics(grid: Grid, body: Body) -> Body:
-    """Move such columns out of a block of scores whose rows are markers.
+@dataclass(frozen=True)
+class _Profiles:
+    """A block of scores, turned so that it has a row for each supposed sample."""
 
-    They stand before the samples or after them, and have no 0.
+    names: list[str]
+    kinds: NDArray[np.int8]
+    samples: list[int]
+    """The rows that have a 0, and so are surely samples."""
+    described: bool
+    """Whether the table says more of its markers than their labels, sizes and primer pairs."""
+
+    def clues(self, row: int) -> tuple[bool, bool]:
+        """Whether it is sure, and whether it is likely, that a row of ones is not a sample."""
+        if (self.kinds[row] != PRESENT).any():
+            return False, False
+        name = self.names[row]
+        chance = _chance_of_every_band(self.kinds[self.samples])
+        if _is_unlike(name, [self.names[sample] for sample in self.samples]):
+            return self.described or chance < _UNLIKELY, True
+        likely = self.described and not re.search("[0-9]", name)
+        return likely and chance < _HARDLY_POSSIBLE, likely and chance < _UNLIKELY
+
+
+def without_statistics(
+    grid: Grid, body: Body, options: Options, *, in_rows: bool, described: bool
+) -> Body:
+    """Move such columns or rows out of the block of scores.
+
+    They stand before the samples or after them, and have no 0. A table is `described` if its
+    format has set other statistics aside already.
     """
     if body.header is None or body.titles[:2] in (["plate", "size"], ["plate", "marker"]):
         return body
-    kinds = grid.kinds[body.rows]
-    has_zero = (kinds == ABSENT).any(axis=0)
-    samples = [column for column in body.columns if has_zero[column]]
-    if len(samples) < 3:
+    block = np.ix_(body.rows, body.columns)
+    kinds = grid.kinds[block] if in_rows else grid.kinds[block].T
+    has_zero = (kinds == ABSENT).any(axis=1)
+    if has_zero.sum() < 3 or (has_zero[0] and has_zero[-1]):
         return body
-    found = []
-    for inwards in (body.columns, body.columns[::-1]):
-        run = list(takewhile(lambda column: not has_zero[column], inwards))
-        # Whatever stands beyond a column that is surely a statistic is one too.
-        sure = [i for i, column in enumerate(run) if _is_statistic(grid, body, column, samples)]
-        found += run[: max(sure, default=-1) + 1]
-    found = sorted(column for column in found if (kinds[:, column] != BLANK).any())
-    if not found:
-        return body
-    warning = (
-        "Warning: these columns have no 0, and were taken for statistics of the markers:"
-        f" {listing(body.titles[column] for column in found)}. If one is a sample, move it among"
-        " the other samples."
-    )
-    return replace(
-        body,
-        columns=[column for column in body.columns if column not in found],
-        side=sorted([*body.side, *found]),
-        notes=[*body.notes, warning],
+    top, side = margins(grid, body, options)
+    of_markers, of_taxa = (top, side) if in_rows else (side, top)
+    profiles = _Profiles(
+        name_margin(of_taxa, in_rows, grid.source).values,
+        kinds,
+        np.flatnonzero(has_zero).tolist(),
+        described or any(line.dense and line.role not in _OF_LABELS for line in of_markers[1:]),
     )
 
+    found, doubted = [], []
+    for inwards in (range(len(kinds)), range(len(kinds))[::-1]):
+        run = list(takewhile(lambda row: not has_zero[row], inwards))
+        end = 0
+        for position, row in enumerate(run, 1):
+            sure, likely = profiles.clues(row)
+            # Whatever stands beyond a sure statistic is one too.
+            if sure or (not in_rows and _holds_rates(grid, body.rows, body.columns[row])):
+                end = position
+            doubted += [row] * likely
+        found += run[:end]
+    doubted = sorted(set(doubted) - set(found))
+    found = sorted(row for row in found if (kinds[row] != BLANK).any())
 
-def _is_statistic(grid: Grid, body: Body, column: int, samples: list[int]) -> bool:
-    """Whether it holds rates, or else whether two clues say that its ones are not bands."""
-    kinds = grid.kinds[body.rows, column]
-    others = grid.cells[body.rows, column][kinds > BLANK]
-    if len(others):
-        return all(0 < number(cell) < 1 for cell in others) or 2 * len(others) > len(kinds)
-    if (kinds != PRESENT).any():
-        return False
-    of_labels = (Role.PLATE, Role.SIZE, Role.MARKER)
-    roles = [role_of(body.titles[other], Options()) for other in body.side[1:]]
-    among_metadata = any(role not in of_labels for role in roles)
-    chance = _chance_of_every_band(grid.kinds[np.ix_(body.rows, samples)])
-    if _is_unlike(body.titles[column], [body.titles[sample] for sample in samples]):
-        return among_metadata or chance < _UNLIKELY
-    return (
-        among_metadata and chance < _HARDLY_POSSIBLE and not re.search("[0-9]", body.titles[column])
-    )
+    notes = [*body.notes, *_warnings(profiles.names, found, doubted, in_rows)]
+    if in_rows:
+        rows = [row for index, row in enumerate(body.rows) if index not in found]
+        return replace(body, rows=rows, notes=notes)
+    moved = [body.columns[index] for index in found]
+    columns = [column for column in body.columns if column not in moved]
+    return replace(body, columns=columns, side=sorted([*body.side, *moved]), notes=notes)
+
+
+def _warnings(names: list[str], found: list[int], doubted: list[int], in_rows: bool) -> list[str]:
+    lines = "rows" if in_rows else "columns"
+    warnings = []
+    if found:
+        warnings.append(
+            f"Warning: these {lines} have no 0, and were taken for statistics of the markers:"
+            f" {listing(names[row] for row in found)}. If one is a sample, move it among the other"
+            " samples."
+        )
+    if doubted:
+        warnings.append(
+            f"Warning: these {lines} were read as samples, but they hold nothing but 1 and may be"
+            f" statistics of the markers: {listing(names[row] for row in doubted)}. Leave out"
+            " whatever is not a sample with --exclude."
+        )
+    return warnings
+
+
+def _holds_rates(grid: Grid, rows: list[int], column: int) -> bool:
+    """Whether a column has fractions among its ones, or mostly cells that are no scores."""
+    others = grid.cells[rows, column][grid.kinds[rows, column] > BLANK]
+    fractions = len(others) > 0 and all(0 < number(cell) < 1 for cell in others)
+    return fractions or 2 * len(others) > len(rows)
 
 
 def _chance_of_every_band(kinds: NDArray[np.int8]) -> float:
     """For a sample that has each band about as often as the others do."""
-    frequencies = ((kinds == PRESENT).sum(axis=1) + 1) / ((kinds <= PRESENT).sum(axis=1) + 1)
+    frequencies = ((kinds == PRESENT).sum(axis=0) + 1) / ((kinds <= PRESENT).sum(axis=0) + 1)
     return float(np.exp(np.log(frequencies).sum()))
 
 

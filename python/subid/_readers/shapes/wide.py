@@ -39,6 +39,8 @@ class Dialect:
     notes: list[str] = field(default_factory=list)
     sizeless: str = ""
     """Why the labels are no sizes, if the format settles that."""
+    described: bool = False
+    """Whether columns about the markers have been taken out of the grid."""
 
 
 def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> Matrix:
@@ -49,8 +51,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
     limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
     direction = _direction(grid, body, options, table)
     in_rows, sure = direction.in_rows, direction.sure
-    if not in_rows:
-        body = without_statistics(grid, body)
+    body = without_statistics(grid, body, options, in_rows=in_rows, described=dialect.described)
     top, side = margins(grid, body, options)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)
     row_places = [grid.row_place(row) for row in body.rows]

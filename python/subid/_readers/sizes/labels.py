@@ -32,6 +32,8 @@ PRIMER = re.compile(
     r"|e[0-9]{2}.?m[0-9]{2}",
     re.IGNORECASE,
 )
+DART_LABEL = re.compile(r"[0-9]{6,}(?:\|.*|-[0-9]+-[ACGT]/[ACGT])|[A-Za-z]{1,3}Pt-.*")
+"""How DArT names a fragment: 4100311|F|0, or wPt-4471 in the older reports from arrays."""
 
 _Finder = Callable[[str], re.Match[str] | None]
 
@@ -57,7 +59,8 @@ def read_labels(labels: Sequence[str], options: Options, source: str) -> LabelSi
         if reason and not (options.trust_sizes and _distinct(found)):
             raise no_sizes(source, f"with --size-pattern, {reason}")
         return found
-    if not options.trust_sizes and all(map(_POSITION.fullmatch, labels)):
+    counted = any(all(map(form.fullmatch, labels)) for form in (_POSITION, DART_LABEL))
+    if counted and not options.trust_sizes:
         raise no_sizes(source, serial_reason(labels))
     stated = _apply(lambda text: _WITH_UNIT.search(text) or _WITH_WORD.search(text), texts)
     if not _too_few(stated.sizes, labels) and not serial(stated.sizes, stated=True):
