@@ -20,7 +20,9 @@ NAMES = 3
 
 # An apostrophe within a name, as in O'Hara, stands between letters.
 _NAME = r"'(?:[^']|(?<=\w)'(?=\w))*'"
-_ENTRY = re.compile(rf"{_NAME}(?: into {_NAME}| to \d+(?: on plate (?:(?! and \d)[^,.'])+)?)?")
+# The notes of stored runs may say "on plate".
+_PRIMER_PAIR = r" (?:on plate|in primer pair) (?:(?! and \d)[^,.'])+"
+_ENTRY = re.compile(rf"{_NAME}(?: into {_NAME}| to \d+(?:{_PRIMER_PAIR})?)?")
 _LIST = re.compile(rf"(?<!\w){_ENTRY.pattern}(?:, {_ENTRY.pattern})+(?: and (\d+) more)?")
 _ADVICE = re.compile(r"--\w|settings")
 
