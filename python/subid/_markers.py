@@ -190,14 +190,14 @@ class Markers(Table):
             first = short[0]
             others = f" (as are {len(short) - 1} more)" if len(short) > 1 else ""
             raise DataError(
-                f"{self.source}: marker '{self.labels[first]}' on plate {self.plates[first]}"
+                f"{self.source}: marker '{self.labels[first]}' of primer pair {self.plates[first]}"
                 f" has size {sizes[first]}, at or below the size offset of {size_offset}"
                 f" bp{others}, which leaves no bases between its primers. Remove it, leave it out"
                 " with size_range, or lower size_offset (both under [protocol] in the settings)."
             )
         for first in np.flatnonzero(sizes > limits.SIZE)[:1].tolist():
             raise DataError(
-                f"{self.source}: marker '{self.labels[first]}' on plate {self.plates[first]} has"
-                f" size {sizes[first]}, beyond the limit of {limits.SIZE:,} bp. Correct the size,"
-                " or leave it out with size_range under [protocol] in the settings."
+                f"{self.source}: marker '{self.labels[first]}' of primer pair {self.plates[first]}"
+                f" has size {sizes[first]}, beyond the limit of {limits.SIZE:,} bp. Correct the"
+                " size, or leave it out with size_range under [protocol] in the settings."
             )

@@ -56,6 +56,11 @@ def test_genalex_with_blank_titles(read, titles, labels):
     assert markers.groups == {"1": ("1", "2", "3"), "2": ("4", "5")}
 
 
+def test_genalex_with_numbers_for_everything(read):
+    rows = with_column(in_rows("", range(1, 10), taxa="12345"), 1, ["", 1, 1, 1, 2, 2])
+    assert read([[9, 5, 2, 3, 2], ["Sedges", "", "", 1, 2], *rows]).bands.tolist() == BANDS.tolist()
+
+
 @pytest.mark.parametrize(
     ("digits", "genotypes"),
     [(1, "11 12 22 20 02 NA 0"), (2, "0101 102 0202 0200 2 NA 0000"), (1, "1 2 2 0 0 NA 0")],

@@ -117,7 +117,9 @@ def test_json_loses_nothing(read):
 
 
 def test_a_size_at_the_offset():
-    with pytest.raises(DataError, match=r"marker '57' on plate 2 .* offset of 57 .*size_range"):
+    with pytest.raises(
+        DataError, match=r"marker '57' of primer pair 2 .* offset of 57 .*size_range"
+    ):
         markers_of().for_analysis(**DEFAULTS | {"size_offset": 57})
 
 
@@ -125,7 +127,9 @@ def test_the_limit_on_sizes_applies_to_what_size_range_leaves():
     markers = markers_of(sizes=[*SIZES[:8], 5001])
     assert len(markers.for_analysis(**DEFAULTS | {"size_range": (50, 600)}).labels) == 8
     assert len(markers.for_analysis(**DEFAULTS | {"size_offset": None}).labels) == 9
-    with pytest.raises(DataError, match=r"'5001' on plate 2 .* limit of 5,000 bp.*size_range"):
+    with pytest.raises(
+        DataError, match=r"'5001' of primer pair 2 .* limit of 5,000 bp.*size_range"
+    ):
         markers.for_analysis(**DEFAULTS)
 
 
@@ -171,7 +175,7 @@ def test_empty_samples_and_controls_are_warned_of():
     said = notes(markers_of(bands, taxa=["a", "Blank 2", "b", "blanca", "c"]))
     assert "no bands in 1 sample: 'a'" in said
     assert "blank controls: 'Blank 2'." in said
-    assert "no bands on plate 1 in 'b'" in said
+    assert "no bands from primer pair 1 in 'b'" in said
 
 
 @pytest.mark.parametrize(("kept", "warned"), [(0.8, False), (0.2, True)])

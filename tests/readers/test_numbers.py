@@ -103,4 +103,4 @@ def test_a_repeated_label_is_named(read, repeated, at):
 
 
 def test_a_repeated_label_without_sizes_is_named(read):
-    assert "repeated on one plate: 'L2'" in notes(read(labelled(["L1", "L2", "L2", "L3"])))
+    assert "repeated within a primer pair: 'L2'" in notes(read(labelled(["L1", "L2", "L2", "L3"])))

@@ -84,7 +84,7 @@ REFUSED = {
         ],
         "--sizes-from",
     ),
-    "no plate": (changed(PLAIN, 2, 0, ""), "line 3: the marker has no plate"),
+    "no plate": (changed(PLAIN, 2, 0, ""), "line 3: the marker has no primer pair"),
     "no band": (HEAD + "1,50,0,0,0\n", "no marker has a band"),
     "nothing": ("\n \n", "is empty"),
     "prose": ("Dear all,\nthe data follow next week.\n", "no table of bands"),

@@ -90,7 +90,7 @@ def test_labels_name_plates_in_any_order(read):
 def test_restarts(read, sizes, counts):
     markers = read(table(sizes))
     assert [len(list(group)) for _, group in itertools.groupby(markers.plates)] == counts
-    assert "plate" in notes(markers)
+    assert "primer pair" in notes(markers)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_restarts(read, sizes, counts):
     [[300, 50, 200, 80, 50, 400, 90, 300, 70, 99], [*range(50, 300, 20), *range(405, 60, -30)]],
 )
 def test_plates_that_cannot_be_told_apart(read, sizes):
-    with pytest.raises(DataError, match="plates cannot be told apart"):
+    with pytest.raises(DataError, match="primer pairs cannot be told apart"):
         read(table(sizes))
     markers = read(table(sizes), plates=[4, len(sizes) - 4])
     assert markers.plates.count("1") == 4

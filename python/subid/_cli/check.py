@@ -36,7 +36,7 @@ def check(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     full: Annotated[
-        bool, typer.Option("--full", help="Print every sample, group, plate and note.")
+        bool, typer.Option("--full", help="Print every sample, group, primer pair and note.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
 ) -> None:
@@ -99,10 +99,9 @@ def _show(markers: "Markers", facts: dict[str, Any], full: bool) -> None:
     lines = [
         f"Data     {markers.source}",
         f"Layout   {markers.layout}",
-        f"Taxa     {facts['taxa']}: {_first(names, None if full else 2)}",
+        f"Samples  {facts['taxa']}: {_first(names, None if full else 2)}",
         *_group_lines(markers, None if full else 4),
-        f"Markers  {facts['markers']}, {span}",
-        f"Plates   {facts['plates']}",
+        f"Markers  {facts['markers']}, {span}, from {counted(facts['plates'], 'primer pair')}",
         *_plate_lines(markers, None if full else _MOST_PLATES),
         f"Missing  {facts['missing_share']:.1%} ({counted(facts['missing'], 'cell')})",
     ]

@@ -58,7 +58,7 @@ _DATA = Annotated[
     list[Path],
     typer.Argument(
         metavar="DATA",
-        help="Scored bands: text, xlsx, NEXUS, NeXML and more. Several files are plates.",
+        help="Scored bands: text, xlsx, NEXUS, NeXML and more. Several files are primer pairs.",
         show_default=False,
     ),
 ]
@@ -103,7 +103,9 @@ _FLAGS = {
     "skip_rows": _flag(int, "--skip-rows", "N", "Skip this many rows at the top."),
     "taxa_from": _flag(str, "--taxa-from", "TITLE", "The column or row that names the samples."),
     "sizes_from": _flag(str, "--sizes-from", "TITLE", "The column or row that gives the sizes."),
-    "plates_from": _flag(str, "--plates-from", "TITLE", "The column or row that names plates."),
+    "plates_from": _flag(
+        str, "--plates-from", "TITLE", "The column or row that names primer pairs."
+    ),
     "ignore": _flag(list[str], "--ignore", "TITLE", "A column or row that holds no bands."),
     "marker_table": _flag(
         Path, "--marker-table", "FILE", "A table with the columns marker, size and perhaps plate."
@@ -118,7 +120,10 @@ _FLAGS = {
         "Accept sizes that look like serial numbers, or that many labels lack.",
     ),
     "plates": _flag(
-        str, "--plates", "HOW", "'one', 'labels', 'order', or markers on each plate: 56,41,50."
+        str,
+        "--plates",
+        "HOW",
+        "'one', 'labels', 'order', or markers on each primer pair: 56,41,50.",
     ),
     "present": _flag(list[str], "--present", "CELL", "A cell that means a band."),
     "absent": _flag(list[str], "--absent", "CELL", "A cell that means no band, or 'blank'."),

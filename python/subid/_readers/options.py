@@ -83,7 +83,7 @@ class Options:
         if self.plates is not None and not re.fullmatch(f"one|labels|order|{counts}", self.plates):
             raise SettingsError(
                 f"--plates is '{self.plates}'. Give 'one', 'labels', 'order', or the number of"
-                " markers on each plate, as in 56,41,50."
+                " markers on each primer pair, as in 56,41,50."
             )
         if self.encoding is not None:
             try:

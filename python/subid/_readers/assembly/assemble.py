@@ -81,7 +81,7 @@ def _tidy(
     counts = [len(markers) for markers in by_plate.values()]
     if min(counts) == 1 and max(counts) > 3:
         lone = listing(plate for plate, markers in by_plate.items() if len(markers) == 1)
-        notes.append(f"Warning: there is only one marker on plate {lone}. Check its name.")
+        notes.append(f"Warning: there is only one marker of primer pair {lone}. Check its name.")
 
     if matrix.sizes is None:
         kept = np.flatnonzero(~empty).tolist()
@@ -150,7 +150,7 @@ def _rounding_notes(table: Table, measured: list[NDArray[np.float64]]) -> list[s
     for plate, size, label, was in zip(
         table.plates, table.sizes, table.labels, measured, strict=True
     ):
-        entry = f"'{label}' to {size} on plate {plate}"
+        entry = f"'{label}' to {size} in primer pair {plate}"
         if len(was) > 1:
             merged.append(entry)
         elif abs(was[0] - size) > 0.5:

@@ -115,7 +115,7 @@ def _match_taxa(matrices: list[Matrix], notes: list[str]) -> tuple[list[str], li
             raise DataError(
                 f"{matrix.source} ({listing(matrix.taxa, 2)}) shares no taxon name with"
                 f" {matrices[0].source} ({listing(matrices[0].taxa, 2)}), so they cannot be joined"
-                f" as plates. Give each sample the same name in both. {_CHOOSE}"
+                f" as primer pairs. Give each sample the same name in both. {_CHOOSE}"
             )
     return list(taxa.values()), columns
 
@@ -165,8 +165,8 @@ def _without_copies(matrices: list[Matrix], notes: list[str]) -> list[Matrix]:
         if _versions(one, other):
             raise DataError(
                 f"{one.source} and {other.source} look like two versions of the same markers, which"
-                f" would be counted twice. {_CHOOSE} If they are different plates, put them in one"
-                " table with a plate column."
+                f" would be counted twice. {_CHOOSE} If they are different primer pairs,"
+                " put them in one table with a column titled 'plate'."
             )
     return distinct
 

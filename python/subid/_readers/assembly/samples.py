@@ -93,8 +93,8 @@ def sample_warnings(markers: Table) -> list[str]:
         failed = ~empty & scored[rows].any(axis=0) & ~present[rows].any(axis=0)
         if failed.any() and np.median(present[rows].sum(axis=0)) >= 3:
             notes.append(
-                f"Warning: no bands on plate {plate} in {listing(taxa[failed])}. If the reaction"
-                " failed, score those cells as unknown (?), not as absent."
+                f"Warning: no bands from primer pair {plate} in {listing(taxa[failed])}. If the"
+                " reaction failed, score those cells as unknown (?), not as absent."
             )
     spellings = Counter(map(name_key, markers.taxa))
     if alike := [taxon for taxon in markers.taxa if spellings[name_key(taxon)] > 1]:

@@ -49,8 +49,9 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
         name, plate = grid.cells[row, sample], " ".join(grid.cells[row, plating]).strip() or "1"
         if (earlier := seen.setdefault((name, plate), row)) != row:
             raise DataError(
-                f"{grid.source}: '{name}' is on plate {plate} twice, in {grid.row_place(earlier)}"
-                f" and {grid.row_place(row)}. Remove one, or give each replicate its own name."
+                f"{grid.source}: '{name}' has primer pair {plate} twice, in"
+                f" {grid.row_place(earlier)} and {grid.row_place(row)}. Remove one, or give each"
+                " replicate its own name."
             )
         called = grid.cells[row, alleles][kinds[row - 1] >= NUMBER].tolist()
         records += [(int(grid.lines[row]), [name, plate, cell]) for cell in called or [""]]

@@ -54,7 +54,7 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         labels = [label or size for label, size in zip(labels, column(Role.SIZE), strict=True)]
     for row, plate in enumerate(plates if any(plates) else []):
         if not plate and keys[row] != "":
-            raise DataError(f"{grid.source}, {places[row]}: the band has no plate. Name it.")
+            raise DataError(f"{grid.source}, {places[row]}: the band has no primer pair. Name it.")
     scores = _scores(grid, columns, options, notes)
 
     taxa: dict[str, int] = {}

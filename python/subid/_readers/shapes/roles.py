@@ -69,8 +69,8 @@ def plate_names(lines: list[Margin], places: list[str], source: str) -> list[str
         # A merged cell holds its text once, at the start of its range.
         if len(given) < len(places) and (not line.values[0] or len(set(given)) < len(given)):
             raise DataError(
-                f"{source}, {places[line.values.index('')]}: the marker has no plate in {line}."
-                " Name the plate of every marker."
+                f"{source}, {places[line.values.index('')]}: the marker has no primer pair in"
+                f" {line}. Name the primer pair of every marker."
             )
         values = list(line.values)
         for index, value in enumerate(values):

@@ -205,7 +205,7 @@ def _unused(
             raise DataError(
                 f"{grid.source}: {line} repeats the samples of {names} in another order, so"
                 " the rows of the tables side by side do not match. Sort them alike, or give"
-                " each plate a sheet or file of its own."
+                " each primer pair a sheet or file of its own."
             )
     unused = [line for line in (*top, *side) if line not in used]
     shown = ", ".join(map(str, unused[:50]))

@@ -29,8 +29,8 @@ def refuse_glued(matrix: Matrix, sizes: NDArray[np.float64], options: Options) -
         return
     first = "title their column 'marker' and " * stated
     raise DataError(
-        f"{matrix.source}: numbers such as '{label}' are long for AFLP, and look like a plate's"
-        f" digit followed by a size. If so, {first}pass --size-pattern '{_UNGLUED}'."
+        f"{matrix.source}: numbers such as '{label}' are long for AFLP, and look like a primer"
+        f" pair's digit followed by a size. If so, {first}pass --size-pattern '{_UNGLUED}'."
         " If they are sizes, pass --trust-sizes."
     )
 
@@ -56,7 +56,7 @@ def plate_stems(matrix: Matrix, found: LabelSizes, options: Options) -> list[str
         return heads
     raise DataError(
         f"{matrix.source}: the last number in labels such as '{matrix.labels[sized[0]]}' may or may"
-        " not be the plate. Pass --plates labels if it is, and --plates order if not."
+        " not be the primer pair. Pass --plates labels if it is, and --plates order if not."
     )
 
 
@@ -77,6 +77,6 @@ def repeat_warning(matrix: Matrix) -> list[str]:
     if matrix.sizes is not None:
         fate = "with other scores takes a neighbouring size if one is free"
     return [
-        f"Warning: repeated on one plate: {listing(repeated, 30)}. Each copy {fate}. Correct the"
-        " label, or remove the copy."
+        f"Warning: repeated within a primer pair: {listing(repeated, 30)}. Each copy {fate}."
+        " Correct the label, or remove the copy."
     ]

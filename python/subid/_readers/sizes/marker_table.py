@@ -95,7 +95,9 @@ def _table(grid: Grid, label: int | None, size: int, plate: int | None) -> Marke
     plates = None if plate is None else grid.cells[:, plate].tolist()
     for row in np.flatnonzero(~np.isnan(sizes)).tolist():
         if plates is not None and not plates[row]:
-            raise DataError(f"{grid.source}, {places[row]}: the marker has no plate. Name it.")
+            raise DataError(
+                f"{grid.source}, {places[row]}: the marker has no primer pair. Name it."
+            )
     if label is None:
         return MarkerTable(grid.source, None, sizes, plates)
     rows: dict[str, int] = {}

@@ -15,7 +15,7 @@ from subid._readers.sizes.labels import PRIMER
 from subid._readers.sizes.series import is_ordered
 from subid._wording import counted, listing
 
-_OVERRIDE = "--plates (one, labels, order, or the markers on each plate, as in 56,41,50)"
+_OVERRIDE = "--plates (one, labels, order, or the markers on each primer pair, as in 56,41,50)"
 
 
 def plates_in_stems(stems: Sequence[str]) -> list[str] | None:
@@ -68,8 +68,8 @@ def find_plates(
         if len(runs) > 1:
             matrix.notes.append(
                 f"The order of sizes restarts{f' under {name!r}' if name else ''}, which was read"
-                f" as {len(runs)} plates, of {', '.join(str(len(run)) for run in runs)} markers."
-                f" Override with {_OVERRIDE}."
+                f" as {len(runs)} primer pairs, of {', '.join(str(len(run)) for run in runs)}"
+                f" markers. Override with {_OVERRIDE}."
             )
     return plates
 
@@ -86,7 +86,9 @@ def plates_without_sizes(matrix: Matrix, names: list[str] | None, how: str | Non
 
 def _note_named(matrix: Matrix, plates: Collection[str]) -> None:
     if len(plates) > 1:
-        matrix.notes.append(f"Plates were read from the marker labels: {listing(plates, 20)}.")
+        matrix.notes.append(
+            f"Primer pairs were read from the marker labels: {listing(plates, 20)}."
+        )
 
 
 def _by_count(matrix: Matrix, how: str) -> list[str]:
@@ -108,7 +110,9 @@ def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[i
         return [markers]
     texts = [f"{size:g}" for size in sizes]
     if len(sizes) >= 10 and texts in (sorted(texts), sorted(texts, reverse=True)):
-        matrix.notes.append("The sizes are in alphabetical order, and were read as one plate.")
+        matrix.notes.append(
+            "The sizes are in alphabetical order, and were read as one primer pair."
+        )
         return [markers]
 
     direction = 1 if steps.sum() >= 0 else -1
@@ -139,13 +143,13 @@ def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[i
     if repeats:
         names = listing(map(matrix.marker_name, repeats), 20)
         matrix.notes.append(
-            f"Warning: a new plate was started only because {names} came again. If that is a slip,"
-            f" correct it, or use {_OVERRIDE}."
+            f"Warning: a new primer pair was started only because {names} came again. If that is"
+            f" a slip, correct it, or use {_OVERRIDE}."
         )
     if strays:
         matrix.notes.append(
             f"Warning: the order of sizes breaks at {listing(strays, 20)}, too slightly to be read"
-            f" as a new plate. If one does start there, say so with {_OVERRIDE}."
+            f" as a new primer pair. If one does start there, say so with {_OVERRIDE}."
         )
     return [markers[start:end] for start, end in pairwise([*starts, len(markers)])]
 
@@ -159,11 +163,11 @@ def _check_unordered(matrix: Matrix, steps: NDArray[np.float64], repeated: list[
         problem = "its sizes rise in some stretches and fall in others"
     else:
         matrix.notes.append(
-            "The sizes follow no order, and were read as one plate. If there are several, name"
-            " them in a column titled 'plate' or with --marker-table."
+            "The sizes follow no order, and were read as one primer pair. If there are several,"
+            " name them in a column titled 'plate' or with --marker-table."
         )
         return
     raise DataError(
-        f"{matrix.source}: {problem}, so its plates cannot be told apart. Name them in a column"
-        f" titled 'plate' or with --marker-table, or use {_OVERRIDE}."
+        f"{matrix.source}: {problem}, so its primer pairs cannot be told apart. Name them in a"
+        f" column titled 'plate' or with --marker-table, or use {_OVERRIDE}."
     )

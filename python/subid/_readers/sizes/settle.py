@@ -138,4 +138,6 @@ def _unlisted_plates(matrix: Matrix, plates: list[str], listed: NDArray[np.bool_
         if unlisted.any():
             matrix.bands[np.ix_(rows, unlisted)] = MISSING
             taxa = listing(matrix.taxa[taxon] for taxon in np.flatnonzero(unlisted))
-            matrix.notes.append(f"Plate {plate} is unknown for samples with no row on it: {taxa}.")
+            matrix.notes.append(
+                f"Primer pair {plate} is unknown for samples with no row on it: {taxa}."
+            )
