@@ -158,9 +158,29 @@ def work(case: int, *, seed: int, sweeps: int, clocks: bool) -> Result:
     }
 
 
-def uniformity(results: Sequence[Result], name: str) -> float | None:
+def uniformity(results: Sequence[Result], name: str) -> float:
     ranks = [result["ranks"][name] for result in results if name in result["ranks"]]
-    return float(stats.kstest(ranks, "uniform").pvalue) if ranks else None
+    return float(stats.kstest(ranks, "uniform").pvalue)
+
+
+def check_ranks(name: str, p: float, alpha: float) -> Check:
+    return Check(name, f"p = {p:.2g}", f"above {alpha:.2g}", p > alpha)
+
+
+def check_parameter(results: Sequence[Result], name: str, alpha: float) -> list[Check]:
+    places = [each["quantiles"][name] for each in results if name in each["quantiles"]]
+    hits = [0.025 < place < 0.975 for place in places]
+    return [
+        harness.covers(f"`{name}` in 95% interval", hits, alpha, both_sides=True),
+        check_ranks(f"`{name}` ranks uniform", uniformity(results, name), alpha),
+    ]
+
+
+def check_least_uniform(results: Sequence[Result], title: str, alpha: float) -> Check:
+    """Of all the parameters in these data sets, with Bonferroni's correction."""
+    names = {name for result in results for name in result["ranks"]}
+    least = min(uniformity(results, name) for name in names)
+    return check_ranks(f"Least uniform ranks, {title}", min(least * len(names), 1), alpha)
 
 
 def reliability(
@@ -188,22 +208,14 @@ def judge(results: Sequence[Result]) -> list[Check]:
     models = list(dict.fromkeys(result["model"] for result in results))
     alpha = harness.ALPHA / (2 * len(names) + len(models) + len(STATEMENTS) * (len(BINS) - 1) + 1)
     checks = [harness.enough(len(results), 200)]
-
-    def check_ranks(name: str, p: float) -> None:
-        checks.append(Check(name, f"p = {p:.2g}", f"above {alpha:.2g}", p > alpha))
-
     for name in PARAMETERS:
-        if (p := uniformity(results, name)) is not None:
-            places = [each["quantiles"][name] for each in results if name in each["quantiles"]]
-            hits = [0.025 < place < 0.975 for place in places]
-            checks.append(harness.covers(f"`{name}` in 95% interval", hits, alpha, both_sides=True))
-            check_ranks(f"`{name}` ranks uniform", p)
+        if name in names:
+            checks += check_parameter(results, name, alpha)
     if bars := [held for result in results for held in result.get("bars", ())]:
         checks.append(harness.covers("A true clade's age in its HPD", bars, alpha, both_sides=True))
     for model in models:
         own = [result for result in results if result["model"] == model]
-        if values := [p for name in PARAMETERS if (p := uniformity(own, name)) is not None]:
-            check_ranks(f"Least uniform ranks, {model}", min(min(values) * len(values), 1))
+        checks.append(check_least_uniform(own, model, alpha))
     for kind in STATEMENTS:
         checks += [reliability(results, kind, low, high, alpha) for low, high in pairwise(BINS)]
     return checks

@@ -22,7 +22,7 @@ DEFAULT_LOCI = 50
 DEFAULT_GENOME = 200_000_000
 _MOST_PLATES = 256
 _LARGEST_GENOME = 20_000_000_000
-_MOST_CELLS = 50_000_000
+MOST_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def from_model(
     prior, parameters = settings.priors.loci, {}
     if settings.model.root == "ancestor":
         parameters["ancestor_edge_mean"] = values["ancestor_edge_mean"]
-    if settings.model.kind == "substitution":
+    if not settings.model._process.has_loci:
         draw = model.fixed_length_loci
     elif isinstance(prior, UniformLoci):
         if loci is None:
@@ -74,9 +74,9 @@ def from_model(
         parameters["ancestral_loci"] = sum(counts)
     else:
         draw = model.visible_loci
-    if sum(counts) * len(tree.taxa) > _MOST_CELLS:
+    if sum(counts) * len(tree.taxa) > MOST_CELLS:
         raise SettingsError(
-            f"{sum(counts):,} loci in {len(tree.taxa)} taxa pass the limit of {_MOST_CELLS:,} "
+            f"{sum(counts):,} loci in {len(tree.taxa)} taxa pass the limit of {MOST_CELLS:,} "
             "cells. Ask for fewer loci, plates or taxa."
         )
     by_plate = [draw(count) for count in counts]
@@ -120,10 +120,10 @@ def from_sequences(
         settings = settings.replace(protocol={"selective_bases": lengths.pop()})
     assay = Assay(settings.protocol, pairs)
     expected = assay.expected_fragments(bases, 0) * len(pairs) * len(tree.taxa)
-    if expected > _MOST_CELLS / 10:
+    if expected > MOST_CELLS / 10:
         raise SettingsError(
             f"About {expected:,.0f} fragments would be amplified, and the limit is "
-            f"{_MOST_CELLS // 10:,}. Use more selective bases or a smaller genome."
+            f"{MOST_CELLS // 10:,}. Use more selective bases or a smaller genome."
         )
     evolver = Evolver(tree, nucleotides, indel_rates(settings, values), rng)
     cells = amplify_genomes(evolver, assay, bases)

@@ -8,7 +8,15 @@ import numpy as np
 
 from subid._errors import SettingsError
 from subid._settings import Settings
-from subid._settings.priors import OF_CLOCKS, OF_SWITCHING, Beta, Exponential, Gamma, Prior
+from subid._settings.priors import (
+    OF_CLOCKS,
+    OF_COALESCENT,
+    OF_SWITCHING,
+    Beta,
+    Exponential,
+    Gamma,
+    Prior,
+)
 from subid._simulate.switching import NONE, Switching
 
 _NAMES = (
@@ -20,6 +28,7 @@ _NAMES = (
     "indel_r",
     *OF_SWITCHING,
     *OF_CLOCKS,
+    *OF_COALESCENT,
 )
 
 
@@ -33,7 +42,7 @@ class Rates:
 
 
 def indel_rates(settings: Settings, values: Mapping[str, float]) -> Rates:
-    if settings.model.kind == "substitution":
+    if not settings.model._process.has_loci:
         return Rates(0.0, 0.0, 1.0)
     return Rates(values["insertion_rate"], values["deletion_rate"], values["indel_r"])
 
@@ -53,8 +62,7 @@ def draw_parameters(
             raise SettingsError(f"{name!r} is not a parameter. Choose from {', '.join(_NAMES)}.")
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise SettingsError(f"The parameter {name} cannot be {value!r}. Give a number.")
-        if name in OF_SWITCHING and not settings.model.switching:
-            raise SettingsError(f"{name} belongs to switching. Turn that on, or leave {name} out.")
+        _check_belongs(name, settings)
     given = dict(given)
     root_age = given.pop("root_age", None)
     if root_age is not None and not 0 < root_age < math.inf:
@@ -75,6 +83,22 @@ def draw_parameters(
     else:
         values["insertion_rate"] = values["insertion_ratio"] * values["deletion_rate"]
     return values
+
+
+def _check_belongs(name: str, settings: Settings) -> None:
+    model = settings.model
+    if f"priors.{name}" in settings._used():
+        return
+    if name in OF_COALESCENT:
+        raise SettingsError(
+            f"{name} belongs to the coalescent model. Ask for that model, or leave {name} out."
+        )
+    if model._process.of_groups:
+        raise SettingsError(
+            f"With these settings the {model.kind} model has no {name}. Leave it out."
+        )
+    if name in OF_SWITCHING and not model.switching:
+        raise SettingsError(f"{name} belongs to switching. Turn that on, or leave {name} out.")
 
 
 def _draw(prior: Prior, rng: np.random.Generator) -> float:

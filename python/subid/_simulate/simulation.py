@@ -15,6 +15,7 @@ from subid._settings import Settings
 from subid._settings.priors import OF_CLOCKS
 from subid._simulate.levels import from_model, from_sequences, whole
 from subid._simulate.parameters import draw_parameters
+from subid._simulate.species import simulate_species
 from subid._simulate.tree import MOST_TAXA, random_dated_tree, random_tree, read_tree, with_rates
 from subid._simulate.truth import Simulation
 
@@ -38,6 +39,9 @@ def simulate(
     base_frequencies: Sequence[float] | None = None,
     transition_ratios: Sequence[float] | None = None,
     gamma_shape: float | None = None,
+    samples: int | Sequence[int] | None = None,
+    markers: int | None = None,
+    missing: float | None = None,
 ) -> Simulation:
     """Simulate a table of bands on `tree` (Newick, or a file of it) or on a random tree of `taxa`.
 
@@ -48,9 +52,14 @@ def simulate(
     ancestral ones. The sequence level evolves `genome_size` bases and amplifies them with
     `primers` (`"ACT/CAG"`) or `plates` random pairs. Its substitutions are Jukes–Cantor, unless
     `base_frequencies` (A, C, G, T), `transition_ratios` (A↔G, C↔T) or `gamma_shape` are given.
+
+    Under the coalescent model the tree is dated, and its tips are groups. Each has `samples`
+    samples, which is one number or one for each group. The table has `markers` markers, and the
+    share `missing` of its cells is unknown.
     """
     settings = _with_size_range(settings)
-    if settings.model.kind == "two-state":
+    process = settings.model._process
+    if not (process.reads_sizes or process.of_groups):
         raise SettingsError(
             "The two-state model has no fragments to simulate. Simulate under the model "
             '"sub-id" or "substitution", and analyse the table with --model two-state.'
@@ -64,20 +73,17 @@ def simulate(
         "gamma_shape": gamma_shape,
     }
     _check_level(level, {"model": {"loci": loci}, "sequence": sequence_options})
-    if tree is not None and (taxa is not None or "edge_mean" in (parameters or {})):
-        raise SettingsError("taxa and edge_mean describe a random tree. Leave them or tree out.")
+    group_options: dict[str, Any] = {"samples": samples, "markers": markers, "missing": missing}
+    _check_model(settings, level, {"plates": plates, "loci": loci}, group_options)
+    parameters = parameters or {}
     clock = settings.model.clock
-    for name in ("edge_mean", *OF_CLOCKS):
-        if name in (parameters or {}) and (tree is not None or name not in _OF_TREE[clock]):
-            needs = " or ".join(key for key, names in _OF_TREE.items() if name in names)
-            raise SettingsError(
-                f"{name} describes a random tree whose clock is {needs}. Leave it out, or ask for "
-                "such a tree."
-            )
+    _check_tree(clock, parameters, is_given=tree is not None, taxa=taxa)
+    if process.of_groups:
+        return simulate_species(settings, parameters, seed, tree=tree, taxa=taxa, **group_options)
 
     for_values, for_tree, rng = np.random.default_rng(seed).spawn(3)
-    values = draw_parameters(settings, parameters or {}, for_values)
-    names = [*_INDEL_PARAMETERS] if settings.model.kind == "sub-id" else []
+    values = draw_parameters(settings, parameters, for_values)
+    names = [*_INDEL_PARAMETERS] if process.has_loci else []
     if settings.model.switching:
         names += ["switching_rate", "band_frequency"]
         names += ["rate_shape"] * (settings.model.rate_classes > 1)
@@ -130,7 +136,7 @@ def _with_size_range(
         settings = Settings.load(given)
     else:
         settings = Settings.model_validate({} if given is None else given)
-    if settings.protocol.size_range:
+    if settings.protocol.size_range or not settings.model._process.reads_sizes:
         return settings
     return settings.replace(protocol={"size_range": DEFAULT_SIZE_RANGE})
 
@@ -144,6 +150,45 @@ def _check_level(level: str, options: Mapping[str, Mapping[str, object]]) -> Non
                 raise SettingsError(
                     f"{name} belongs to the {other} level. Leave it out, or set level to {other}."
                 )
+
+
+def _check_model(
+    settings: Settings,
+    level: str,
+    of_fragments: Mapping[str, object],
+    of_groups: Mapping[str, object],
+) -> None:
+    """Refuse the options of fragments under the coalescent model, and its own under the others."""
+    if not settings.model._process.of_groups:
+        for name, value in of_groups.items():
+            if value is not None:
+                raise SettingsError(
+                    f"{name} belongs to the coalescent model. Ask for that model, or leave "
+                    f"{name} out."
+                )
+        return
+    if level != "model":
+        raise SettingsError("The coalescent model has no sequences to simulate. Leave level out.")
+    for name, value in of_fragments.items():
+        if value is not None:
+            raise SettingsError(
+                f"The coalescent model has no fragments, so {name} does not apply. Give the "
+                "table's size with markers."
+            )
+
+
+def _check_tree(
+    clock: str, parameters: Mapping[str, float], *, is_given: bool, taxa: int | None
+) -> None:
+    if is_given and (taxa is not None or "edge_mean" in parameters):
+        raise SettingsError("taxa and edge_mean describe a random tree. Leave them or tree out.")
+    for name in ("edge_mean", *OF_CLOCKS):
+        if name in parameters and (is_given or name not in _OF_TREE[clock]):
+            needs = " or ".join(key for key, names in _OF_TREE.items() if name in names)
+            raise SettingsError(
+                f"{name} describes a random tree whose clock is {needs}. Leave it out, or ask for "
+                "such a tree."
+            )
 
 
 def _number_loci(cells: pl.DataFrame) -> pl.DataFrame:

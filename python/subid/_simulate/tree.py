@@ -29,6 +29,8 @@ class Tree:
     tips: list[int]
     """The node of each taxon."""
     taxa: list[str]
+    durations: list[float] | None = None
+    """Of the same branches, for a dated tree whose lengths include their rates."""
 
     @property
     def root(self) -> int:
@@ -37,10 +39,23 @@ class Tree:
     @property
     def depth(self) -> float:
         """The longest path from the root to a tip."""
+        return max(self.depths())
+
+    def depths(self) -> list[float]:
+        """The path from the root to each node."""
         depths = [0.0] * (self.root + 1)
         for node in reversed(range(self.root)):
             depths[node] = depths[self.parents[node]] + self.lengths[node]
-        return max(depths)
+        return depths
+
+    def clades(self) -> list[tuple[str, ...]]:
+        """The taxa below each node, in their own order."""
+        below: list[list[int]] = [[] for _ in range(self.root + 1)]
+        for taxon, tip in enumerate(self.tips):
+            below[tip].append(taxon)
+        for node, parent in enumerate(self.parents):
+            below[parent] += below[node]
+        return [tuple(self.taxa[taxon] for taxon in sorted(clade)) for clade in below]
 
     def newick(self) -> str:
         names = dict(zip(self.tips, self.taxa, strict=True))
@@ -87,13 +102,19 @@ def with_rates(tree: Tree, spread: float, rng: np.random.Generator) -> Tree:
     return replace(tree, lengths=(rates * tree.lengths).tolist())
 
 
-def from_parents(parents: Sequence[int], lengths: Sequence[float]) -> Tree:
+def from_parents(
+    parents: Sequence[int], lengths: Sequence[float], ages: Sequence[float] | None = None
+) -> Tree:
     """A binary tree whose first nodes are the tips, and whose root has the parent -1."""
     names = {tip: str(tip) for tip in range((len(parents) + 1) // 2)}
-    return _ordered(dict(enumerate(parents)), dict(enumerate(lengths)), names)
+    tree = _ordered(dict(enumerate(parents)), dict(enumerate(lengths)), names)
+    if ages is None:
+        return tree
+    durations = [ages[parent] - age for parent, age in zip(parents, ages, strict=True)]
+    return replace(tree, durations=from_parents(parents, durations).lengths)
 
 
-def read_tree(tree: str | os.PathLike[str]) -> Tree:
+def read_tree(tree: str | os.PathLike[str], unit: str = "substitutions per site") -> Tree:
     """Read Newick text or a file of it. Taxa keep their order; an edge above the root is cut."""
     if isinstance(tree, str) and tree.lstrip().startswith("("):
         text, source = tree, "The tree"
@@ -117,7 +138,7 @@ def read_tree(tree: str | os.PathLike[str]) -> Tree:
         if lengths[node] is None or not 0 <= lengths[node] < math.inf:
             raise DataError(
                 f"{source}: the edge above {clade.name or 'an inner node'} needs a length of 0 or "
-                "more, in substitutions per site, as in A:0.01."
+                f"more, in {unit}, as in A:0.01."
             )
     _check_names(list(names.values()), source)
     result = _ordered(parents, lengths, names)

@@ -33,6 +33,11 @@ class Simulation:
     _options: dict[str, Any]
     dated_newick: str | None = None
     """A clock's random tree with durations for edges. Those of `newick` include their rates."""
+    population_sizes: dict[tuple[str, ...], float] | None = None
+    """Under the coalescent model, the size of the population above each tip, clade and the root.
+
+    A branch of `newick` is then its duration over its size.
+    """
 
     def __repr__(self) -> str:
         markers = self.markers
@@ -55,6 +60,9 @@ class Simulation:
     def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write markers.csv, tree.nwk, settings.toml and truth.json."""
         loci = self.loci.group_by("plate", "locus", maintain_order=True).agg("taxon", "size")
+        sizes = [
+            {"taxa": taxa, "size": size} for taxa, size in (self.population_sizes or {}).items()
+        ]
         truth = {
             "format": FORMAT,
             "subid": subid.__version__,
@@ -62,6 +70,7 @@ class Simulation:
             "options": self._options,
             "tree": self.newick,
             **({"dated_tree": self.dated_newick} if self.dated_newick else {}),
+            **({"population_sizes": sizes} if sizes else {}),
             "parameters": self.parameters,
             "homology": [
                 {"plate": plate, "sizes": sizes} for plate, *sizes in self.homology().rows()
