@@ -4,6 +4,7 @@ The studies are simulated by msprime. A tree of samples is made one of species b
 sample of each species in every draw. Only the plain scenario has targets.
 """
 
+import argparse
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -42,26 +43,38 @@ def one_of_each(species: Sequence[str], rng: np.random.Generator) -> list[str | 
     return [name if kept[name] == sample else None for sample, name in enumerate(species)]
 
 
-def work(case: int, *, seed: int, sweeps: int, scenario: str) -> Result:
-    rng = np.random.default_rng([seed, 21, case])
-    root_age = ROOT_AGES[case % len(ROOT_AGES)]
-    study = species_studies.simulate(root_age, SCENARIOS[scenario], rng)
+def work(case: int, *, seed: int, sweeps: int, scenario: str, method: str) -> Result:
+    """Both methods get the same study for a case."""
+    for_study, rng = np.random.default_rng([seed, 21, case]).spawn(2)
+    study = species_studies.simulate(root_age(case), SCENARIOS[scenario], for_study)
     samples = [f"{name}{number}" for number, name in enumerate(study.species)]
     markers = subid.Markers.from_arrays(study.bands, taxa=samples, groups=study.species)
-    truth = trees.unrooted(study.clades, SPECIES)
+    draws = species_draws.sample(markers, {"model": {"kind": method}}, rng, sweeps)
     name_tips = {
         "coalescent": lambda: list(markers.groups),
         "two-state": lambda: one_of_each(study.species, rng),
     }
-    result: Result = {"root_age": root_age}
+    splits = species_splits(draws, name_tips[method])
+    truth = trees.unrooted(study.clades, SPECIES)
+    return draws.mixing | {
+        "error": trees.squared_error(splits, truth),
+        "sure": [split in truth for split, share in splits.items() if share >= SURE],
+    }
+
+
+def root_age(case: int) -> float:
+    return ROOT_AGES[case % len(ROOT_AGES)]
+
+
+def gather(options: argparse.Namespace) -> list[Result]:
+    """For each study, its root's age and each method's result."""
+    results: list[Result] = [{"root_age": root_age(case)} for case in range(options.datasets)]
     for method in METHODS:
-        draws = species_draws.sample(markers, {"model": {"kind": method}}, rng, sweeps)
-        splits = species_splits(draws, name_tips[method])
-        result[method] = draws.mixing | {
-            "error": trees.squared_error(splits, truth),
-            "sure": [split in truth for split, share in splits.items() if share >= SURE],
-        }
-    return result
+        own = argparse.Namespace(**vars(options), method=method)
+        found = harness.gather(f"species-{method}", work, options.datasets, own)
+        for result, each in zip(results, found, strict=True):
+            result[method] = each
+    return results
 
 
 def errors(results: Sequence[Result], method: str) -> np.ndarray:
@@ -139,13 +152,13 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    parser = harness.parser(__doc__, sweeps=600, datasets=102)
+    parser = harness.parser(__doc__, sweeps=1500, datasets=102)
     parser.add_argument(
         "--scenario", choices=list(SCENARIOS), default="plain", help="of the studies"
     )
     options = parser.parse_args()
     checks = species_studies.check_scaling(options.seed, harness.ALPHA)
-    results = harness.gather("species-accuracy", work, options.datasets, options)
+    results = gather(options)
     print_results(SCENARIOS[options.scenario].about, results)
     if options.scenario == "plain":
         checks += judge(results)

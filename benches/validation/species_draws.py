@@ -11,8 +11,8 @@ from harness import Result
 from trees import Group
 
 import subid
-
-BURNIN = 0.25
+from subid._diagnostics import diagnose
+from subid._sampler.plan import BURNIN
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def sample(markers: Any, settings: Any, rng: np.random.Generator, sweeps: int) -
     def pooled(arrays: Iterator[np.ndarray]) -> np.ndarray:
         return np.concatenate([each[int(BURNIN * len(each)) :] for each in arrays])
 
-    ess = sampler._state.check.min_ess
+    found = diagnose(traces, burnin=BURNIN, ess=200)
     return Draws(
         parents=pooled(trace["parents"] for trace in traces),
         lengths=pooled(trace["lengths"] for trace in traces),
@@ -58,5 +58,9 @@ def sample(markers: Any, settings: Any, rng: np.random.Generator, sweeps: int) -
             name: pooled(trace["columns"][name] for trace in traces)
             for name in traces[0]["columns"]
         },
-        mixing={"converged": sampler.converged, "ess": ess if np.isfinite(ess) else 0.0},
+        mixing={
+            "converged": sampler.converged,
+            "ess": float(np.nan_to_num(found.min_ess)),
+            "asdsf": float(found.asdsf),
+        },
     )
