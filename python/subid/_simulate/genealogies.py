@@ -1,4 +1,4 @@
-"""Markers under the coalescent model, drawn exactly from the genealogy of each marker's gene copies.
+"""Markers under the coalescent model, drawn exactly from the genealogies of their gene copies.
 
 The sampler follows allele frequencies on a grid. This follows lineages and has no grid, so each
 checks the other. Back in time, two lineages in a population of size s coalesce at the rate 1 / s.
@@ -57,7 +57,7 @@ class Genealogies:
             self.multipliers = class_means(values["rate_shape"], model.rate_classes)
 
     def table(self, unknown: Flags) -> NDArray[np.int8]:
-        """Markers by samples. Each is drawn again until the coding keeps it, given its unknown cells.
+        """Markers by samples. Each is redrawn until the coding keeps it, given its unknown cells.
 
         Raises SettingsError if that hardly ever happens.
         """

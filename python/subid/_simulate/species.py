@@ -64,12 +64,12 @@ def simulate_species(
     unknown = _unknown_cells((markers, sum(counts)), missing, for_cells)
     bands = Genealogies(populations, settings.model, values, rng).table(unknown)
 
-    in_drift = replace(dated, lengths=(dated.lengths / sizes[:-1]).tolist())
+    drift = dated.lengths / sizes[:-1]
     return Simulation(
         markers=_named(bands, dict(zip(dated.taxa, counts, strict=True))),
         settings=settings,
-        newick=in_drift.newick(),
-        parameters={"tree_length": sum(in_drift.lengths)}
+        newick=dated.newick(),
+        parameters={"tree_length": float(drift.sum())}
         | {name: values[name] for name in names}
         | {"root_size": float(sizes[-1])},
         loci=pl.DataFrame(schema=_NO_LOCI),

@@ -29,8 +29,6 @@ class Tree:
     tips: list[int]
     """The node of each taxon."""
     taxa: list[str]
-    durations: list[float] | None = None
-    """Of the same branches, for a dated tree whose lengths include their rates."""
 
     @property
     def root(self) -> int:
@@ -102,16 +100,10 @@ def with_rates(tree: Tree, spread: float, rng: np.random.Generator) -> Tree:
     return replace(tree, lengths=(rates * tree.lengths).tolist())
 
 
-def from_parents(
-    parents: Sequence[int], lengths: Sequence[float], ages: Sequence[float] | None = None
-) -> Tree:
+def from_parents(parents: Sequence[int], lengths: Sequence[float]) -> Tree:
     """A binary tree whose first nodes are the tips, and whose root has the parent -1."""
     names = {tip: str(tip) for tip in range((len(parents) + 1) // 2)}
-    tree = _ordered(dict(enumerate(parents)), dict(enumerate(lengths)), names)
-    if ages is None:
-        return tree
-    durations = [ages[parent] - age for parent, age in zip(parents, ages, strict=True)]
-    return replace(tree, durations=from_parents(parents, durations).lengths)
+    return _ordered(dict(enumerate(parents)), dict(enumerate(lengths)), names)
 
 
 def read_tree(tree: str | os.PathLike[str], unit: str = "substitutions per site") -> Tree:

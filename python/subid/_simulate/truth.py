@@ -36,7 +36,7 @@ class Simulation:
     population_sizes: dict[tuple[str, ...], float] | None = None
     """Under the coalescent model, the size of the population above each tip, clade and the root.
 
-    A branch of `newick` is then its duration over its size.
+    Each is named by the groups below it. `newick` is then the dated tree of the groups.
     """
 
     def __repr__(self) -> str:
