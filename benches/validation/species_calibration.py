@@ -1,7 +1,8 @@
 """Calibration of the coalescent model: on studies from the prior, does it mean what it says?
 
 The studies take turns at both codings, three ploidies, and tables with and without unknown cells.
-Each has a group of one sample. The simulator is exact, so the error of the sampler's grid counts.
+The groups have 1 to 25 samples.
+The simulator is exact, so the error of the sampler's grid counts.
 """
 
 import sys
@@ -19,12 +20,13 @@ from harness import Check, Result
 
 import subid
 
-SAMPLES = (1, 2, 3, 4, 6)
+SAMPLES = (1, 3, 5, 10, 25)
 """Of the groups t1 to t5."""
-MARKERS = 120
+MARKERS = 200
+SWEEPS = 1500
 DESIGNS = list(product(["all", "variable"], [1, 2, 4], [0.0, 0.15]))
 """The coding, the ploidy and the share of unknown cells."""
-PRIORS = {
+REALISTIC = {
     "root_age": {"dist": "gamma", "shape": 4, "rate": 3},
     "theta": {"dist": "gamma", "shape": 3, "rate": 8},
     "band_frequency": {"dist": "beta", "a": 3, "b": 6},
@@ -33,14 +35,16 @@ PRIORS = {
     "missed_bands": {"dist": "beta", "a": 1.5, "b": 30},
     "spurious_bands": {"dist": "beta", "a": 1.5, "b": 100},
 }
+"""About the range of the estimates on published tables."""
+PRIORS = {"realistic": REALISTIC, "default": {}}
 
 
-def work(case: int, *, seed: int, sweeps: int, grid_points: int) -> Result:
+def work(case: int, *, seed: int, sweeps: int, priors: str, grid_points: int) -> Result:
     rng = np.random.default_rng([seed, 22, case])
     coding, ploidy, missing = DESIGNS[case % len(DESIGNS)]
     model = {"kind": "coalescent", "coding": coding, "ploidy": ploidy, "grid_points": grid_points}
     simulation = subid.simulate(
-        {"model": model, "priors": PRIORS},
+        {"model": model, "priors": PRIORS[priors]},
         samples=SAMPLES,
         markers=MARKERS,
         missing=missing,
@@ -92,7 +96,10 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    parser = harness.parser(__doc__, sweeps=1000, datasets=17 * len(DESIGNS))
+    parser = harness.parser(__doc__, sweeps=SWEEPS, datasets=17 * len(DESIGNS))
+    parser.add_argument(
+        "--priors", choices=list(PRIORS), default="realistic", help="of the data and the analyses"
+    )
     parser.add_argument(
         "--grid-points",
         type=int,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from subid._errors import DataError, SettingsError
 from subid._markers import Markers
+from subid._readers.groups.naming import as_groups
 from subid._settings import Settings
 from subid._simulate.genealogies import Genealogies, Populations
 from subid._simulate.levels import MOST_CELLS, whole
@@ -82,6 +83,12 @@ def simulate_species(
 
 def _read_dated_tree(given: str | os.PathLike[str]) -> Tree:
     tree = read_tree(given, unit="coalescent units")
+    for name, read in zip(tree.taxa, as_groups(tree.taxa), strict=True):
+        if not read:
+            raise DataError(
+                f"The tree has a tip called {name!r}, which in a table means that a sample has no "
+                "group. Rename that tip."
+            )
     depths = tree.depths()
     depth, name = min(zip((depths[tip] for tip in tree.tips), tree.taxa, strict=True))
     if depth < (1 - _ROUNDING) * tree.depth:
