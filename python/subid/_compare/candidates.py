@@ -32,7 +32,7 @@ _WITHOUT_SIZES = {
 
 
 def candidates(markers: Markers, settings: Settings) -> list[Candidate]:
-    """The models without a clock.
+    """The models of samples, without a clock. If the caller's is one of groups, it comes first.
 
     Each keeps the caller's coding, protocol and priors, and the whole table's size range. One that
     the priors rule out, as a uniform number of loci does switching, is left out.
@@ -40,6 +40,8 @@ def candidates(markers: Markers, settings: Settings) -> list[Candidate]:
     sizes = markers.sizes
     protocol = {} if sizes is None else {"size_range": settings.protocol._range_for(sizes)}
     found = []
+    if settings.model._process.of_groups:
+        found.append(Candidate(settings.model.kind, settings, ()))
     for name, model in (_WITH_SIZES if markers.has_sizes else _WITHOUT_SIZES).items():
         with contextlib.suppress(SettingsError):
             found.append(_candidate(name, settings, model | {"clock": "none"}, protocol))

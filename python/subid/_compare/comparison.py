@@ -104,7 +104,7 @@ class Comparison:
         if len(set(clocks)) > 1 and clocks[0] == "none":
             clock = next(clock for clock in clocks if clock != "none")
             choice += f" Adding --clock {clock} gives a root and ages, and often a better tree."
-        return doubt * bool(short) + choice
+        return doubt * bool(short) + choice + self._of_groups()
 
     def ranking(self) -> pl.DataFrame:
         """A row for each model, best first: its log loss, and how far it is `behind` the best."""
@@ -143,6 +143,19 @@ class Comparison:
         with writing(folder):
             for name, text in zip(FILES, texts, strict=True):
                 write_atomically(folder / name, text.encode(errors="replace"))
+
+    def _of_groups(self) -> str:
+        """What it means if a model of groups was tried, and lost."""
+        for trial in self._trials:
+            lost = self._tied and trial.chances is not None and trial.candidate not in self._tied
+            if lost and trial.candidate.settings.model._process.of_groups:
+                return (
+                    " That is for a tree of samples. Such a tree can predict a cell from the "
+                    f"sample's close relatives, while the {trial.candidate.name} model takes all "
+                    "samples of a group to be alike. So the groups may have structure, but this "
+                    "ranking does not say which model gives the better tree of groups."
+                )
+        return ""
 
     def _row(
         self, trial: Trial, losses: NDArray[np.float64] | None, best: NDArray[np.float64]

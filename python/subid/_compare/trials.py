@@ -48,8 +48,9 @@ def compare(
 
     The best is then tried under each clock. All share `max_time` seconds of sampling, and each
     stops when it has converged or done `max_sweeps`. `settings` gives the coding, protocol and
-    priors of all. `callback` gets a model's name and its Progress, and stops the whole comparison
-    by returning True.
+    priors of all. If it names the coalescent model, that is tried too, and the clocks are not.
+    `callback` gets a model's name and its Progress, and stops the whole comparison by returning
+    True.
     """
     seconds, settings = duration("max_time", max_time), as_settings(settings)
     check_workers(threads, None)
@@ -61,8 +62,10 @@ def compare(
     if output is not None:
         prepare_folder(Path(output), overwrite)
 
-    trials.run(samplers, seconds * (1 - CLOCKS_SHARE))
-    if best := trials.comparison()._tied[:1]:
+    # Beside a model of groups, the priors on ages are in units that suit no other model.
+    try_clocks = not settings.model._process.of_groups
+    trials.run(samplers, seconds * (1 - CLOCKS_SHARE * try_clocks))
+    if try_clocks and (best := trials.comparison()._tied[:1]):
         left = seconds - sum(trial.seconds for trial in trials.done)
         trials.run(trials.prepare(with_clocks(best[0], settings)), left)
     comparison = trials.comparison()
