@@ -137,7 +137,7 @@ def indel_share_figure(rows: list[dict[str, Any]]) -> Canvas:
 
 
 def fit_figure(statistics: list[Statistic]) -> Canvas:
-    """The distribution of each count over the markers, in the data and in each simulated table."""
+    """The distribution of each count, in the data and in each simulated table."""
     canvas, panels = grid(
         "The data beside simulated tables", len(statistics), 2, (400, 170), margin=60
     )
@@ -153,7 +153,7 @@ def fit_figure(statistics: list[Statistic]) -> Canvas:
             each.title,
             f"mean {observed.mean():.1f}, simulated {min(means):.1f} to {max(means):.1f}",
         )
-        panel.y_axis("share of markers")
+        panel.y_axis(f"share of {each.of}")
         panel.x_axis(whole=True)
         curves = [panel.points((edges[1:] + edges[:-1]) / 2, own) for own in shares]
         canvas.lines(curves[:-1], SKY, 1, opacity=0.8)

@@ -131,7 +131,22 @@ def _indel_share(results: Results) -> Iterator[Canvas]:
     "explain them, and subid compare can look for one that does.",
 )
 def _fit(results: Results) -> Iterator[Canvas]:
-    if statistics := predictive_statistics(results):
+    if not results.tips_are_groups and (statistics := predictive_statistics(results)):
+        yield charts.fit_figure(statistics)
+
+
+@_figure(
+    "fit",
+    "fit",
+    caption="Each pale line is a table simulated from one draw. Where the data leave the pale "
+    "lines, the model does not explain them. A group has a band if any of its samples does, and "
+    "changes are the fewest that this needs on the draw's tree. Too many changes suggest gene "
+    "flow. A sample is compared only with others of its group. Too few differences from the "
+    "nearest one suggest clones, relatives or separate populations. Too wide a range in the "
+    "number of bands suggests poor samples, hybrids or mixed ploidy.",
+)
+def _fit_of_groups(results: Results) -> Iterator[Canvas]:
+    if results.tips_are_groups and (statistics := predictive_statistics(results)):
         yield charts.fit_figure(statistics)
 
 
