@@ -65,6 +65,22 @@ def test_a_guessed_protocol_is_never_stated_as_a_fact(markers):
     assert "assumed that the primers had 3 and 3" in partly
 
 
+def test_guessed_primer_pairs_and_changed_sizes_are_owned_up_to(markers):
+    sizes = [60.2, 70.1, 70.4, 90, 120, 150, 55, 80, 100, 130, 160, 190]
+    bands = [[1, 0, 1, 0], [1, 1, 0, 0], [0, 1, 1, 1]] * 4
+    unnamed = subid.Markers.from_arrays(bands, sizes=sizes, taxa=list("ABCD"))
+    guess, rounding, move = "by the order of their sizes", "were rounded", "We moved 1 marker by"
+    for table, model, expected in (
+        (unnamed, "sub-id", [guess, rounding, move]),
+        (unnamed, "two-state", [guess]),
+        (markers, "sub-id", []),
+    ):
+        text = paragraph(table, model={"kind": model}).paragraph
+        assert [words for words in (guess, rounding, move) if words in text] == expected
+    crowded = subid.Markers.from_arrays(bands, sizes=[70 + n / 10 for n in range(12)])
+    assert re.search(r"We merged \d+ markers of nearly", paragraph(crowded).paragraph)
+
+
 @pytest.mark.parametrize(
     ("model", "cited"),
     [
@@ -117,6 +133,13 @@ def test_the_report_answers_for_groups_first_and_can_be_shared(markers, tmp_path
     assert (tmp_path / "out/methods.txt").read_text("utf-8").partition("\n")[0] in text
     for secret in ("RUN_FOLDER", str(tmp_path.parent), "flava <b>", "c<i>"):
         assert secret not in page
+
+
+def test_the_legend_says_which_clades_were_enforced(markers, tmp_path):
+    settings = {"model": {"kind": "two-state", "monophyletic": ["Carex alba", "Carex flava <b>"]}}
+    subid.run(markers, settings, seed=1, max_sweeps=20, output=tmp_path)
+    text = html.unescape(re.sub(r"<[^>]*>", "", (tmp_path / "report.html").read_text("utf-8")))
+    assert "Monophyly was enforced for Carex alba and Carex flava <b>." in " ".join(text.split())
 
 
 def test_a_torn_sample_is_shown_with_both_places(markers, tmp_path):

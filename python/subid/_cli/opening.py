@@ -42,10 +42,12 @@ def introduction(job: Job, *, resumed: bool) -> Iterator[str]:
     sampler, plan = job.sampler, job.provenance.plan
     markers = without_folders(sampler._choices.groups or sampler.markers)
     groups = f" in {counted(len(markers.groups), 'group')}" if markers.groups else ""
+    pairs = len(set(markers.plates))
+    # A table without sizes need not say how many primer pairs it has.
+    source = f" from {counted(pairs, 'primer pair')}" if pairs > 1 or markers.has_sizes else ""
     yield (
         f"{markers.source} ({markers.layout}): {counted(len(markers.taxa), 'sample')}{groups}, "
-        f"{counted(len(markers.labels), 'marker')} from "
-        f"{counted(len(set(markers.plates)), 'primer pair')}."
+        f"{counted(len(markers.labels), 'marker')}{source}."
     )
     if not resumed:
         yield from brief_notes(markers.notes)

@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from subid._estimates.results import Results
-from subid._report.methods import data, models, priors, sampling
+from subid._report.methods import data, guesses, models, priors, sampling
 from subid._report.methods.references import Reference, cited_in
 from subid._trees.tree import one_line
 
 _PARTS: tuple[Callable[[Results], Iterator[str]], ...] = (
     data.table,
+    guesses.primer_pairs,
+    guesses.merged,
+    guesses.sizes,
     data.left_out,
     data.replicates,
     models.markers,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 from subid._estimates.words import number
 from subid._report.canvas import FAINT, Canvas, Point, Points, Shape
@@ -129,13 +130,23 @@ def _draw_leaders(canvas: Canvas, fit: Fit) -> None:
 
 def _draw_groups(canvas: Canvas, fit: Fit) -> None:
     """Behind the names of each run lies a tint, which ends in a bar with the group's name."""
-    frame = fit.frame
-    inset = 0.5 / frame.pitch(fit.bars)
-    for run in fit.outline.runs:
-        look = fit.outline.tips.looks[run.group]
+    frame, runs, looks = fit.frame, fit.outline.runs, fit.outline.tips.looks
+    # Neighbours of one colour need a wider gap, or they would seem to be one group.
+    unclear = {
+        upper.end
+        for upper, lower in pairwise(runs)
+        if looks[upper.group].colour == looks[lower.group].colour
+    }
+
+    def inset(across: float) -> float:
+        return (1.6 if across in unclear else 0.5) / frame.pitch(fit.bars)
+
+    for run in runs:
+        look = looks[run.group]
+        first, last = run.start + inset(run.start), run.end - inset(run.end)
         tints, bars = [], []
         for part, bar in fit.stretches(run):
-            start, end = max(part.start, run.start + inset), min(part.end, run.end - inset)
+            start, end = max(part.start, first), min(part.end, last)
             tints.append(frame.block(fit.tips + 2.5, bar, start, end))
             bars.append(frame.block(bar, bar + fit.bar_width, start, end))
         canvas.fill(tints, look.tint(0.11))

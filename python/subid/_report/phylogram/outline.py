@@ -9,8 +9,10 @@ from subid._report.phylogram.tips import Tips
 from subid._trees.style import TreeStyle
 from subid._trees.tree import Node
 
-_BEYOND_ROOT = 1.4
-"""Bars are cut off at so many times the root's age, or they would squeeze the tree."""
+_LONGEST_BAR = 1.75
+"""A bar that reaches beyond so many times the root's age would squeeze the tree."""
+_CUT = 1.4
+"""The bars are then cut off at so many times that age."""
 
 Members = Counter[str | None]
 """How many tips of each group lie below a node."""
@@ -76,7 +78,7 @@ class Outline:
         self.lines = self.rows[-1].end
         self.depth = max(row.reach for row in self.rows)
         self.oldest = max([self.depth, *(node.age.upper for node in self.nodes if node.age)])
-        self.span = min(self.oldest, _BEYOND_ROOT * self.depth)
+        self.span = self.oldest if self.oldest <= _LONGEST_BAR * self.depth else _CUT * self.depth
         """The length that is drawn: the bar of an age may reach further back than the root."""
         self.runs = self._runs()
 
