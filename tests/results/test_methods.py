@@ -77,7 +77,8 @@ def test_guessed_primer_pairs_and_changed_sizes_are_owned_up_to(markers):
     ):
         text = paragraph(table, model={"kind": model}).paragraph
         assert [words for words in (guess, rounding, move) if words in text] == expected
-    crowded = subid.Markers.from_arrays(bands, sizes=[70 + n / 10 for n in range(12)])
+    close = [70 + n / 10 for n in range(12)]
+    crowded = subid.Markers.from_arrays(bands, sizes=close, taxa=list("ABCD"))
     assert re.search(r"We merged \d+ markers of nearly", paragraph(crowded).paragraph)
 
 
