@@ -6,13 +6,20 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
+from subid._held import HeldError, patiently, remove
 
-def write_atomically(path: Path, *parts: bytes, mode: int | None = None) -> None:
-    """Replace `path` by the joined `parts`. Raises OSError, naming `path`."""
+
+def write_atomically(
+    path: Path, *parts: bytes, mode: int | None = None, patience: float = 1
+) -> None:
+    """Replace `path` by the joined `parts`. Raises OSError, naming `path`.
+
+    A file that another program holds is waited for, `patience` times as long as usual.
+    """
     # The name is fixed, so that the next write clears what a killed process left behind.
     draft = path.with_name(f".{path.name}.part")
     try:
-        draft.unlink(missing_ok=True)
+        remove(draft, patience)
         with draft.open("xb") as file:
             if mode is not None:
                 with suppress(OSError):  # Not every file system has modes.
@@ -20,12 +27,13 @@ def write_atomically(path: Path, *parts: bytes, mode: int | None = None) -> None
             file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        patiently(lambda: draft.replace(path), path, patience)
     except BaseException as error:
         with suppress(OSError):
             draft.unlink()
         if isinstance(error, OSError):
-            raise OSError(error.errno, error.strerror, str(path)) from error
+            kind = HeldError if isinstance(error, HeldError) else OSError
+            raise kind(error.errno, error.strerror, str(path)) from error
         raise
 
 
@@ -47,7 +55,10 @@ def write_whole(path: Path, data: bytes) -> None:
             # A file may be writable where no draft can be made, or put in its place.
             if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ENAMETOOLONG):
                 raise
-            _write_in_place(target, data)
+            try:
+                _write_in_place(target, data)
+            except PermissionError as refusal:
+                raise error if isinstance(error, HeldError) else refusal from None
 
 
 def _is_descriptor(path: Path) -> bool:

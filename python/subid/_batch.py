@@ -1,7 +1,7 @@
 """Several analyses at once, each steered by a thread of this process."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from threading import Event
 from typing import TypeVar
 
@@ -10,6 +10,8 @@ from subid._sampler.plan import whole
 
 JOBS = 32
 """The data sets in flight on an executor, unless the caller says otherwise."""
+_TICK = 0.25
+"""The longest wait. On Windows, Ctrl-C is not noticed until a wait has ended."""
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -33,11 +35,18 @@ def map_jobs(
     """`work(item, stopped)` for each item. `stopped()` turns true when any of them raises."""
     stopped = Event()
     pool = ThreadPoolExecutor(whole("jobs", jobs, 1, 1024), "subid-job")
+    futures: list[Future[Result]] = []
     try:
-        futures = [pool.submit(work, item, stopped.is_set) for item in items]
-        for future in wait(futures, return_when=FIRST_EXCEPTION).done:
-            future.result()
+        futures.extend(pool.submit(work, item, stopped.is_set) for item in items)
+        pending = set(futures)
+        while pending:
+            done, pending = wait(pending, _TICK, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
         return [future.result() for future in futures]
     finally:
         stopped.set()
-        pool.shutdown(cancel_futures=True)
+        running = [future for future in futures if not future.cancel()]
+        pool.shutdown(wait=False, cancel_futures=True)
+        while wait(running, _TICK).not_done:
+            pass

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from subid._atomic import write_whole
 from subid._errors import DataError, OutputError
 from subid._formulas import guard_formula
+from subid._held import explain
 from subid._readers import limits
 from subid._readers.arrays import read_arrays
 from subid._readers.groups.grouping import regroup
@@ -127,9 +128,8 @@ class Markers(Table):
         try:
             write_whole(Path(path), text.getvalue().encode())
         except OSError as error:
-            raise OutputError(
-                f"Cannot write {path}: {error.strerror}. Choose another path."
-            ) from error
+            why = explain(error, "Choose another path.")
+            raise OutputError(f"Cannot write {path}: {why}") from error
 
     def _group_rows(self) -> dict[str, list[str]]:
         """The plain table's rows before those of the markers."""

@@ -84,4 +84,4 @@ def test_a_processor_without_avx2_is_told_what_to_install():
     own = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_CORETYPE": "Nehalem"}
     ended = subprocess.run(line, capture_output=True, text=True, env=os.environ | own, check=False)
     assert ended.returncode == 2
-    assert "pip install 'polars[rtcompat]'" in ended.stderr
+    assert 'pip install "polars[rtcompat]"' in ended.stderr

@@ -220,7 +220,7 @@ def msap(enzymes):
 @pytest.mark.parametrize("turn", [list, transposed])
 @pytest.mark.parametrize("enzymes", [("HPA", "MSP"), ("EcoRI/HpaII", "EcoRI/MspI"), ("H", "M")])
 def test_msap_is_named_and_its_remedy_works(read, enzymes, turn):
-    with pytest.raises(DataError, match=f"MSAP.*--groups-from 'Enzyme' --include '{enzymes[1]}'"):
+    with pytest.raises(DataError, match=f"MSAP.*--groups-from Enzyme --include {enzymes[1]}"):
         read(turn(msap(enzymes)))
     assert_table(read(turn(msap(enzymes)), groups_from="Enzyme", include=enzymes[1]))
 

@@ -12,7 +12,8 @@ import typer
 
 import subid
 from subid._cli.help import Command, Group
-from subid._cli.streams import tolerant_streams
+from subid._cli.streams import reader_left, tolerant_streams
+from subid._cli.wildcards import expanding_paths
 
 COMMANDS = (
     "run",
@@ -63,7 +64,8 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_subid)
     for name in commands:
-        app.command(name, cls=Command)(getattr(import_module(f"subid._cli.{name}"), name))
+        command = getattr(import_module(f"subid._cli.{name}"), name)
+        app.command(name, cls=Command)(expanding_paths(command))
     return app
 
 
@@ -79,8 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         try:
             status = _command(arguments)
             failure = None if _SAMPLING.intersection(arguments[:1]) else output_failure()
-            # A reader such as `head` closes the pipe when it has had enough.
-            if failure and not isinstance(failure, BrokenPipeError):
+            if failure and not reader_left(failure):
                 raise subid.OutputError(
                     f"Cannot write to standard output: {failure.strerror}. Send it elsewhere."
                 )
@@ -104,6 +105,6 @@ def _command(arguments: list[str]) -> str | int | None:
             raise
         raise subid.SubidError(
             "This processor lacks instructions, such as AVX2, that the usual build of Polars "
-            "needs. Install its build for older processors: pip install 'polars[rtcompat]'"
+            'needs. Install its build for older processors: pip install "polars[rtcompat]"'
         ) from None
     return 0

@@ -19,7 +19,7 @@ def connected(scheduler: str | None) -> Iterator[Executor | None]:
         dask, distributed = import_module("dask"), import_module("distributed")
     except ImportError:
         raise SettingsError(
-            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
+            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from None
     is_file = Path(scheduler).is_file()
     if not is_file and ":" not in scheduler:

@@ -1,6 +1,5 @@
 """`subid compare`."""
 
-import shlex
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,7 @@ from subid._cli.progress import plain_lines, say
 from subid._cli.reading import Reading, reads_data
 from subid._cli.signals import stop_on_signals
 from subid._compare import DEFAULT_SECONDS
+from subid._shell import command
 
 if TYPE_CHECKING:
     from subid._sampler.progress import Progress
@@ -72,7 +72,7 @@ def compare(
         _show(summary)
         if summary["flags"] is not None:
             words = [*reading.words(), *study.words(), *summary["flags"], "-o", str(output / "run")]
-            say(shlex.join(["subid", "run", *words]))
+            say(command("subid", "run", *words))
     if not comparison.trusted:
         raise typer.Exit(NOT_CONVERGED)
 

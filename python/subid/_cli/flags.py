@@ -197,7 +197,7 @@ def settings_from(
         if not (equals and key) or "." in key:
             raise SettingsError(
                 f"--set {assignment!r} is not of the form TABLE.KEY=VALUE. Write for example "
-                "--set priors.indel_r=0.2 or --set 'priors.indel_r={dist=\"beta\", a=1, b=3}'."
+                "--set priors.indel_r=0.2 or --set \"priors.indel_r={dist='beta', a=1, b=3}\"."
             )
         try:
             value = tomllib.loads(f"value = {text}")["value"]

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from subid._errors import OutputError
+from subid._held import explain
 
 
 def history(
@@ -49,6 +50,5 @@ def history(
     try:
         write_atomically(output, f"{text}\n".encode())
     except OSError as error:
-        raise OutputError(
-            f"{output} cannot be written: {error.strerror}. Give -o another place."
-        ) from error
+        why = explain(error, "Give -o another place.")
+        raise OutputError(f"{output} cannot be written: {why}") from error

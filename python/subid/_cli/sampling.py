@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 import threading
 import time
@@ -22,6 +21,7 @@ from subid._cli.cost import cost_warning
 from subid._cli.opening import height, introduction
 from subid._cli.progress import display, repeated, say
 from subid._cli.signals import stop_on_signals
+from subid._shell import command
 
 if TYPE_CHECKING:
     from subid._cli.groups import Execution
@@ -92,7 +92,7 @@ def write_results(
     if posterior is None:
         say(
             "Stopped before all the results were written, so some may be missing or out of date. "
-            f"The draws are safe. To write them: subid summarize {shlex.quote(str(job.folder))}",
+            f"The draws are safe. To write them: subid summarize {command(job.folder)}",
             error=True,
         )
     return posterior

@@ -1,4 +1,4 @@
-"""Turning Ctrl-C and a scheduler's SIGTERM into an orderly stop."""
+"""Turning Ctrl-C, Ctrl-Break and a scheduler's SIGTERM into an orderly stop."""
 
 import signal
 import threading
@@ -14,16 +14,18 @@ ECHO = 1.0
 def stop_on_signals() -> Iterator[Callable[[], bool]]:
     """Gives a test of whether a stop was asked for. A later, second Ctrl-C ends the process."""
     asked: float | None = None
+    # Only Windows has a signal for Ctrl-Break.
+    keys = [getattr(signal, name) for name in ("SIGINT", "SIGBREAK") if hasattr(signal, name)]
 
     def handle(number: int, _: object) -> None:
         nonlocal asked
         if asked is None:
             asked = time.monotonic()
-        elif number == signal.SIGINT and time.monotonic() - asked > ECHO:
+        elif number in keys and time.monotonic() - asked > ECHO:
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers = [*keys, signal.SIGTERM]
     # Under nohup a hang-up is ignored, and must stay so.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)

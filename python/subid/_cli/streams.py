@@ -1,5 +1,6 @@
 """Standard output and error that may be closed, cut off or on a full disk."""
 
+import errno
 import io
 import os
 import sys
@@ -21,6 +22,12 @@ class _Tolerant(io.TextIOWrapper):
             # Python would try the buffered text again on exit, and fail with status 120.
             _discard(self.fileno())
         return len(text)
+
+
+def reader_left(failure: OSError) -> bool:
+    """Whether a reader such as `head` had had enough, and closed the pipe."""
+    on_windows = sys.platform == "win32" and failure.errno == errno.EINVAL
+    return on_windows or isinstance(failure, BrokenPipeError)
 
 
 def _discard(descriptor: int) -> None:

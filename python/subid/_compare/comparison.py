@@ -19,6 +19,7 @@ from subid._compare.holdout import Holdout
 from subid._errors import OutputError
 from subid._estimates.cells import cell_rows
 from subid._folder.lock import writing
+from subid._held import require_free
 from subid._writers.tables import csv_text
 
 if TYPE_CHECKING:
@@ -194,6 +195,7 @@ def prepare_folder(folder: Path, overwrite: bool) -> None:
                 "replace it with --overwrite (overwrite=True in Python)."
             )
         folder.mkdir(parents=True, exist_ok=True)
+        require_free(folder / name for name in FILES)
 
 
 def _joined(names: list[str]) -> str:

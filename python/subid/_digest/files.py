@@ -1,13 +1,14 @@
 """The output folder of a digest or a simulation: a table, its settings and what else is known."""
 
-import shlex
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from subid._atomic import write_atomically
 from subid._errors import OutputError
+from subid._held import explain, remove, require_free
 from subid._markers import Markers
 from subid._settings import Settings
+from subid._shell import command
 
 TABLE, SETTINGS = "markers.csv", "settings.toml"
 
@@ -18,6 +19,8 @@ def check_free(folder: Path, others: Iterable[str], overwrite: bool) -> None:
         if folder.exists() and not folder.is_dir():
             raise OutputError(f"{folder} is a file. Give a folder to write in.")
         taken = [name for name in (TABLE, SETTINGS, *others) if (folder / name).exists()]
+        if overwrite:
+            require_free(folder / name for name in taken)
     except OSError as error:
         raise _unwritable(folder, error) from None
     if taken and not overwrite:
@@ -43,19 +46,19 @@ def write_folder(
         if settings:
             write_atomically(folder / SETTINGS, settings.to_toml().encode())
         else:
-            (folder / SETTINGS).unlink(missing_ok=True)
+            remove(folder / SETTINGS)
         if markers:
             markers.write_csv(folder / TABLE)
         else:
-            (folder / TABLE).unlink(missing_ok=True)
+            remove(folder / TABLE)
     except OSError as error:
         raise _unwritable(folder, error) from None
 
 
 def run_command(folder: Path) -> str:
     words = ["subid", "run", folder / TABLE, "--config", folder / SETTINGS, "-o", folder / "run"]
-    return shlex.join(map(str, words))
+    return command(*words)
 
 
 def _unwritable(folder: Path, error: OSError) -> OutputError:
-    return OutputError(f"Cannot write in {folder}: {error.strerror}. Choose another folder.")
+    return OutputError(f"Cannot write in {folder}: {explain(error, 'Choose another folder.')}")

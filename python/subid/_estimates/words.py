@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import shlex
 from typing import TYPE_CHECKING
 
 from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
+from subid._shell import command
 from subid._wording import counted
 
 if TYPE_CHECKING:
@@ -168,7 +168,7 @@ def next_step(pooled: Pooled, folder: str | None = None) -> str:
     def step(ess: int | None = None) -> str:
         if folder is None:
             return f"Continue in Python with the Sampler's run({f'ess={ess}' if ess else ''})."
-        return f"Continue with: subid resume {shlex.quote(folder)}{f' --ess {ess}' if ess else ''}"
+        return f"Continue with: subid resume {command(folder)}{f' --ess {ess}' if ess else ''}"
 
     if pooled.converged:
         growth = max(each.growth for part in pooled.parts for each in part.criteria)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import shlex
 from dataclasses import asdict
 from pathlib import Path
 
@@ -12,8 +11,10 @@ from subid._atomic import write_atomically
 from subid._core import Run
 from subid._errors import CheckpointError
 from subid._folder.provenance import newer_format
+from subid._held import patiently
 from subid._sampler.plan import Check
 from subid._sampler.state import State
+from subid._shell import command
 
 FORMAT = 1
 CHECKPOINT = "checkpoint.bin"
@@ -21,7 +22,9 @@ _FIRST_LINE = re.compile(rb"subid checkpoint (\d{1,9})\n")
 _DIGEST_BYTES = 32
 
 
-def write_checkpoint(folder: Path, state: State, runs: list[bytes], fingerprint: str) -> None:
+def write_checkpoint(
+    folder: Path, state: State, runs: list[bytes], fingerprint: str, patience: float = 1
+) -> None:
     """`runs` stand for those of `state`, which may be in the middle of a sweep."""
     header = {
         "subid": subid.__version__,
@@ -35,13 +38,13 @@ def write_checkpoint(folder: Path, state: State, runs: list[bytes], fingerprint:
     digest = hashlib.sha256()
     for part in parts:
         digest.update(part)
-    write_atomically(folder / CHECKPOINT, *parts, digest.digest())
+    write_atomically(folder / CHECKPOINT, *parts, digest.digest(), patience=patience)
 
 
 def read_checkpoint(folder: Path, fingerprint: str) -> State:
     path = folder / CHECKPOINT
     try:
-        data = path.read_bytes()
+        data = patiently(path.read_bytes, path)
     except OSError as error:
         raise _unusable(path, f"cannot be read ({error.strerror})") from None
     first = _FIRST_LINE.match(data)
@@ -72,5 +75,5 @@ def read_checkpoint(folder: Path, fingerprint: str) -> State:
 def _unusable(path: Path, cause: str) -> CheckpointError:
     return CheckpointError(
         f"{path} {cause}. Restore it from a copy, or sample again from the recorded data and "
-        f"seed with: subid replay {shlex.quote(str(path.parent))} -o NEW_FOLDER"
+        f"seed with: subid replay {command(path.parent)} -o NEW_FOLDER"
     )

@@ -1,11 +1,10 @@
 """Sampling into a run folder, with checkpoints along the way and the results at the end."""
 
-import shlex
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from subid._analysis import Sampler
@@ -14,17 +13,23 @@ from subid._estimates.choices import Names, as_names
 from subid._folder.checkpoint import CHECKPOINT, read_checkpoint, write_checkpoint
 from subid._folder.lock import claimed, locked, writing
 from subid._folder.provenance import Provenance, read_provenance, require_run, write_provenance
+from subid._held import CAUSE, HeldError
 from subid._posterior import Posterior
 from subid._report.files import require_pdf
 from subid._sampler.plan import duration, sweep_limit
 from subid._sampler.progress import Callback
 from subid._sampler.state import Keeper, State
 from subid._sampler.workers import check_workers
+from subid._shell import command
 from subid._writers import result_files
 from subid._writers.choices import read_choices, write_choices
 
 # The jobs of a batch share a process, and Matplotlib is not safe on threads.
 _WRITING_RESULTS = threading.Lock()
+# How long to wait for a checkpoint that another program holds, beside the usual wait. One along
+# the way can be skipped, as the next makes up for it.
+_PATIENCE_ON_THE_WAY = 0.1
+_PATIENCE_AT_THE_END = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +60,7 @@ class Job:
     folder: Path
     sampler: Sampler
     provenance: Provenance
+    _checkpoint_held: bool = field(default=False, init=False)
 
     def finish(self, options: Options, callback: Callback | None = None) -> Posterior:
         """Sample until converged or stopped, then write the checkpoint and the results."""
@@ -73,9 +79,9 @@ class Job:
         except OutputError:
             raise
         except (Exception, KeyboardInterrupt):
-            keeper.keep_now(self.sampler._settled())
+            self._save_last()
             raise
-        keeper.keep_now(self.sampler._settled())
+        self._save_last()
 
     def write(self, options: Options) -> Posterior:
         posterior = self.sampler._posterior(self.folder)
@@ -83,18 +89,38 @@ class Job:
             with _WRITING_RESULTS:
                 posterior._write(self.folder, report=options.report, pdf=options.pdf)
         except OutputError as error:
-            raise OutputError(f"{error} The draws are safe. {self._advice}") from None
+            safe = "" if self._checkpoint_held else " The draws are safe."
+            raise OutputError(f"{error}{safe} {self._advice}") from None
+        if self._checkpoint_held:
+            raise OutputError(
+                f"The results are written, but {self.folder / CHECKPOINT} cannot be replaced. It "
+                f"is {CAUSE}. It lacks the last sweeps, which resuming repeats. {self._advice}"
+            )
         return posterior
 
     @property
     def _advice(self) -> str:
-        return (
-            f"When it can be written, continue with: subid resume {shlex.quote(str(self.folder))}"
-        )
+        return f"When it can be written, continue with: subid resume {command(self.folder)}"
 
-    def _save(self, state: State, runs: list[bytes]) -> None:
-        with writing(self.folder, f"Any earlier checkpoint is intact. {self._advice}"):
-            write_checkpoint(self.folder, state, runs, self.provenance.fingerprint)
+    def _save_last(self) -> None:
+        state = self.sampler._settled()
+        self._save(state, [run.to_bytes() for run in state.runs], _PATIENCE_AT_THE_END)
+
+    def _save(
+        self, state: State, runs: list[bytes], patience: float = _PATIENCE_ON_THE_WAY
+    ) -> None:
+        """A held checkpoint stops neither the sampling nor the results, which report it."""
+        try:
+            write_checkpoint(self.folder, state, runs, self.provenance.fingerprint, patience)
+        except HeldError:
+            self._checkpoint_held = True
+        except OSError as error:
+            raise OutputError(
+                f"Cannot write {error.filename}: {error.strerror}. "
+                f"Any earlier checkpoint is intact. {self._advice}"
+            ) from None
+        else:
+            self._checkpoint_held = False
 
 
 @contextmanager

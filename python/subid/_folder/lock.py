@@ -3,7 +3,6 @@
 import errno
 import os
 import platform
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,6 +11,8 @@ from pathlib import Path
 from subid._errors import OutputError
 from subid._folder.checkpoint import CHECKPOINT
 from subid._folder.provenance import RUN
+from subid._held import explain, remove, require_free
+from subid._shell import command, removal
 from subid._writers import result_files
 
 LOCK = ".lock"
@@ -34,15 +35,13 @@ else:
 
 
 @contextmanager
-def writing(folder: Path, remedy: str = "") -> Iterator[None]:
+def writing(folder: Path) -> Iterator[None]:
     """Report a failure to write in `folder` as an OutputError."""
     try:
         yield
     except OSError as error:
-        remedy = remedy or "Choose a folder with room and permission to write."
-        raise OutputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. {remedy}"
-        ) from None
+        why = explain(error, "Choose a folder with room and permission to write.")
+        raise OutputError(f"Cannot write {error.filename or folder}: {why}") from None
 
 
 @contextmanager
@@ -83,7 +82,7 @@ def _marked(mark: Path) -> Iterator[None]:
         yield
     finally:
         with suppress(OSError):
-            mark.unlink()
+            remove(mark)
 
 
 def _already_marked(mark: Path) -> OutputError:
@@ -93,11 +92,11 @@ def _already_marked(mark: Path) -> OutputError:
     return OutputError(
         f"{mark.parent} is marked as in use by {holder or 'a subid process'}, which found that its "
         "file system has no locks (flock). Such a mark outlives a job that is killed. If that "
-        f"process has ended, remove the mark and try again: rm {shlex.quote(str(mark))}"
+        f"process has ended, remove the mark and try again: {removal(mark)}"
     )
 
 
-def held_files(folder: Path) -> list[Path]:
+def _run_files(folder: Path) -> list[Path]:
     """What makes the folder a run or a result. Without the first, the rest is never resumed."""
     stored = [folder / name for name in (RUN, CHECKPOINT)]
     return [path for path in stored if path.exists()] + result_files(folder)
@@ -105,13 +104,13 @@ def held_files(folder: Path) -> list[Path]:
 
 def refuse_taken(folder: Path) -> None:
     with writing(folder):
-        held = held_files(folder)
-    if not held:
+        taken = _run_files(folder)
+    if not taken:
         return
     remedy = "Choose another folder, or replace them with --overwrite (overwrite=True in Python)."
-    if held[0] == folder / RUN:
-        remedy += f" To continue that run: subid resume {shlex.quote(str(folder))}"
-    raise OutputError(f"{folder} already holds results ({held[0].relative_to(folder)}). {remedy}")
+    if taken[0] == folder / RUN:
+        remedy += f" To continue that run: subid resume {command(folder)}"
+    raise OutputError(f"{folder} already holds results ({taken[0].relative_to(folder)}). {remedy}")
 
 
 @contextmanager
@@ -128,6 +127,8 @@ def claimed(folder: Path, *, overwrite: bool) -> Iterator[None]:
         if not overwrite:
             refuse_taken(folder)
         with writing(folder):
-            for path in held_files(folder):
-                path.unlink()
+            old = _run_files(folder)
+            require_free(old)
+            for path in old:
+                remove(path)
         yield

@@ -52,6 +52,3 @@ class Keeper:
             spacing = max(LEAST_INTERVAL, self._spent / CHECKPOINT_SHARE)
             self._due = time.monotonic() + (spacing if self._every is None else self._every)
             self._spent = 0.0
-
-    def keep_now(self, state: State) -> None:
-        self._save(state, [run.to_bytes() for run in state.runs])

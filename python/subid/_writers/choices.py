@@ -1,7 +1,6 @@
 """summary-choices.json, which keeps what a user chose for the summary beside the run."""
 
 import json
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,9 @@ from subid._atomic import write_atomically
 from subid._errors import CheckpointError, OutputError
 from subid._estimates.choices import Choices
 from subid._estimates.sources import without_folders
+from subid._held import explain, remove
 from subid._markers import Markers
+from subid._shell import command
 from subid._trees.style import TreeStyle
 from subid._wording import listing
 
@@ -24,7 +25,7 @@ def write_choices(folder: Path, choices: Choices) -> None:
     path = folder / CHOICES
     try:
         if choices == Choices():
-            path.unlink(missing_ok=True)
+            remove(path)
             return
         fields = {
             "format": FORMAT,
@@ -35,10 +36,8 @@ def write_choices(folder: Path, choices: Choices) -> None:
         }
         write_atomically(path, (json.dumps(fields, indent=1) + "\n").encode())
     except OSError as error:
-        raise OutputError(
-            f"Cannot write {path}: {error.strerror}. "
-            "Check that its folder has room and permission to write."
-        ) from None
+        why = explain(error, "Check that its folder has room and permission to write.")
+        raise OutputError(f"Cannot write {path}: {why}") from None
 
 
 def read_choices(folder: Path, markers: Markers) -> Choices:
@@ -62,7 +61,7 @@ def read_choices(folder: Path, markers: Markers) -> Choices:
         cause = f"is damaged: {str(error).rstrip('.')}"
     raise CheckpointError(
         f"{path} {cause}. It holds only the choices for the summary, and the draws are safe. "
-        f"To choose afresh: subid summarize {shlex.quote(str(folder))} --reset all"
+        f"To choose afresh: subid summarize {command(folder)} --reset all"
     )
 
 

@@ -4,12 +4,17 @@ import os
 import re
 from pathlib import Path
 
+from subid._errors import OutputError
 from subid._estimates.export import COLUMNS
+from subid._held import HeldError, explain, patiently
 from subid._report.figures import is_figure
+
+WORKBOOK = "tables-for-excel.xlsx"
 
 _DRAWS = re.compile(r"run[1-9]\d*\.(log|trees)")
 _SUMMARIES = re.compile(
     r"summary\.json|consensus\.(nwk|nex)|(homology|superposition|cells)\.csv|report\.html"
+    f"|{re.escape(WORKBOOK)}"
 )
 _COMMON = ("groups.csv", "samples.csv", "majority.nex", "majority.nwk", "methods.txt")
 """Names that a user may well have given to a file of their own, such as a sample sheet."""
@@ -53,14 +58,22 @@ def _is_ours(path: Path) -> bool:
 
 def _opening(path: Path) -> str:
     """How a file begins, or nothing if it is no file or cannot be read."""
-    try:
-        if not path.is_file():
-            return ""
+
+    def read() -> str:
         with path.open("rb") as file:
             return file.read(_OPENING_BYTES).decode(errors="replace")
+
+    try:
+        return patiently(read, path) if path.is_file() and os.access(path, os.R_OK) else ""
+    except HeldError as error:
+        # Taken for the user's own, an old result would stay beside the new ones for good.
+        raise OutputError(f"Cannot read {path}: {explain(error, '')}") from None
     except OSError:
         return ""
 
 
 def _matching(folder: Path, names: re.Pattern[str]) -> list[Path]:
-    return [path for path in sorted(folder.glob("*")) if names.fullmatch(path.name)]
+    """Where the file system ignores case, Report.html is in the way of report.html."""
+    found = {path.name.lower() for path in folder.glob("*")}
+    paths = [folder / name for name in sorted(found) if names.fullmatch(name)]
+    return list(filter(os.path.lexists, paths))

@@ -1,14 +1,13 @@
-"""Which files an analysis writes, and replacing them safely."""
+"""Which files an analysis writes."""
 
 from __future__ import annotations
 
 import json
 import os
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
-from subid._atomic import write_atomically
-from subid._errors import OutputError
 from subid._estimates.export import flat_groups, flat_homology, flat_samples
 from subid._estimates.results import Results
 from subid._estimates.words import MARKS
@@ -16,7 +15,8 @@ from subid._report.files import can_draw_pdf, report_files, require_pdf
 from subid._report.palette import group_colours
 from subid._writers import draws
 from subid._writers.names import safe_names, summary_files
-from subid._writers.tables import csv_table
+from subid._writers.replacing import replace_results
+from subid._writers.tables import table_files
 
 
 def write_outputs(
@@ -32,21 +32,13 @@ def write_outputs(
     stale = set(summary_files(folder))
     renamed = safe_names(folder)
     pdf = pdf or (any(path.suffix == ".pdf" for path in stale) and can_draw_pdf())
-    try:
-        for files in (_data_files(results), report_files(results, report=report, pdf=pdf)):
-            for name, content in files:
-                path = folder / renamed.get(name, name)
-                path.parent.mkdir(parents=True, exist_ok=True)
-                parts = [content.encode(errors="replace")] if isinstance(content, str) else content
-                write_atomically(path, *parts)
-                stale.discard(path)
-        for path in stale:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise OutputError(
-            f"Cannot write the results to {error.filename or folder}: {error.strerror}. "
-            "Check that it is a folder with room and permission to write."
-        ) from None
+    files = chain(_data_files(results), report_files(results, report=report, pdf=pdf))
+    placed = ((folder / renamed.get(name, name), _parts(content)) for name, content in files)
+    replace_results(folder, placed, stale)
+
+
+def _parts(content: str | list[bytes]) -> list[bytes]:
+    return [content.encode(errors="replace")] if isinstance(content, str) else content
 
 
 def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
@@ -76,12 +68,13 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
     }
     yield "majority.nex", draws.annotated_tree(results.majority.tree, taxa, heading, paints)
     yield "majority.nwk", f"{summary['majority']['newick'].removesuffix(';')}{note};\n"
-    yield "samples.csv", csv_table("samples", flat_samples(summary), status)
+    tables = {"samples": flat_samples(summary)}
     if groups := flat_groups(summary["groups"], colours):
-        yield "groups.csv", csv_table("groups", groups, status)
+        tables["groups"] = groups
     if results.has_loci:
-        yield "homology.csv", csv_table("homology", flat_homology(summary["homology"]), status)
-        yield "superposition.csv", csv_table("superposition", summary["superposition"], status)
-    yield "summary.json", json.dumps(summary, indent=1, allow_nan=False) + "\n"
+        tables["homology"] = flat_homology(summary["homology"])
+        tables["superposition"] = summary["superposition"]
     if results.cells:
-        yield "cells.csv", csv_table("cells", results.cells, status)
+        tables["cells"] = results.cells
+    yield from table_files(tables, status)
+    yield "summary.json", json.dumps(summary, indent=1, allow_nan=False) + "\n"

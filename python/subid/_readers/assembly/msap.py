@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from subid._readers.matrix import Matrix
+from subid._shell import command
 
 _ENZYME = re.compile(r"(?i).*?(hpa|msp).*|(?:e|eco|ecori)?[\W_]*([hm])")
 _SUFFIX = re.compile(r"(?i)(.+?)[\W_]*(?:e?[\W_]?(hpa|msp)(?:i+|[12])?|(?<=[\W_0-9])e?([hm]))")
@@ -20,10 +21,9 @@ def msap_advice(matrix: Matrix) -> str:
         letters = {cell: (m[1] or m[2])[0].upper() if m else "" for cell, m in enzymes.items()}
         profiles = set(zip(matrix.taxa, cells, strict=True))
         if set(letters.values()) == {"H", "M"} and len(profiles) > len(set(matrix.taxa)):
-            kept = " ".join(f"--include '{c}'" for c in sorted(letters) if letters[c] == "M")
-            return (
-                f"{_WHY}: remove the others from the file, or pass --groups-from '{title}' {kept}."
-            )
+            kept = " ".join(command("--include", c) for c in sorted(letters) if letters[c] == "M")
+            flags = f"--groups-from {command(title)} {kept}"
+            return f"{_WHY}: remove the others from the file, or pass {flags}."
     return ""
 
 

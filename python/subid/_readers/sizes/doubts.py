@@ -12,6 +12,7 @@ from subid._readers.matrix import Matrix
 from subid._readers.options import Options
 from subid._readers.sizes.labels import LabelSizes
 from subid._readers.sizes.series import cycles, glued
+from subid._shell import command
 from subid._wording import listing
 
 _UNGLUED = r"\d(\d{2,3}(?:\.\d+)?)$"
@@ -30,7 +31,7 @@ def refuse_glued(matrix: Matrix, sizes: NDArray[np.float64], options: Options) -
     first = "title their column 'marker' and " * stated
     raise DataError(
         f"{matrix.source}: numbers such as '{label}' are long for AFLP, and look like a primer"
-        f" pair's digit followed by a size. If so, {first}pass --size-pattern '{_UNGLUED}'."
+        f" pair's digit followed by a size. If so, {first}pass --size-pattern {command(_UNGLUED)}."
         " If they are sizes, pass --trust-sizes."
     )
 
