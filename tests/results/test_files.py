@@ -11,6 +11,7 @@ from pathlib import Path
 
 import dendropy
 import numpy as np
+import openpyxl
 import polars as pl
 import pytest
 from Bio import Phylo
@@ -167,6 +168,12 @@ def test_tables_give_labels_that_a_spreadsheet_will_not_run(posterior, folder, t
     assert all(row["label" + suffix] == f'\'=X{row["size" + suffix]}, "é"' for row in rows)
 
 
+def text_of(path):
+    if path.suffix == ".xlsx":
+        return str([list(sheet.values) for sheet in openpyxl.load_workbook(path)])
+    return path.read_text("utf-8")
+
+
 def test_every_file_says_when_the_run_is_unfinished(converged, redo, tmp_path):
     for result, word in (
         (redo(converged, partial=True), "partial"),
@@ -175,9 +182,9 @@ def test_every_file_says_when_the_run_is_unfinished(converged, redo, tmp_path):
         result.write(tmp_path, overwrite=True)
         files = result_files(tmp_path)
         assert set(files) == {path for path in tmp_path.rglob("*") if path.is_file()}
-        assert [path.name for path in files if word not in path.read_text("utf-8").lower()] == []
+        assert [path.name for path in files if word not in text_of(path).lower()] == []
     converged.write(tmp_path, overwrite=True)
-    assert [p for p in files if "not converged" in p.read_text("utf-8").lower()] == []
+    assert [p for p in files if "not converged" in text_of(p).lower()] == []
     assert "[&" not in (tmp_path / "consensus.nwk").read_text("utf-8")
 
 
