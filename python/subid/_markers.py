@@ -180,8 +180,8 @@ class Markers(Table):
             reason = 'present in every scored taxon, as coding = "variable" requires'
             return markers._without(constant, reason)
         note = (
-            "No band is present in every taxon. If constant bands were left out of the table, set"
-            ' coding = "variable" under [model] in the settings, or edge lengths will be too long.'
+            "No band is present in every sample. If constant bands were left out of the table, set"
+            ' coding = "variable" under [model] in the settings, or the branches will be too long.'
         )
         return markers if constant.any() else markers._noting(note)
 

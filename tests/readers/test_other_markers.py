@@ -71,6 +71,12 @@ def test_silicodart_samples_may_have_any_name(tmp_path, names):
     assert_sizeless(read_markers(workbook(tmp_path / "a.xlsx", report=dart(names))), names)
 
 
+def test_silicodart_beyond_the_limit_on_markers(read, monkeypatch):
+    monkeypatch.setattr("subid._readers.limits.MARKERS", 8)
+    with pytest.raises(DataError, match=r"9 markers, and the limit is 8.*CallRate"):
+        read(dart())
+
+
 def test_silicodart_numbers_a_repeated_sample(read):
     markers = read(dart(["a", "b", "a", "a_2", "c"]))
     assert_sizeless(markers, ["a", "b", "a_3", "a_2", "c"])

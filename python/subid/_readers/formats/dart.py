@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._errors import DataError
+from subid._readers import limits
 from subid._readers.grids.cells import ABSENT, BLANK, PRESENT, TEXT
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, describes_markers, role_of
@@ -44,6 +45,11 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
             " fragments' numbers. Leave out --layout."
         )
     header, label = found
+    if (fragments := len(grid.cells) - header - 1) > limits.MARKERS:
+        raise limits.LimitError(
+            f"{grid.source} has {fragments:,} markers, and the limit is {limits.MARKERS:,}. Keep"
+            " the most reliable ones, such as those with the best Reproducibility and CallRate."
+        )
     first = _first_sample(grid, header, label)
     titles = grid.cells[header]
     margins = grid.cells[header + 1 :, :first].T.tolist()
