@@ -17,6 +17,8 @@ from subid._sampler.driver import Driver
 from subid._sampler.inputs import Data, SettingsLike, as_inputs, as_settings
 from subid._sampler.plan import Plan, duration, ess_goal, whole
 from subid._sampler.progress import Callback
+from subid._settings.constraints import idle_note
+from subid._settings.tips import groups_first, with_same_tips
 from subid._settings.words import ignored_note
 
 if TYPE_CHECKING:
@@ -64,7 +66,10 @@ class Sampler(Driver):
         markers, settings = as_inputs(table, settings)
         if note := ignored_note(settings):
             markers = markers._noting(note)
-        self._adopt(markers, settings, replace(plan, outgroup=outgroup_taxa(outgroup, markers)))
+        rooting = outgroup_taxa(groups_first(settings.model, markers, as_names(outgroup)), markers)
+        if note := idle_note(settings, markers, rooting):
+            markers = markers._noting(note)
+        self._adopt(markers, settings, replace(plan, outgroup=rooting))
 
     def run(
         self,
@@ -95,7 +100,7 @@ class Sampler(Driver):
         """`folder` is that of the run."""
         state, choices = self._settled(), self._choices
         posterior = Posterior(
-            choices.groups or self._markers,
+            with_same_tips(self._settings.model, self._markers, choices.groups or self._markers),
             self._settings,
             state.runs,
             seed=self.seed,

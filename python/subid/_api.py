@@ -197,7 +197,7 @@ def load(
     sampler = stored_sampler(folder, read_provenance(folder), reset=reset)
     grouping = {"groups": groups, "groups_from": groups_from, "group_pattern": group_pattern}
     sampler._choices = sampler._choices.revised(
-        sampler.markers, burnin=burnin, outgroup=outgroup, grouping=grouping
+        sampler.markers, sampler.settings.model, burnin=burnin, outgroup=outgroup, grouping=grouping
     )
     return sampler._posterior(folder)
 

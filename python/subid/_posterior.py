@@ -19,6 +19,7 @@ from subid._estimates.results import Results
 from subid._estimates.sources import without_folders
 from subid._report.palette import group_colours
 from subid._settings.constraints import constrained_groups, fixes_root
+from subid._settings.tips import tips_of
 from subid._trees.ages import durations
 from subid._trees.tree import from_parents
 from subid._writers import result_files, write_outputs
@@ -63,6 +64,7 @@ class Posterior:
         """The effective sample size that convergence asks for."""
         self.burnin = burnin
         self.outgroup = outgroup_taxa(outgroup, markers)
+        tips_of(settings.model, markers, self.outgroup, "The outgroup")
         self.partial = partial
         """Whether sampling was stopped before its end."""
         self.seconds = seconds
@@ -129,6 +131,16 @@ class Posterior:
         """Under a clock, the places of the root, each named by the taxa on its smaller side."""
         self._require_clock("estimate of the root")
         return export.frame("roots", self._results.summary["roots"])
+
+    def populations(self) -> pl.DataFrame:
+        """Under the coalescent model, the relative size of each group and ancestor, with ages."""
+        if not self._results.tips_are_groups:
+            raise SettingsError(
+                f"The {self.settings.model._process.name} model has no populations: the tips of "
+                'its tree are the samples. Set kind = "coalescent" under [model].'
+            )
+        rows = export.flat_populations(self._results.summary["populations"])
+        return export.frame("populations", rows)
 
     def topologies(self, *, rooted: bool = True) -> pl.DataFrame:
         """The 100 likeliest topologies, rooted as sampled or with the root disregarded.
@@ -242,7 +254,7 @@ class Posterior:
             write_choices(folder, choices or self._choices)
 
     def _require_clock(self, what: str) -> None:
-        if self.settings.model.clock == "none":
+        if not self.settings.model._dated:
             raise SettingsError(
                 f'An analysis without a clock has no {what}. Set clock = "strict" or "relaxed" '
                 "under [model]."

@@ -68,7 +68,7 @@ def carry_out(
         # The warning of a poor fit is among these, and was printed as sampling began too.
         said += posterior._results.summary["warnings"][:1]
     used = height(said) + (0 if sys.stderr.isatty() else PROGRESS_LINES)
-    conclude(posterior, job.folder, quiet=quiet, used=used)
+    conclude(posterior, job.folder, quiet=quiet, used=used, is_new=not resumed)
 
 
 def write_results(
@@ -99,14 +99,20 @@ def write_results(
 
 
 def conclude(
-    posterior: Posterior, folder: Path, *, quiet: bool, run: Path | None = None, used: int = 0
+    posterior: Posterior,
+    folder: Path,
+    *,
+    quiet: bool,
+    run: Path | None = None,
+    used: int = 0,
+    is_new: bool = False,
 ) -> None:
     if not quiet:
         from rich.console import Console
 
         from subid._cli.terminal import show
 
-        show(posterior, Console(), folder, run=run, used=used)
+        show(posterior, Console(), folder, run=run, used=used, is_new=is_new)
     if not posterior.converged:
         raise typer.Exit(NOT_CONVERGED)
 

@@ -55,15 +55,18 @@ class Screen:
         margins = [start, *[Text(" " * start.cell_len)] * (len(lines) - 1)]
         return [margin + line for margin, line in zip(margins, lines, strict=True)]
 
-    def table(self, rows: list[list[str]], left: int) -> Table:
-        """The first row holds the headings, and the first `left` columns are aligned left."""
+    def table(self, rows: list[list[str]], left: int, *, unbroken: int = 0) -> Table:
+        """The first row holds the headings, and the first `left` columns are aligned left.
+
+        The last `unbroken` columns are never wrapped.
+        """
         grid = Table(box=None, pad_edge=False)
         for column, heading in enumerate(rows[0]):
             grid.add_column(
                 self.text(heading),
                 justify="left" if column < left else "right",
                 overflow="fold",
-                no_wrap=heading == "Probability",
+                no_wrap=heading == "Probability" or column >= len(rows[0]) - unbroken,
             )
         for row in rows[1:]:
             grid.add_row(*map(self.text, row))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from subid._cli.screen import Block, Screen
+from subid._cli.species import with_sizes
 from subid._cli.text_tree import ASCII, UNICODE, Outline
 from subid._estimates.group_words import breakers, replicates_sentence, torn_sentence
 from subid._estimates.monophyly import SUPPORTED
@@ -33,9 +34,10 @@ def tree(screen: Screen, results: Results, most: int) -> Iterator[Block]:
     if most < min(len(results.tips), 4):
         yield screen.text("There is no room for it here: see majority.nwk.")
         return
-    group_of = {} if results.tips_are_groups else results.group_of
-    outline = Outline(majority.tree, results.tips, group_of, most, screen.width)
-    yield from map(screen.text, outline.lines(ASCII if screen.is_ascii else UNICODE))
+    group_of, noun = ({}, "group") if results.tips_are_groups else (results.group_of, "sample")
+    outline = Outline(majority.tree, results.tips, group_of, most, screen.width, noun=noun)
+    lines = list(outline.lines(ASCII if screen.is_ascii else UNICODE))
+    yield from map(screen.text, with_sizes(screen, results, lines) if results.has_sizes else lines)
     if not outline.is_whole:
         yield screen.text(f"This is an outline. majority.nwk has all {len(results.tips)} tips.")
 
@@ -56,12 +58,12 @@ def rooting(screen: Screen, results: Results) -> Iterator[Block]:
         yield screen.text(summary["clock_verdict"])
 
 
-def _side(samples: list[str], results: Results) -> str:
-    """Some samples, as the groups that they make up if they are whole groups."""
-    groups = [name for name, own in results.markers.groups.items() if set(own) <= set(samples)]
-    if sum(len(results.markers.groups[name]) for name in groups) == len(samples):
+def _side(tips: list[str], results: Results) -> str:
+    """Some tips, as the groups that they make up if they are whole groups."""
+    groups = [name for name, own in results.tip_groups.items() if set(own) <= set(tips)]
+    if sum(len(results.tip_groups[name]) for name in groups) == len(tips):
         return listing(groups, 2)
-    return listing(samples, 2)
+    return listing(tips, 2)
 
 
 def groups(screen: Screen, results: Results, most: int) -> Iterator[Block]:

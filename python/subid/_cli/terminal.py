@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from subid._cli import sections
+from subid._cli import sections, species
 from subid._cli.screen import HEIGHT, Block, Screen
 from subid._estimates.words import next_step, telling_parts
 from subid._report.files import REPORT
@@ -21,9 +21,11 @@ Section = Callable[[Screen, "Results", int], Iterator[Block]]
 
 _FULLEST: dict[Section, int] = {
     sections.tree: HEIGHT,
+    species.ancestors: 12,
     sections.groups: 12,
     sections.samples: 3,
     sections.parameters: HEIGHT,
+    species.meanings: 2,
     sections.homologies: 8,
 }
 """The sections in the order of display, with the most rows that each may have."""
@@ -48,17 +50,38 @@ _CUTS: list[tuple[Section, int]] = [
 ]
 """What is given up, in this order, until the results fit. Warnings and the verdict never are."""
 
+_CUTS_FOR_GROUPS: list[tuple[Section, int]] = [
+    (species.ancestors, 7),
+    (species.meanings, 1),
+    (sections.parameters, 3),
+    (species.ancestors, 3),
+    (sections.parameters, 0),
+    (species.ancestors, 0),
+    *((sections.tree, rows) for rows in range(HEIGHT - 1, 2, -1)),
+    (species.meanings, 0),
+]
+"""The same for a tree of groups, which is kept whole for as long as can be."""
+
 
 def show(
-    posterior: Posterior, console: Console, folder: Path, *, run: Path | None = None, used: int = 0
+    posterior: Posterior,
+    console: Console,
+    folder: Path,
+    *,
+    run: Path | None = None,
+    used: int = 0,
+    is_new: bool = False,
 ) -> None:
     """Print the tree, the groups, the rates, the likeliest homologies and the verdict.
 
     `run` is the folder to resume, when the results were written to another.
     `used` is the number of the screen's lines that the command has already filled.
+    A run that `is_new` may end with another model to try.
     """
     screen, results = Screen(console), posterior._results
     ending = [screen.text(), *_verdict(screen, results, folder, run or folder)]
+    if is_new:
+        ending += species.suggestion(screen, results)
     if results.draws.total:
         screen.print(_estimates(screen, results, HEIGHT - used - screen.height(ending)))
     screen.print(ending)
@@ -72,7 +95,7 @@ def _estimates(screen: Screen, results: Results, room: int) -> list[Block]:
         return [screen.text(), *blocks] if blocks else []
 
     built = {section: build(section, rows) for section, rows in _FULLEST.items()}
-    for section, rows in _CUTS:
+    for section, rows in _CUTS_FOR_GROUPS if results.tips_are_groups else _CUTS:
         if sum(map(screen.height, built.values())) <= room:
             break
         built[section] = build(section, rows)

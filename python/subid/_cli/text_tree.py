@@ -39,8 +39,17 @@ class Outline:
     """
 
     def __init__(
-        self, tree: Node, tips: Sequence[str], group_of: Mapping[str, str], height: int, width: int
+        self,
+        tree: Node,
+        tips: Sequence[str],
+        group_of: Mapping[str, str],
+        height: int,
+        width: int,
+        *,
+        noun: str = "sample",
     ) -> None:
+        """`noun` is what a tip is."""
+        self._noun = noun
         self._tips, self._group_of, self._width = tips, group_of, width
         self._sizes = Counter(group_of.values())
         self._by_group = len(tips) > height
@@ -131,7 +140,7 @@ class Outline:
         if group := self._group(twig):
             share = "all" if count == self._sizes[group] else f"{count} of"
             return f"{group} ({share} {self._sizes[group]}{'' if twig.node else ', unresolved'})"
-        total = counted(count, "sample" if twig.node else "other sample")
+        total = counted(count, self._noun if twig.node else f"other {self._noun}")
         groups = Counter(self._group_of[each] for each in twig.samples if each in self._group_of)
         parts = [f"{name} ({number})" for name, number in groups.most_common()]
         is_complete = groups.total() == count

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -70,14 +70,20 @@ class Diagnostics:
     asdsf: float = math.nan
     max_split_se: float = math.nan
     tree_ess: float = math.nan
+    sizes: dict[str, Mixing] = field(default_factory=dict)
+    """Those of the groups' populations, under the coalescent model. They count as parameters."""
+
+    @property
+    def quantities(self) -> dict[str, Mixing]:
+        return self.parameters | self.sizes
 
     @property
     def min_ess(self) -> float:
-        return self.mixing_criteria(self.parameters)[0].value
+        return self.mixing_criteria(self.quantities)[0].value
 
     @property
     def max_rhat(self) -> float:
-        return self.mixing_criteria(self.parameters)[1].value
+        return self.mixing_criteria(self.quantities)[1].value
 
     @property
     def runs_criterion(self) -> Criterion:
@@ -93,7 +99,8 @@ class Diagnostics:
 
     def mixing_criteria(self, names: Iterable[str]) -> list[Criterion]:
         """The lowest ESS and the highest R-hat of these parameters, or of those that vary."""
-        named = {name: self.parameters[name] for name in names}
+        known = self.quantities
+        named = {name: known[name] for name in names}
         judged = {name: each for name, each in named.items() if not each.constant} or named
         # Both choose a NaN if there is one, and it meets no criterion.
         slowest = list(judged)[np.argmin([each.ess for each in judged.values()])]
@@ -108,7 +115,7 @@ class Diagnostics:
 
     @property
     def criteria(self) -> list[Criterion]:
-        return [self.runs_criterion, *self.tree_criteria, *self.mixing_criteria(self.parameters)]
+        return [self.runs_criterion, *self.tree_criteria, *self.mixing_criteria(self.quantities)]
 
     @property
     def converged(self) -> bool:
@@ -130,14 +137,19 @@ def diagnose(traces: Sequence["Trace"], *, burnin: float, ess: float) -> Diagnos
     return judge(Draws(traces, burnin), ess)
 
 
-def judge(draws: Draws, ess: float) -> Diagnostics:
-    """`diagnose`, for a caller that has already pooled the draws."""
+def judge(draws: Draws, ess: float, tips: Sequence[str] = ()) -> Diagnostics:
+    """`diagnose`, for a caller that has already pooled the draws, and may have the tips' names."""
     runs = len(draws.counts)
     parameters = {
         name: _mixing(values, draws) for name, values in draws.columns.items() if name != TRACE_ONLY
     }
+    sizes = {}
+    if draws.sizes is not None:
+        for tip in range((draws.sizes.shape[1] + 1) // 2):
+            name = f"size of '{tips[tip]}'" if tips else f"size of tip {tip + 1}"
+            sizes[name] = _mixing(draws.sizes[:, tip], draws)
     if not draws.measurable:
-        return Diagnostics(runs, ess, parameters)
+        return Diagnostics(runs, ess, parameters, sizes=sizes)
     # Three taxa have one unrooted tree, so only the root is left to judge.
     judged = [draws.splits if draws.splits.taxa > 3 else draws.clades]
     if "root_age" in parameters:
@@ -145,7 +157,7 @@ def judge(draws: Draws, ess: float) -> Diagnostics:
     asdsf, error, tree_ess = zip(
         *((_asdsf(groups, draws), *_tree_mixing(groups, draws)) for groups in judged), strict=True
     )
-    return Diagnostics(runs, ess, parameters, max(asdsf), max(error), min(tree_ess))
+    return Diagnostics(runs, ess, parameters, max(asdsf), max(error), min(tree_ess), sizes)
 
 
 def _mixing(values: Floats, draws: Draws) -> Mixing:

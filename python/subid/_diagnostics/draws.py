@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from subid._diagnostics.series import Autocovariance, Floats, halve
 from subid._trees.groups import Groups
+from subid._trees.sizes import population_sizes
 from subid._trees.tally import Tally
 
 if TYPE_CHECKING:
@@ -61,6 +62,13 @@ class Draws:
         if "ages" not in self.traces[0]:
             return None
         return np.concatenate([trace["ages"][skip:] for trace, skip in self._runs()])
+
+    @cached_property
+    def sizes(self) -> Floats | None:
+        """Of the population above each node. None but under the coalescent model."""
+        if self.ages is None or "root_size" not in self.columns:
+            return None
+        return population_sizes(self.parents, self.ages, self.lengths, self.columns)
 
     @cached_property
     def splits(self) -> Groups:

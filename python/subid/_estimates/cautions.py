@@ -33,7 +33,8 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
             "and deletions of kilobases stand for some other loss of bands, so do not rely on the "
             f"rates or the homologies. {flag} priors.indel_r a min of 0.01."
         )
-    if not model._process.reads_sizes and (columns["tree_length"] < SHORTEST_TREE).mean() > NOTABLE:
+    counts_changes = model._process.is_reversible and not pooled.tips_are_groups
+    if counts_changes and (columns["tree_length"] < SHORTEST_TREE).mean() > NOTABLE:
         remedy = "Fix priors.edge_mean at 0.001."
         if pooled.has_clock:
             remedy = "Give priors.root_age a min of 0.001."

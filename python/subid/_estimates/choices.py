@@ -8,6 +8,8 @@ from typing import Any, Self
 from subid._errors import SettingsError
 from subid._markers import Markers
 from subid._sampler.plan import BURNIN
+from subid._settings import Model
+from subid._settings.tips import groups_first
 from subid._trees.style import TreeStyle
 from subid._wording import listing
 
@@ -45,12 +47,13 @@ class Choices:
     def revised(
         self,
         markers: Markers,
+        model: Model,
         *,
         burnin: float | None,
         outgroup: Names | None,
         grouping: Mapping[str, Any],
     ) -> Self:
-        """These choices for the run of `markers`, changed by whatever is not None.
+        """These choices for the run of `markers` under `model`, changed by whatever is not None.
 
         `grouping` holds the arguments of `Markers.with_groups`.
         """
@@ -58,7 +61,9 @@ class Choices:
         if any(value is not None for value in grouping.values()):
             choices = replace(choices, groups=(self.groups or markers).with_groups(**grouping))
         if outgroup is not None:
-            choices = replace(choices, outgroup=outgroup_taxa(outgroup, choices.groups or markers))
+            table = choices.groups or markers
+            names = groups_first(model, table, as_names(outgroup))
+            choices = replace(choices, outgroup=outgroup_taxa(names, table))
         return choices
 
     def restyled(self, *, tree_layout: str | None = None, **changes: Any) -> Self:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from subid._estimates.words import number
+from subid._settings.parts import RELAXED_RATES
 from subid._trees.ages import age_of, clade_age
 from subid._trees.groups import positions, root_side, roots, smaller_side
 
@@ -47,7 +48,7 @@ def clock_verdict(pooled: Pooled) -> str | None:
     """Whether a strict clock would do, and whether even the relaxed one is in doubt."""
     if pooled.tips_are_groups or not (pooled.has_clock and pooled.draws.measurable):
         return None
-    if pooled.settings.model.clock == "strict":
+    if not pooled.settings.model._has(RELAXED_RATES):
         return "Every edge was given one rate. To see whether that holds, use --clock relaxed."
     spreads = pooled.draws.columns["rate_spread"]
     if pooled.diagnostics.parameters["rate_spread"].constant:

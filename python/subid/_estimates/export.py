@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subid._diagnostics.criteria import TRACE_ONLY
 from subid._diagnostics.draws import Draws
 from subid._errors import OutputError
-from subid._trees.tree import Age, Node
+from subid._trees.tree import Age, Node, Size
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,6 +28,14 @@ COLUMNS: dict[str, dict[str, Any]] = {
     "splits": {"taxa": list[str], **_ESTIMATE},
     "clades": {"taxa": list[str], **_ESTIMATE, **{f"age_{key}": float for key in Age._fields}},
     "roots": {"taxa": list[str], **_ESTIMATE},
+    "populations": {
+        "group": str,
+        "taxa": list[str],
+        "samples": int,
+        **_ESTIMATE,
+        **{f"size_{key}": float for key in Size._fields},
+        **{f"age_{key}": float for key in Age._fields},
+    },
     "topologies": {"newick": str, **_ESTIMATE},
     "homology": {"plate": str, **_PAIR, **_ESTIMATE},
     "superposition": {"plate": str, "size": int, "label": str, **_ESTIMATE},
@@ -65,6 +73,12 @@ def flat_homology(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def flat_clades(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [row | {f"age_{key}": value for key, value in row["age"].items()} for row in rows]
+
+
+def flat_populations(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The summary's populations. A living group has no age."""
+    aged = flat_clades([row | {"age": row["age"] or dict.fromkeys(Age._fields)} for row in rows])
+    return [row | {f"size_{key}": value for key, value in row["size"].items()} for row in aged]
 
 
 def flat_groups(rows: list[dict[str, Any]], colours: dict[str, str]) -> list[dict[str, Any]]:
@@ -144,9 +158,15 @@ def datatree(pooled: Pooled) -> xr.DataTree:
             "label": ("marker", list(markers.labels)),
         },
     )
+    posterior = xr.Dataset(variables, coords, attrs)
+    if pooled.draws.sizes is not None:
+        sizes = pooled.draws.sizes[:, : len(pooled.tips)][pooled.draws.aligned]
+        posterior["population_size"] = (("chain", "draw", "group"), sizes)
+        posterior.coords["group"] = list(pooled.tips)
+        observed.coords["group"] = ("taxon", [pooled.group_of[taxon] for taxon in markers.taxa])
     return xr.DataTree.from_dict(
         {
-            "posterior": xr.Dataset(variables, coords, attrs),
+            "posterior": posterior,
             "sample_stats": stats,
             "observed_data": observed,
         }

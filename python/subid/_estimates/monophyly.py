@@ -35,7 +35,9 @@ def group_rows(pooled: Pooled) -> Iterator[Row]:
 
 def _is_constrained(pooled: Pooled, samples: Collection[str]) -> bool:
     """Whether the sampler was made to keep exactly these samples together."""
-    everyone = set(pooled.markers.taxa)
+    if pooled.tips_are_groups:
+        return False
+    everyone = set(pooled.tips)
     kept = [set(members) for members in pooled.constraints.values()]
     if not pooled.has_clock:
         kept += [everyone - members for members in kept]

@@ -12,7 +12,8 @@ from subid._diagnostics.draws import Draws, Estimate
 from subid._diagnostics.parts import Part, in_parts
 from subid._estimates.links import Links, estimate_links
 from subid._estimates.trees import Consensus, consensus, likeliest_trees
-from subid._settings.tips import tip_samples, tips_of
+from subid._settings.parts import ANCESTOR
+from subid._settings.tips import tip_samples
 from subid._trees.tree import Node
 
 if TYPE_CHECKING:
@@ -59,10 +60,15 @@ class Pooled:
         return tuple(self.tip_samples)
 
     def tips_of(self, samples: Collection[str]) -> tuple[str, ...]:
-        """The tips that stand for an outgroup's samples. Tips that are samples keep its order."""
+        """The tips that stand for these samples."""
         if not self.tips_are_groups:
             return tuple(samples)
-        return tips_of(self.settings.model, self.markers, samples, "--outgroup")
+        held = {self.group_of[sample] for sample in samples}
+        return tuple(tip for tip in self.tips if tip in held)
+
+    @property
+    def constrained_tips(self) -> dict[str, tuple[str, ...]]:
+        return {name: self.tips_of(samples) for name, samples in self.constraints.items()}
 
     @cached_property
     def tip_groups(self) -> dict[str, tuple[str, ...]]:
@@ -84,7 +90,12 @@ class Pooled:
 
     @property
     def has_clock(self) -> bool:
-        return self.settings.model.clock != "none"
+        return self.settings.model._dated
+
+    @property
+    def has_sizes(self) -> bool:
+        """Whether the branches are populations, and these may differ in size."""
+        return self.tips_are_groups and self.settings.priors.size_spread != 0
 
     @property
     def has_root(self) -> bool:
@@ -105,7 +116,7 @@ class Pooled:
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
-        return judge(self.draws, self.ess)
+        return judge(self.draws, self.ess, self.tips)
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -119,7 +130,7 @@ class Pooled:
 
     @cached_property
     def consensus(self) -> Consensus:
-        rooted = self.has_clock or (self.settings.model.root == "ancestor" and not self.outgroup)
+        rooted = self.has_clock or (self.settings.model._has(ANCESTOR) and not self.outgroup)
         groups = self.draws.clades if rooted else self.draws.splits
         outgroup = self.tips_of(self.outgroup)
         return consensus(self.draws, groups, self.tips, outgroup, root_is_fixed=self.root_is_fixed)

@@ -16,6 +16,7 @@ from subid._diagnostics.series import Autocovariance, halve
 from subid._estimates.cautions import limits_left, warnings
 from subid._estimates.clock import clade_rows, clock_verdict, root_rows
 from subid._estimates.monophyly import group_rows
+from subid._estimates.populations import population_rows
 from subid._estimates.samples import replicate_agreement, sample_rows
 from subid._estimates.stability import estimate_stability
 from subid._estimates.words import PARAMETERS, part_verdict, verdict
@@ -61,12 +62,12 @@ def summarize(pooled: Pooled) -> Row:
         "consensus": {
             "newick": pooled.consensus.newick(taxa),
             "rooting": pooled.consensus.rooting,
-            "outgroup": list(pooled.outgroup),
+            "outgroup": list(pooled.tips_of(pooled.outgroup)),
         },
         "majority": {"newick": pooled.majority.newick(taxa)},
         "groups": list(group_rows(pooled)),
         "constraints": [
-            {"name": name, "taxa": list(samples)} for name, samples in pooled.constraints.items()
+            {"name": name, "taxa": list(tips)} for name, tips in pooled.constrained_tips.items()
         ],
         "samples": list(sample_rows(pooled, stability.instability)),
         "torn": stability.torn,
@@ -81,6 +82,7 @@ def summarize(pooled: Pooled) -> Row:
         "splits": list(_splits(pooled)),
         "clades": list(clade_rows(pooled)),
         "roots": list(root_rows(pooled)),
+        "populations": list(population_rows(pooled)),
         "clock_verdict": clock_verdict(pooled),
         "homology": pooled.links.homology,
         "superposition": pooled.links.superposition,

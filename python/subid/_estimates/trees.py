@@ -10,6 +10,7 @@ from subid._diagnostics.draws import Draws, Estimate
 from subid._trees.consensus import majority_rule, priority_consensus
 from subid._trees.groups import Groups, root_side, roots, topologies
 from subid._trees.rooting import root_at_midpoint, root_by_outgroup
+from subid._trees.sizes import set_sizes
 from subid._trees.tree import Node, from_parents, quote
 from subid._wording import counted
 
@@ -39,10 +40,11 @@ class Consensus:
 
     def describe(self) -> str:
         """How the tree is rooted, as the end of a sentence."""
+        dated = "rooted and dated by the " + ("coalescent model" if self.tree.size else "clock")
         return {
             "outgroup": "rooted by the outgroup",
             "midpoint": "rooted at its midpoint",
-            "sampled": "rooted and dated by the clock" if self.tree.age else "rooted as sampled",
+            "sampled": dated if self.tree.age else "rooted as sampled",
             "none": "unresolved for want of draws",
         }[self.rooting]
 
@@ -72,10 +74,14 @@ def consensus(
     side = sum(1 << taxa.index(name) for name in outgroup)
     if not draws.total:
         return Consensus(tree, "none")
-    named = ", ".join(outgroup) if len(outgroup) <= 3 else counted(len(outgroup), "sample")
+    tip, placer = "sample", "clock"
+    if draws.sizes is not None:
+        set_sizes(tree, groups, draws.sizes)
+        tip, placer = "group", "model"
+    named = ", ".join(outgroup) if len(outgroup) <= 3 else counted(len(outgroup), tip)
     if groups.rooted and outgroup and not root_is_fixed:
         warning = (
-            "The clock places the root, and the outgroup does not. The root parts the outgroup "
+            f"The {placer} places the root, and the outgroup does not. The root parts the outgroup "
             f"({named}) from the rest with probability {_rooted_at(draws, side):.3f}. To fix the "
             "root there, start a run that gives the outgroup to both --outgroup and --monophyletic."
         )

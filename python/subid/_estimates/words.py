@@ -20,8 +20,8 @@ PARAMETERS = {
     "tree_length": "Tree length",
     "root_age": "Root age",
     "theta": "Mutation rate θ",
-    "missed_bands": "Missed bands",
-    "spurious_bands": "Spurious bands",
+    "missed_bands": "Chance of a missed band",
+    "spurious_bands": "Chance of a spurious band",
     "size_spread": "Spread of population sizes",
     "root_size": "Population size at the root",
     "rate_spread": "Spread of edge rates",
@@ -101,7 +101,7 @@ def model_title(model: Model) -> str:
         choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
     if model._process.of_groups:
         return f"{model._process.name} model, ploidy {model.ploidy}, {choice}"
-    clock = f", {model.clock} clock" * (model.clock != "none")
+    clock = f", {model.clock} clock" * model._dated
     return f"{model._process.name} model, {choice}{clock}"
 
 

@@ -74,9 +74,7 @@ def _tree(results: Results) -> Iterator[Canvas]:
     if results.draws.total:
         unit = results.settings.model._process.unit
         markers, style = results.markers, results.style
-        tips = Tips(
-            results.tips, {} if results.tips_are_groups else markers.groups, group_colours(markers)
-        )
+        tips = Tips(results.tips, results.tip_groups, group_colours(markers))
         consensus = results.majority if style.min_support >= MAJORITY else results.consensus
         yield tree_figure(consensus.tree, tips, style, unit)
 

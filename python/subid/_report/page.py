@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import DictLoader, Environment, StrictUndefined
 from markupsafe import Markup
 
-from subid._estimates import words
+from subid._estimates import populations, words
 from subid._estimates.group_words import replicates_sentence
 from subid._report import gel, tables, trees
 from subid._report.figures import Drawn
@@ -71,6 +71,10 @@ def render(results: Results, figures: list[Drawn], svgs: dict[str, str], methods
         draws=results.draws.total,
         indels=results.has_loci,
         has_root=results.has_root,
+        of_groups=results.tips_are_groups,
+        has_sizes=results.has_sizes,
+        populations=populations,
+        ancestors=tables.ancestor_rows(results),
         groups=tables.group_table(results),
         samples=sorted(summary["samples"], key=lambda row: -(row["instability"] or 0)),
         remarks=tables.sample_remarks(results),

@@ -7,6 +7,7 @@ from typing import Any
 
 from subid._estimates.group_words import breakers
 from subid._estimates.monophyly import SUPPORTED
+from subid._estimates.populations import majority_ancestors
 from subid._estimates.results import Results
 from subid._estimates.words import with_error
 from subid._report.methods.phrases import by_group, series
@@ -123,6 +124,14 @@ def branch_rows(results: Results) -> list[Row]:
             row = {"description": _clade(results, names), "tips": len(names)}
             rows.append(row | {"probability": node.probability, "se": error})
     return sorted(rows, key=lambda row: row["tips"], reverse=True)
+
+
+def ancestor_rows(results: Results) -> list[Row]:
+    """The ancestral populations of the majority-rule tree, the oldest first."""
+    return [
+        row | {"is_root": len(row["taxa"]) == len(results.tips)}
+        for row in majority_ancestors(results.summary["populations"])
+    ]
 
 
 def _clade(results: Results, names: list[str]) -> str:

@@ -44,7 +44,7 @@ def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, thre
     else:
         seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
         seconds *= _SWITCHING if model.switching else 1
-        seconds *= _CLOCK if model.clock != "none" else 1
+        seconds *= _CLOCK if model._dated else 1
         seconds *= (taxa / 100) ** (1 / 3)
     if model._process.reads_sizes and markers.sizes is not None:
         span = int(np.ptp(settings.protocol.size_range or markers.sizes))

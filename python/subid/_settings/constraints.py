@@ -33,11 +33,30 @@ def constrained_groups(settings: Settings, markers: Markers) -> dict[str, tuple[
 
 def fixes_root(settings: Settings, markers: Markers, outgroup: Collection[str]) -> bool:
     """Whether the tree has a clock, and its outgroup is made up of constrained groups."""
-    if settings.model.clock == "none" or not outgroup:
+    if not (settings.model._dated and outgroup):
         return False
     groups = constrained_groups(settings, markers).values()
     within = {sample for group in groups if set(group) <= set(outgroup) for sample in group}
     return within == set(outgroup)
+
+
+def idle_note(settings: Settings, markers: Markers, outgroup: Collection[str]) -> str | None:
+    """A warning of constraints that name one tip of a tree of groups, and do not fix its root."""
+    if not settings.model._process.of_groups:
+        return None
+    rooting = set(outgroup) if fixes_root(settings, markers, outgroup) else set()
+    tips = [set(samples) for samples in markers.groups.values()]
+    idle = [
+        name
+        for name, samples in constrained_groups(settings, markers).items()
+        if set(samples) in tips and not rooting.issuperset(samples)
+    ]
+    if not idle:
+        return None
+    return (
+        f"Warning: --monophyletic changes nothing for {listing(idle)}, as each group is one tip "
+        "of the tree. To keep several groups together, give one pattern that matches them all."
+    )
 
 
 def clades(settings: Settings, markers: Markers, outgroup: Collection[str]) -> list[set[str]]:

@@ -53,6 +53,13 @@ class Model(Table):
         ]
         return [parts.EVERY_MODEL, self._process, *(part for part, present in optional if present)]
 
+    def _has(self, part: parts.Part) -> bool:
+        return part in self._parts
+
+    @property
+    def _dated(self) -> bool:
+        return self._has(parts.CLOCK)
+
     @field_validator("monophyletic", mode="before")
     @classmethod
     def _one_or_more(cls, names: object) -> object:
@@ -75,7 +82,7 @@ class Model(Table):
 
     @model_validator(mode="after")
     def _root_fits_kind(self) -> Self:
-        if self.kind != "sub-id" and self.root == "ancestor":
+        if self.root == "ancestor" and not self._process.has_loci:
             raise ValueError(
                 f'the {self.kind} model has no ancestor. Use root = "stationary" '
                 'or kind = "sub-id".'

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import tomllib
 from collections.abc import Mapping
@@ -133,6 +134,9 @@ class Settings(Table):
         settings = self._for(markers)
         model, protocol = settings.model, settings.protocol
         check_groups(model, markers)
+        if model._process.of_groups:
+            notes = tuple(note for note in markers.notes if not note.startswith(_NO_SIZES))
+            markers = dataclasses.replace(markers, notes=notes)
         return markers.for_analysis(
             size_offset=protocol.size_offset if model._process.reads_sizes else None,
             size_range=protocol.size_range,
@@ -144,9 +148,10 @@ class Settings(Table):
         return {key for part in self.model._parts for key in part.keys}
 
     def _ignored(self) -> list[str]:
-        """The priors and parts of the protocol that were given, but that the model ignores."""
+        """The settings that were given, but that the model ignores."""
         tables = {"protocol": self.protocol, "priors": self.priors}
         given = [f"{name}.{key}" for name, table in tables.items() for key in table._given()]
+        given += [f"model.{key}" for key in ("ploidy", "grid_points") if key in self.model._given()]
         return [key for key in given if key not in self._used()]
 
     def _tables(self) -> dict[str, Any]:
@@ -216,6 +221,8 @@ _ALWAYS_RECORDED = {
     *parts.FREE_BRANCHES.keys,
 }
 _RECORDED_WITH = {"model.rate_classes": "priors.rate_shape", "model.clock": "priors.rate_spread"}
+_NO_SIZES = "Warning: the table has no fragment sizes"
+"""How the reader's note begins which says that the table gets the two-state model."""
 _INSERTION = {"insertion_rate", "insertion_ratio"}
 _TABLES: dict[str, type[Table]] = {
     "": Settings,

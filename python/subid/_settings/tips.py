@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from subid._errors import DataError, SettingsError
@@ -36,6 +37,29 @@ def tips_of(
                 f"{model.kind} model a group is one tip of the tree. Name whole groups."
             )
     return tuple(tips)
+
+
+def groups_first(model: Model, markers: Markers, words: Sequence[str]) -> list[str]:
+    """Names of samples and groups. Where tips are groups, a name that both have means the group."""
+    groups = markers.groups if model._process.of_groups else {}
+    return [name for word in words for name in groups.get(word, [word])]
+
+
+def with_same_tips(model: Model, sampled: Markers, regrouped: Markers) -> Markers:
+    """A run's table in other groups. If groups are its tips, only names and colours may differ."""
+    if not model._process.of_groups:
+        return regrouped
+    names = {frozenset(samples): name for name, samples in regrouped.groups.items()}
+    tips = {frozenset(samples): name for name, samples in sampled.groups.items()}
+    if changed := [name for samples, name in tips.items() if samples not in names]:
+        raise SettingsError(
+            f"This run is of the {model.kind} model, so its groups are the tips of its trees, and "
+            f"their samples cannot be changed afterwards. The new groups would change "
+            f"{listing(changed, 3)}. A sample sheet may rename and colour the groups. For other "
+            "groups, start a new run."
+        )
+    in_order = [names[samples] for samples in tips]
+    return replace(regrouped, groups={name: regrouped.groups[name] for name in in_order})
 
 
 def check_groups(model: Model, markers: Markers) -> None:

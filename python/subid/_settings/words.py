@@ -68,8 +68,8 @@ def ignored_note(settings: Settings) -> str | None:
     """For the resolved settings of a fresh analysis. Those of a stored run all count as given."""
     names = []
     for key in settings._ignored():
-        table, _, name = key.partition(".")
-        has_flag = table == "protocol" and name in _FLAGGED
+        name = key.partition(".")[2]
+        has_flag = name in (*_FLAGGED, "ploidy")
         names.append(f"{key} (--{name.replace('_', '-')})" if has_flag else key)
     if not names:
         return None

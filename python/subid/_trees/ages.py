@@ -18,8 +18,7 @@ def age_of(draws: NDArray[np.float64]) -> Age:
 
 def clade_age(clades: Groups, ages: NDArray[np.float64], item: int) -> Age:
     """Over the draws that hold the clade. `ages` is draws by nodes."""
-    draws, inner = np.divmod(clades.places(item), clades.taxa - 2)
-    return age_of(ages[draws, clades.taxa + inner])
+    return age_of(ages[clades.nodes(item)])
 
 
 def durations(parents: NDArray[np.int32], ages: NDArray[np.float64]) -> NDArray[np.float64]:

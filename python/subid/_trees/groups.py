@@ -44,6 +44,11 @@ class Groups(Tally):
         found = np.flatnonzero(self.keys == key)
         return int(found[0]) if len(found) else None
 
+    def nodes(self, item: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The draws that hold the item, and its node in each: an index for draws by nodes."""
+        draws, inner = np.divmod(self.places(item), self._width)
+        return draws, self.taxa + inner
+
     def mean_lengths(
         self, lengths: NDArray[np.float64], items: list[int]
     ) -> tuple[list[float], list[float]]:

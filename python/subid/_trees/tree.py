@@ -17,6 +17,16 @@ class Age(NamedTuple):
     """`lower` to `upper` is the shortest interval with 95% of the draws."""
 
 
+class Size(NamedTuple):
+    """Of a population, relative to a typical one."""
+
+    mean: float
+    median: float
+    lower: float
+    upper: float
+    """`lower` to `upper` is the central 95% interval."""
+
+
 @dataclass(eq=False)
 class Node:
     """A node with the edge above it; a tree is its root."""
@@ -27,6 +37,8 @@ class Node:
     se: float | None = None
     children: list["Node"] = field(default_factory=list, repr=False)
     age: Age | None = None
+    size: Size | None = None
+    """That of the population on the branch above it, under the coalescent model."""
 
     def postorder(self) -> list["Node"]:
         """Children before parents, and tips in the order in which they are drawn."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subid._trees.ages import durations
+from subid._trees.sizes import population_sizes
 from subid._trees.tree import Node, one_line, quote
 
 if TYPE_CHECKING:
@@ -54,18 +55,25 @@ def annotated_tree(
         if node.taxon is not None:
             below = {paints.get(taxa[node.taxon])}
         shared[node] = below.pop() if len(below) == 1 else None
-    tips = [f"{n}{_comment(_paint(paints.get(name)))}" for n, name in enumerate(taxa, 1)]
-    text = tree.newick(tips, lambda node: _comment(_estimates(node) + _paint(shared[node])))
+    notes = {node: _comment(_estimates(node) + _paint(shared[node])) for node in shared}
+    tips = {
+        node.taxon: f"{node.taxon + 1}{notes[node]}" for node in notes if node.taxon is not None
+    }
+    text = tree.newick([tips[taxon] for taxon in range(len(taxa))], notes.__getitem__)
     # FigTree takes the colour of a branch from the tree, and that of a name from the list of taxa.
     labels = {name: f"[&!color={colour}]" for name, (_, colour) in paints.items()}
     return _nexus(taxa, comments, iter([f"tree consensus = [&R] {text}"]), labels)
 
 
 def _estimates(node: Node) -> list[str]:
-    notes = [] if node.probability is None else [f"posterior={node.probability:.4f}"]
+    is_clade = node.probability is not None and node.taxon is None
+    notes = [f"posterior={node.probability:.4f}"] if is_clade else []
     if age := node.age:
         notes += [f"height={age.mean:.6g}", f"height_median={age.median:.6g}"]
         notes.append(f"height_95%_HPD={{{age.lower:.6g},{age.upper:.6g}}}")
+    if size := node.size:
+        notes += [f"size={size.mean:.6g}", f"size_median={size.median:.6g}"]
+        notes.append(f"size_95%_interval={{{size.lower:.6g},{size.upper:.6g}}}")
     return notes
 
 
@@ -82,29 +90,38 @@ def _comment(notes: list[str]) -> str:
 
 def _sampled(trace: Trace, taxa: int, rooting: str) -> Iterator[str]:
     # The lines are many, so this fills in one template per tree and builds no nodes.
-    edge = "[&rate=%.4g]:%.6g" if "rate_spread" in trace["columns"] else ":%.6g"
-    words = [f"{taxon + 1}{edge}" for taxon in range(taxa)] + [f"){edge}"] * (taxa - 2)
-    vocabulary = np.array([*words, ");", "(", ","], object)
+    columns = trace["columns"]
+    note = "[&size=%.4g]" if "root_size" in columns else "[&rate=%.4g]" * ("rate_spread" in columns)
+    words = [f"{taxon + 1}{note}:%.6g" for taxon in range(taxa)] + [f"){note}:%.6g"] * (taxa - 2)
+    vocabulary = np.array([*words, ")", "(", ","], object)
+    endings = [";"] * len(trace["states"])
+    if "root_size" in columns:
+        endings = [f"{note % size};" for size in columns["root_size"].tolist()]
     for start in range(0, len(trace["states"]), _TREES_AT_ONCE):
         some = slice(start, start + _TREES_AT_ONCE)
         tokens = _tokens(trace["parents"][some])
         edges = tokens[tokens < len(words)].reshape(len(tokens), -1)
         numbers = np.take_along_axis(_edge_numbers(trace, some), edges[..., None], axis=1)
-        for state, template, own in zip(
+        for state, template, own, ending in zip(
             trace["states"][some].tolist(),
             vocabulary[tokens].tolist(),
             numbers.reshape(len(tokens), -1).tolist(),
+            endings[some],
             strict=True,
         ):
-            yield f"tree STATE_{state} = {rooting} {''.join(template) % tuple(own)}"
+            yield f"tree STATE_{state} = {rooting} {''.join(template) % tuple(own)}{ending}"
 
 
 def _edge_numbers(trace: Trace, some: slice) -> NDArray[np.float64]:
-    """For each draw and node its edge's length, or its duration after any rate of its own."""
+    """For each draw and node its edge's length, or its duration after any rate or size."""
     lengths = trace["lengths"][some]
     if "ages" not in trace:
         return lengths[..., None]
     times = durations(trace["parents"][some], trace["ages"][some])
+    if "root_size" in trace["columns"]:
+        columns = {name: values[some] for name, values in trace["columns"].items()}
+        sizes = population_sizes(trace["parents"][some], trace["ages"][some], lengths, columns)
+        return np.dstack([sizes, times])
     if "rate_spread" not in trace["columns"]:
         return times[..., None]
     return np.dstack([np.divide(lengths, times, out=np.ones_like(times), where=times > 0), times])

@@ -16,7 +16,14 @@ _SUMMARIES = re.compile(
     r"summary\.json|consensus\.(nwk|nex)|(homology|superposition|cells)\.csv|report\.html"
     f"|{re.escape(WORKBOOK)}"
 )
-_COMMON = ("groups.csv", "samples.csv", "majority.nex", "majority.nwk", "methods.txt")
+_COMMON = (
+    "groups.csv",
+    "samples.csv",
+    "populations.csv",
+    "majority.nex",
+    "majority.nwk",
+    "methods.txt",
+)
 """Names that a user may well have given to a file of their own, such as a sample sheet."""
 _OPENING_BYTES = 65_536
 

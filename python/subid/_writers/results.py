@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from subid._estimates.export import flat_groups, flat_homology, flat_samples
+from subid._estimates.export import flat_groups, flat_homology, flat_populations, flat_samples
 from subid._estimates.results import Results
 from subid._estimates.words import MARKS
 from subid._report.files import can_draw_pdf, report_files, require_pdf
@@ -71,6 +71,8 @@ def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
     tables = {"samples": flat_samples(summary)}
     if groups := flat_groups(summary["groups"], colours):
         tables["groups"] = groups
+    if results.tips_are_groups:
+        tables["populations"] = flat_populations(summary["populations"])
     if results.has_loci:
         tables["homology"] = flat_homology(summary["homology"])
         tables["superposition"] = summary["superposition"]

@@ -69,5 +69,7 @@ def replicates(results: Results) -> Iterator[str]:
         yield f"{opening}."
     if all(row["merged"] for row in found["samples"]):
         yield "Replicates were merged, and scores on which they disagreed were set to unknown."
+    elif results.tips_are_groups:
+        yield "Replicates were not merged, so each profile counted as a sample."
     else:
         yield "Replicates were not merged, so each profile was a tip of the tree."

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from subid._estimates.results import Results
 from subid._report.methods import references
 from subid._report.methods.phrases import series, tips_named
+from subid._settings.parts import ANCESTOR, RELAXED_RATES
 from subid._settings.words import protocol_facts
 
 
@@ -51,7 +52,15 @@ def _coalescent(results: Results) -> Iterator[str]:
         "Allele frequencies followed the Wright–Fisher diffusion with reversible mutation, "
         f"approximated on a grid of {model.grid_points} frequencies."
     )
-    yield f"Bands were dominant, and samples had a ploidy of {model.ploidy}."
+    copies = "one gene copy" if model.ploidy == 1 else f"{model.ploidy} gene copies"
+    dominance = ", any one of which could give the band" * (model.ploidy > 1)
+    yield f"Each sample was taken to carry {copies} of each marker{dominance}."
+    priors = results.settings.priors
+    errors = ["missed"] * (priors.missed_bands != 0) + ["spurious"] * (priors.spurious_bands != 0)
+    if errors:
+        yield f"The model allowed for {series(errors)} bands."
+    else:
+        yield "Bands were taken to be scored without error."
     yield (
         "The likelihood was corrected for markers that have no band in any sample and so go unseen "
         f"({references.UNSEEN_MARKERS})."
@@ -60,6 +69,10 @@ def _coalescent(results: Results) -> Iterator[str]:
         yield f"Mutation rates varied among markers {_gamma(results)}."
     else:
         yield "All markers mutated at one rate."
+    if results.has_sizes:
+        yield "Each branch had its own population size, with a lognormal prior of median 1."
+    else:
+        yield "All populations had the same size."
 
 
 _MODELS: dict[str, Callable[[Results], Iterator[str]]] = {
@@ -79,7 +92,7 @@ def _fragments(results: Results) -> Iterator[str]:
             "Each locus could also hide and return, which allows for homoplasy and scoring error, "
             f"{varying if model.rate_classes > 1 else 'all at one rate'}."
         )
-    if model.root == "ancestor":
+    if model._has(ANCESTOR):
         yield "Every locus descended from a fragment that gave a band in an ancestor of the root."
     else:
         yield "Loci were at equilibrium at the root."
@@ -129,7 +142,8 @@ def tree(results: Results) -> Iterator[str]:
         )
         return
     relaxed = f"an uncorrelated lognormal relaxed clock ({references.RELAXED_CLOCK})"
-    yield f"We assumed {relaxed if model.clock == 'relaxed' else 'a strict clock'}."
+    if not results.tips_are_groups:
+        yield f"We assumed {relaxed if model._has(RELAXED_RATES) else 'a strict clock'}."
     yield (
         f"Node ages, in {unit}, had a birth–death prior given the age of the root "
         f"({references.BIRTH_DEATH})."
@@ -137,8 +151,14 @@ def tree(results: Results) -> Iterator[str]:
 
 
 def constraints(results: Results) -> Iterator[str]:
-    if names := list(results.constraints):
+    names = list(results.constraints)
+    if results.tips_are_groups:
+        for tips in results.constrained_tips.values():
+            if len(tips) > 1:
+                yield f"We constrained {tips_named(results, tips)} to form a clade."
+    elif names:
         each = "each of " if len(names) > 1 else ""
         yield f"We constrained {each}{series(names)} to be monophyletic."
     if results.fixed_root:
-        yield f"The root was fixed between {tips_named(results, results.fixed_root)} and the rest."
+        side = tips_named(results, results.tips_of(results.fixed_root))
+        yield f"The root was fixed between {side} and the rest."

@@ -22,11 +22,14 @@ def samples_named(names: Sequence[str]) -> str:
 def tips_named(results: Results, tips: Sequence[str]) -> str:
     """By the groups that they hold whole and then by name, or by their count if those are many."""
     names = by_group(results, tips)
-    return series(names) if len(names) <= MOST_NAMED else counted(len(tips), "sample")
+    noun = "group" if results.tips_are_groups else "sample"
+    return series(names) if len(names) <= MOST_NAMED else counted(len(tips), noun)
 
 
 def by_group(results: Results, tips: Sequence[str]) -> list[str]:
     """The groups that the tips hold whole, and then the tips that are in none of those."""
+    if results.tips_are_groups:
+        return list(tips)
     groups, held = results.markers.groups, set(tips)
     whole = [name for name in groups if held.issuperset(groups[name])]
     return whole + [tip for tip in tips if results.group_of.get(tip) not in whole]

@@ -10,6 +10,8 @@ _PLAINLY = {
     "edge_mean": "mean branch length",
     "ancestor_edge_mean": "mean length of the branch above the root",
     "rate_spread": "standard deviation of the log of the branch rates",
+    "theta": "scaled mutation rate θ",
+    "size_spread": "standard deviation of the log of the population sizes",
     "insertion_rate": "insertion rate relative to substitutions",
     "deletion_rate": "deletion rate relative to substitutions",
     "insertion_ratio": "ratio of insertions to deletions",
@@ -20,12 +22,14 @@ _PLAINLY = {
     "extinction_ratio": "ratio of extinction to speciation",
 }
 """The parameters whose titles in the tables would mean little to a paper's reader."""
+_OF_ALLELES = {"band_frequency": "equilibrium frequency of the allele that gives a band"}
 
 
 def parameters(results: Results) -> Iterator[str]:
     own = own_priors(results.settings.priors.for_core())
+    plainly = _PLAINLY | (_OF_ALLELES if results.tips_are_groups else {})
     terms = [
-        f"{_PLAINLY.get(name, title[0].lower() + title[1:])}, {_describe(own[name])}"
+        f"{plainly.get(name, title[0].lower() + title[1:])}, {_describe(own[name])}"
         for name, title in PARAMETERS.items()
         if name in own and name in results.summary["parameters"]
     ]
