@@ -128,6 +128,10 @@ def test_the_page_on_choosing_a_model(follow):
         assert subid.load(kind).settings.model.kind == kind
 
 
+def test_the_page_on_a_tree_of_species(follow):
+    assert len(follow("species")["posterior"].summary()["taxa"]) == 6
+
+
 def test_the_page_on_digest_and_simulate(follow):
     rng = random.Random(1)
     ancestor = rng.choices("ACGT", k=300_000)
