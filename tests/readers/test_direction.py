@@ -122,3 +122,21 @@ def test_row_numbers_and_sizes_beside_samples_numbered_like_sizes_are_asked_abou
     rows = by_sample("12345", [101, 104, 109, 115, 121, 130], "", np.eye(5, 6, dtype=int))
     with pytest.raises(DataError, match=r"'Rozmiar'.*could hold the sizes"):
         read(with_column(rows, 1, ["Rozmiar", 220, 340, 470, 810, 990]))
+
+
+def test_a_row_of_measurements_gives_neither_the_names_nor_the_sizes(read):
+    names = [str(10130 + 3 * n) for n in range(SAMPLES)]
+    header, *rows = transposed(by_sample(names, [f"L{n + 1}" for n in range(MARKERS)]))
+    assert_read(read([header, ["Lat", *(45.11 + n / 8 for n in range(SAMPLES))], *rows]), names)
+    table = [header, ["Höhe", *range(200, 200 + 17 * SAMPLES, 17)], *rows]
+    with pytest.raises(DataError, match="--ignore"):
+        read(table)
+    assert_read(read(table, ignore="Höhe"), names)
+
+
+def test_bare_numbers_are_the_markers_if_nothing_else_tells(read):
+    names = [f"QX_A{n}" for n in range(5)]
+    rows = by_sample(names, "12345", "", np.eye(5, dtype=int))
+    for markers in (read(rows), read(transposed(rows))):
+        assert list(markers.taxa) == names
+        assert "hardly show which way" in notes(markers)

@@ -118,8 +118,8 @@ def test_sizes_on_the_side_that_looks_like_samples_are_not_lost_unsaid(read):
     taxa = [f"B{n}" for n in range(1, 6)]
     rows = in_columns([""], SIZES, taxa=taxa)
     assert "pass --layout taxa-in-columns" in notes(read(rows[:6]))
-    with pytest.raises(DataError, match="--layout"):
-        read(rows)
+    assert_table(read(rows), taxa)
+    assert "pass --layout taxa-in-rows" in notes(read(rows))
     assert_table(read(in_columns(["Sample"], [f"{size} bp" for size in SIZES], taxa=taxa)), taxa)
 
 

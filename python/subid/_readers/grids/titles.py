@@ -45,7 +45,7 @@ _PATTERNS = {
     "|(total|numberof|noof|n)bands|polymorphic|monomorphic|" + _OF_MARKERS.pattern,
     Role.GROUP: "(group|pop|population|species|region|site|location|locality|country|host|sex"
     f"|ploidy|cluster|year|date|note|comment|remark){_NAMED}|pop(data|flag)|lat(itude)?"
-    "|lon(g|gitude)?",
+    "|lon(g|gitude)?|altitude|elevation",
 }
 _ROLES = [(role, re.compile(pattern.casefold())) for role, pattern in _PATTERNS.items()]
 # Titles that give groups without being asked to, with the likeliest first.

@@ -123,10 +123,12 @@ def find_head(grid: Grid, options: Options) -> Head:
         first = headless[0]
     filled = (grid.kinds[:first] != BLANK).sum(axis=1)
     rows = np.flatnonzero((others[:first] > 0) & (3 * filled >= scored.sum())).tolist()
-    header = max(
-        rows, key=lambda row: (len(set(grid.cells[row, scored]) - {""}), filled[row]), default=None
-    )
-    return Head(header, first, scored)
+
+    def fitness(row: int) -> tuple[int, bool, int]:
+        ignored = role_of(grid.cells[row, 0], options) is Role.IGNORED
+        return len(set(grid.cells[row, scored]) - {""}), not ignored, filled[row]
+
+    return Head(max(rows, key=fitness, default=None), first, scored)
 
 
 def find_body(grid: Grid, options: Options) -> Body:

@@ -31,7 +31,7 @@ _LOOKS = (
     (_PRIMER_PAIR, 4),
     (_WITH_UNIT, 6),
     (_CATALOGUE_NUMBER, 1.5),
-    (_NUMBER, 0.5),
+    (_NUMBER, 0.75),
     (_MARKER_LETTER, 2),
     (_SAMPLE_WORD, -3),
 )

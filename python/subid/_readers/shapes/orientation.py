@@ -92,14 +92,11 @@ def find_direction(
     """`kinds` is the block of scores, and `top` and `side` are the margins around it."""
     if options.layout is not None:
         return Direction(options.layout != "taxa-in-columns", sure=True)
-    # Populations, coordinates and totals are numbers too.
-    labelling = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
-    # One dye, panel or primer pair for all the rows says nothing of what they are.
-    labelling = [line for line in labelling if line.variety > 1] or labelling
+    header, labelling = sides = _labelling(top, side)
     doubting = replace(options, trust_sizes=False)
-    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in (top, labelling))
+    (above, across), (beside, down) = (size_margin(s, doubting, table) for s in sides)
     if not across and not down and options.trust_sizes:
-        (above, across), (beside, down) = (size_margin(s, options, table) for s in (top, labelling))
+        (above, across), (beside, down) = (size_margin(s, options, table) for s in sides)
     # Samples need names, so with labels on one side only there is little to weigh.
     if beside is None:
         unnamed = above is not None and not across and not labelling and above.role is None
@@ -108,7 +105,7 @@ def find_direction(
     if above is None:
         return Direction(not down or table is not None, sure=True)
 
-    upper = _Side(top, above, across)
+    upper = _Side(header, above, across)
     lower = _Side(labelling, beside, down)
     lead = (
         _USUAL
@@ -122,6 +119,22 @@ def find_direction(
     if abs(lead) < _SURE:
         _refuse_close_call(upper, lower, lead >= 0, source)
     return Direction(lead >= 0, abs(lead) >= _SURE)
+
+
+def _labelling(top: list[Margin], side: list[Margin]) -> tuple[list[Margin], list[Margin]]:
+    """The margins above the scores and beside them that could hold names, labels or sizes."""
+    # With one column of labels, the titles in it are those of the header's rows.
+    if len(side) == 1 < len(top) and side[0].unique:
+        return [line for line in top if not _describes_samples(line)] or top, side
+    # Populations, coordinates and totals are numbers too.
+    labelling = [line for line in side if line.role not in (Role.GROUP, Role.SUMMARY, Role.PEAK)]
+    # One dye, panel or primer pair for all the rows says nothing of what they are.
+    return top, [line for line in labelling if line.variety > 1] or labelling
+
+
+def _describes_samples(line: Margin) -> bool:
+    """Whether it is titled like a coordinate, a site or a date. A population may be a sample."""
+    return line.role is Role.GROUP and grouping_rank(line.title) is None
 
 
 def _sizes(side: _Side, *, in_header: bool) -> float:
@@ -186,9 +199,10 @@ def _count_of_markers(upper: _Side, lower: _Side, table: MarkerTable | None) -> 
 
 def _refuse_close_call(upper: _Side, lower: _Side, in_rows: bool, source: str) -> None:
     """Ask and do not guess, where the other reading would have other sizes, and as likely ones."""
+    could_be_sizes = lower.measured and lower.ordered and not lower.titled_as_samples
     if upper.strength == lower.strength >= PLAIN and not lower.measured:
         doubt = f"both {upper.sizes} and {lower.sizes} could hold the sizes"
-    elif in_rows and lower.measured and lower.ordered and not (upper.strength and lower.named):
+    elif in_rows and could_be_sizes and not (upper.strength and lower.named):
         doubt = f"{lower.sizes} could hold the sizes of markers, or a measurement of samples"
     else:
         return

@@ -45,7 +45,10 @@ def name_margin(lines: list[Margin], in_rows: bool, source: str) -> Margin:
             words = [line for line in usable if measured and line.unique and not line.numeric]
             choices = after or untitled[:1] or words[:1] or usable[:1]
         else:
-            choices = untitled[::-1] or usable
+            # A titled row of numbers under the names is a measurement of the samples.
+            named = [line for line in untitled if not (line.title and line.numeric)]
+            named = [line for line in named if line.unique and not line.row_numbers]
+            choices = named[::-1] or untitled[::-1] or usable
     return max(choices, key=lambda line: (line.variety, not line.row_numbers))
 
 
