@@ -126,7 +126,10 @@ ClockFlag = Annotated[
 Monophyletic = Annotated[
     list[str] | None,
     _option(
-        _MODEL, "--monophyletic", "GROUP", "Make this group a clade in every tree. Repeatable."
+        _MODEL,
+        "--monophyletic",
+        "GROUP",
+        "Make this group, or all that a pattern matches, a clade in every tree. Repeatable.",
     ),
 ]
 Enzymes = Annotated[

@@ -16,7 +16,7 @@ def run(
     figure: Figure,
     overwrite: flags.Overwrite = False,
 ) -> None:
-    """Infer the tree, rates and homologies from a table of bands, sampling until converged.
+    """Infer the tree of the samples, or of their groups, sampling until the runs converge.
 
     Exit status: 0 converged; 3 stopped before that, with the results marked partial; 2 bad input.
     """

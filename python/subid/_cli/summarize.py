@@ -60,6 +60,7 @@ def summarize(
     """Write a run's results again, with other groups, outgroup, burn-in or style.
 
     Nothing is sampled. What you choose is kept with the run, and holds until you change it.
+    Under the coalescent model, groups can only be renamed and coloured.
 
     Exit status: 0 converged; 3 not converged; 2 bad input.
     """

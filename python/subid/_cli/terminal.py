@@ -51,16 +51,17 @@ _CUTS: list[tuple[Section, int]] = [
 """What is given up, in this order, until the results fit. Warnings and the verdict never are."""
 
 _CUTS_FOR_GROUPS: list[tuple[Section, int]] = [
+    (sections.tree, 32),
     (species.ancestors, 7),
     (species.meanings, 1),
     (sections.parameters, 3),
     (species.ancestors, 3),
     (sections.parameters, 0),
     (species.ancestors, 0),
-    *((sections.tree, rows) for rows in range(HEIGHT - 1, 2, -1)),
+    *((sections.tree, rows) for rows in range(31, 2, -1)),
     (species.meanings, 0),
 ]
-"""The same for a tree of groups, which is kept whole for as long as can be."""
+"""The same for a tree of groups, which is kept whole if it has a chance to fit."""
 
 
 def show(

@@ -14,7 +14,7 @@ _PER_CELL = {"sub-id": (1e-6, 300), "substitution": (7e-7, 140), "two-state": (4
 _SWITCHING = 2.5
 """Its tables take more steps, and its tree more moves."""
 _CLOCK = 1.5
-_GRID_SECONDS, _GRID_BYTES = 6e-10, 32.0
+_GRID_SECONDS, _GRID_BYTES = 7e-10, 20.0
 """Under the coalescent model, for each group, marker and class: the seconds of a sweep for each
 pair of grid points, and the bytes held for each point."""
 _TABLE_BYTES = 256
