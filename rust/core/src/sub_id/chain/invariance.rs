@@ -95,6 +95,8 @@ const CROWDED: Setting = Setting {
     deletion_rate: 0.05,
     switching: false,
     clock: Clock::None,
+    default_model: false,
+    missing: false,
 };
 const SWITCHING: Setting = Setting { switching: true, ..CROWDED };
 const STRICT: Setting = Setting { clock: Clock::Strict, ..CROWDED };
@@ -103,6 +105,11 @@ const LARGER: Setting = Setting { taxa: 7, ..CROWDED };
 
 /// Most links that are proposed here are false, so the ratio of making one decides.
 const UNLINKED: Setting = Setting { taxa: 6, sizes: 12, loci: 24, deletion_rate: 0.012, ..CROWDED };
+
+/// The model as users run it, on a table with unknown cells.
+const DEFAULT: Setting =
+    Setting { taxa: 6, loci: 20, default_model: true, missing: true, ..CROWDED };
+const DEFAULT_SWITCHING: Setting = Setting { switching: true, ..DEFAULT };
 
 // A move gets more taxa or replicates where fewer let a wrong ratio pass.
 invariance! {
@@ -137,4 +144,12 @@ invariance! {
     the_tree_under_switching: [Regraft EdgeLength Interchange Reroot] on SWITCHING, 1500 times;
     twin_under_switching: [Twin] on SWITCHING, 2500 times;
     the_loci_under_switching: [Split Twin Attach Cover LocusHistory] on SWITCHING, 1500 times;
+    default_tree: [Regraft EdgeLength Interchange Reroot] on DEFAULT, 1200 times;
+    default_rates: [TreeScale DeletionRate Insertion IndelR Reflection] on DEFAULT, 1200 times;
+    default_histories: [NodeHistory LocusHistory] on DEFAULT, 800 times;
+    default_links: [Split Attach] on DEFAULT, 800 times;
+    default_cover_and_exchange: [Cover Exchange] on DEFAULT, 800 times;
+    default_birth_and_death: [Birth] on DEFAULT, 800 times;
+    default_twin: [Twin] on DEFAULT, 1200 times;
+    default_loci_under_switching: [Twin Split] on DEFAULT_SWITCHING, 600 times;
 }

@@ -1,5 +1,7 @@
 //! Exact draws of a state and its data from the prior, event by event, with no likelihood.
 
+mod default;
+
 use crate::model::{
     Clock, LengthPrior, LengthShape, LociPrior, Model, Parameter, Parameters, Prior, Root,
     class_rates,
@@ -14,23 +16,36 @@ use crate::{Insertion, Marker, bits, invariance};
 
 const SHORTEST: i32 = 400;
 
+/// The N of each taxon's scored band, if it has one.
+type Bands = Vec<Option<i32>>;
+
 /// With few sizes and many indels, loci often split and overlap.
 #[derive(Clone, Copy)]
 pub struct Setting {
     pub taxa: usize,
     pub sizes: i32,
-    /// The most ancestral loci.
+    /// The most loci that are drawn: ancestral ones, or under the default model visible ones.
     pub loci: usize,
     /// Its prior mean.
     pub deletion_rate: f64,
     /// Users have it with the stationary root alone, but the moves are the same under either.
     pub switching: bool,
     pub clock: Clock,
+    /// The stationary root and the restricted prior, or else the ancestor and the general model.
+    pub default_model: bool,
+    /// Whether the last taxon is unknown at every size, and the first two at the second size.
+    pub missing: bool,
+}
+
+impl Setting {
+    fn is_unknown(self, taxon: usize, length: i32) -> bool {
+        self.missing && (taxon == self.taxa - 1 || (taxon < 2 && length == SHORTEST + 1))
+    }
 }
 
 fn model(setting: Setting) -> Model {
-    let mut model =
-        Model { root: Root::Ancestor, switching: setting.switching, ..Model::default() };
+    let root = if setting.default_model { Root::Stationary } else { Root::Ancestor };
+    let mut model = Model { root, switching: setting.switching, ..Model::default() };
     model.protocol.size_range =
         Some([SHORTEST + 39, SHORTEST + setting.sizes + 38].map(|size| size as u32));
     invariance::set_clock(&mut model, setting.clock, 0.03);
@@ -43,7 +58,11 @@ fn model(setting: Setting) -> Model {
     priors.switching_rate = Prior::Gamma { shape: 3.0, rate: 0.05 };
     priors.band_frequency = Prior::Beta { a: 4.0, b: 3.0 };
     priors.rate_shape = Prior::Gamma { shape: 2.0, rate: 2.0 };
-    priors.loci = LociPrior::Uniform { max: setting.loci };
+    priors.loci = if setting.default_model {
+        LociPrior::NegativeBinomial { variance: default::VARIANCE }
+    } else {
+        LociPrior::Uniform { max: setting.loci }
+    };
     priors.fragment_length = LengthPrior { shape: LengthShape::Uniform, weight: 1.0 };
     model
 }
@@ -60,9 +79,10 @@ struct Fragment {
 }
 
 impl Fragment {
-    fn band(self, sizes: i32) -> Option<i32> {
+    fn scored_band(self, setting: Setting, taxon: usize) -> Option<i32> {
         let intact = !self.killed && !self.has_cutter && self.mismatches == 0;
-        Some(self.length).filter(|length| intact && (SHORTEST..SHORTEST + sizes).contains(length))
+        let in_range = (SHORTEST..SHORTEST + setting.sizes).contains(&self.length);
+        (intact && in_range && !setting.is_unknown(taxon, self.length)).then_some(self.length)
     }
 
     fn evolve(
@@ -78,17 +98,11 @@ impl Fragment {
         let mut now = 0.0;
         while !self.killed {
             let n = f64::from(self.length);
-            let clear = (255.0f64 / 256.0).powf(n - 3.0) * (4095.0f64 / 4096.0).powf(n - 5.0);
-            let gain = 4.0 * (n - 3.0) / 255.0 + 6.0 * (n - 5.0) / 4095.0;
             let frequency = parameters[Parameter::BandFrequency];
             let rates = [
                 ends - self.mismatches as f64,
                 self.mismatches as f64 / 3.0,
-                if self.has_cutter {
-                    gain * clear / (1.0 - clear) + self.switching * frequency
-                } else {
-                    gain + self.switching * (1.0 - frequency)
-                },
+                cutter_rates(self.length, self.switching, frequency)[usize::from(self.has_cutter)],
                 (n + 1.0) * insertion,
                 n * deletion,
                 (ends - 2.0) * insertion + (ends + (1.0 - r) / r) * deletion,
@@ -115,54 +129,89 @@ impl Fragment {
     }
 }
 
-/// One locus: each taxon's band, its kind of ends, and all of its indels.
+/// The rates at which Z goes from 0 to 1, and from 1 to 0.
+fn cutter_rates(length: i32, switching: f64, frequency: f64) -> [f64; 2] {
+    let n = f64::from(length);
+    let clear = (255.0f64 / 256.0).powf(n - 3.0) * (4095.0f64 / 4096.0).powf(n - 5.0);
+    let gain = 4.0 * (n - 3.0) / 255.0 + 6.0 * (n - 5.0) / 4095.0;
+    [gain + switching * (1.0 - frequency), gain * clear / (1.0 - clear) + switching * frequency]
+}
+
+/// ω g, for a random class.
+fn switching_rate(setting: Setting, parameters: &Parameters, random: &mut Random) -> f64 {
+    if !setting.switching {
+        return 0.0;
+    }
+    let multiplier = class_rates(parameters[Parameter::RateShape], 4).nth(random.below(4));
+    parameters[Parameter::SwitchingRate] * multiplier.unwrap()
+}
+
+/// The fragment at every node, and all the indels on the way there from the root.
+fn descend(
+    root: Fragment,
+    tree: &Tree,
+    parameters: &Parameters,
+    random: &mut Random,
+) -> (Vec<Fragment>, Vec<Indel>) {
+    let mut fragments = vec![root; tree.nodes.len()];
+    let mut indels = Vec::new();
+    let mut order = Vec::new();
+    tree.postorder(&mut order);
+    for &node in order.iter().rev().skip(1) {
+        fragments[node] = fragments[tree.parent(node)];
+        fragments[node].evolve(tree.length(node), parameters, random, |at, size| {
+            indels.push(Indel { node, at, size })
+        });
+    }
+    (fragments, indels)
+}
+
+/// One locus under the ancestor root: each taxon's band, its kind of ends, and all of its indels.
 fn locus(
     setting: Setting,
     tree: &Tree,
     parameters: &Parameters,
     random: &mut Random,
-) -> (Vec<Option<i32>>, Locus) {
-    let mut locus = Locus { ends: usize::from(random.below(33) == 0), ..Locus::default() };
-    let (end_bases, length) =
-        (16 + 2 * locus.ends, SHORTEST + random.below(setting.sizes as usize) as i32);
-    let mut root = Fragment { end_bases, length, ..Fragment::default() };
-    if setting.switching {
-        let multiplier = class_rates(parameters[Parameter::RateShape], 4).nth(random.below(4));
-        root.switching = parameters[Parameter::SwitchingRate] * multiplier.unwrap();
-    }
-    root.evolve(
-        parameters[Parameter::AncestorEdgeMean] * random.exponential(),
-        parameters,
-        random,
-        |_, _| (),
-    );
-    let (mut fragments, mut order) = (vec![root; tree.nodes.len()], Vec::new());
-    tree.postorder(&mut order);
-    for &node in order.iter().rev().skip(1) {
-        fragments[node] = fragments[tree.parent(node)];
-        fragments[node].evolve(tree.length(node), parameters, random, |at, size| {
-            locus.indels.push(Indel { node, at, size })
-        });
-    }
-    (fragments[..tree.taxa()].iter().map(|fragment| fragment.band(setting.sizes)).collect(), locus)
+) -> (Bands, Locus) {
+    let ends = usize::from(random.below(33) == 0);
+    let mut root = Fragment {
+        end_bases: 16 + 2 * ends,
+        length: SHORTEST + random.below(setting.sizes as usize) as i32,
+        switching: switching_rate(setting, parameters, random),
+        ..Fragment::default()
+    };
+    let time = parameters[Parameter::AncestorEdgeMean] * random.exponential();
+    root.evolve(time, parameters, random, |_, _| ());
+    let (tips, indels) = descend(root, tree, parameters, random);
+    let bands = (0..tree.taxa()).map(|taxon| tips[taxon].scored_band(setting, taxon)).collect();
+    (bands, Locus { ends, indels, ..Locus::default() })
 }
 
-/// A draw from the joint distribution, unless no band is seen.
+/// A draw from the joint distribution, unless it is rejected or no band is seen.
 pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
     let (taxa, model) = (setting.taxa, model(setting));
     let (parameters, dated) =
         invariance::from_prior(&crate::sub_id::process::joint_prior(&model, taxa).unwrap(), random);
     let tree = dated.unwrap_or_else(|| Tree::random(taxa, parameters[Parameter::EdgeMean], random));
-    let mut all: Vec<_> = (0..=random.below(setting.loci))
-        .map(|_| locus(setting, &tree, &parameters, random))
-        .collect();
+    let mut all = if setting.default_model {
+        default::loci(setting, &tree, &parameters, random)?
+    } else {
+        let count = 1 + random.below(setting.loci);
+        (0..count).map(|_| locus(setting, &tree, &parameters, random)).collect()
+    };
     all.retain(|(bands, _)| bands.iter().any(Option::is_some));
     let markers = (SHORTEST..SHORTEST + setting.sizes).filter_map(|length| {
-        let shown = |taxon: usize| Some(all.iter().any(|(bands, _)| bands[taxon] == Some(length)));
-        let bands: Vec<_> = (0..taxa).map(shown).collect();
+        let shown = |taxon: usize| all.iter().any(|(bands, _)| bands[taxon] == Some(length));
+        let cell = |taxon| (!setting.is_unknown(taxon, length)).then(|| shown(taxon));
+        let bands: Vec<_> = (0..taxa).map(cell).collect();
         bands.contains(&Some(true)).then_some(Marker { plate: 0, size: length as u32 + 39, bands })
     });
     let problem = Problem::new(model, markers.collect()).ok()?;
+    // The model learns the unknown cells from the markers. To tell those at one size from those at
+    // every size, it needs a marker of that size and one of another.
+    if setting.missing && problem.masks[0].cells.is_empty() {
+        return None;
+    }
     let plate = &problem.plates[0];
     let loci = all.into_iter().map(|(bands, mut locus)| {
         locus.cells.clear(1);
