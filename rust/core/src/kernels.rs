@@ -13,8 +13,8 @@ use crate::sub_id::Chain;
 use crate::sub_id::exact::{Pruning, Tables};
 use crate::sub_id::locus::{Bridges, Skeleton};
 use crate::sub_id::problem::Problem;
-use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
+use crate::sub_id::surrogate::Surrogate;
 use crate::threads::Threads;
 use crate::{Marker, Model};
 
@@ -40,12 +40,12 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             .zip(plates)
             .flat_map(|(plate, own)| own.loci.iter().map(move |locus| (plate, locus)))
     };
-    let (mut tables, mut standin, mut pruner) =
-        (Tables::default(), StandIn::new(problem), Pruner::default());
+    let (mut tables, mut surrogate, mut pruner) =
+        (Tables::default(), Surrogate::new(problem), Pruner::default());
     let (mut skeleton, mut pruning, mut bridges) =
         (Skeleton::default(), Pruning::default(), Bridges::default());
     let mut indels = Vec::new();
-    standin.load(problem, state, 6);
+    surrogate.load(problem, state, 6);
     pruner.load_markers(&problem.markers, 4, false);
     for best in [true, false] {
         FORCED.set(Some(if best { Level::new() } else { Level::baseline() }));
@@ -72,13 +72,13 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
                 black_box(bridges.draw(&mut skeleton, &tables.rates(), &mut random, &mut indels));
             }
         });
-        measure("Stand-in from scratch", best, &mut || {
-            black_box(standin.evaluate(problem, tree, parameters, true, Threads::ONE));
+        measure("Surrogate from scratch", best, &mut || {
+            black_box(surrogate.evaluate(problem, tree, parameters, true, Threads::ONE));
         });
-        standin.focus(tree, 0);
-        measure("Stand-in after one edge changed", best, &mut || {
-            black_box(standin.propose(problem, tree, [0].into_iter()));
-            standin.settle(false);
+        surrogate.focus(tree, 0);
+        measure("Surrogate after one edge changed", best, &mut || {
+            black_box(surrogate.propose(problem, tree, [0].into_iter()));
+            surrogate.settle(false);
         });
         measure("Two-state likelihood from scratch, four classes", best, &mut || {
             black_box(pruner.weigh(tree, Process::new(0.2, [3.0, 12.0, 25.0, 60.0]), Threads::ONE));

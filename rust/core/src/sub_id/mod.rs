@@ -9,7 +9,7 @@ pub mod moves;
 mod predict;
 pub mod problem;
 pub mod process;
-pub mod standin;
 pub mod state;
+pub mod surrogate;
 
 pub use self::chain::Chain;

@@ -1,7 +1,7 @@
 //! Each move alone must be [invariant](crate::invariance).
 
 use super::forward::Setting;
-use super::{Caches, Chain, Correction, forward};
+use super::{Caches, Chain, SurrogateTuning, forward};
 use crate::bits;
 use crate::chain::{Chain as _, Plan};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
@@ -50,26 +50,26 @@ fn statistics(problem: &Problem, state: &State) -> Statistics {
 }
 
 /// A correction that is plainly wrong, as it is allowed to be.
-fn arbitrary_correction(random: &mut Random) -> Correction {
-    let mut correction = Correction::default();
+fn arbitrary_tuning(random: &mut Random) -> SurrogateTuning {
+    let mut surrogate_tuning = SurrogateTuning::default();
     for _ in 0..20 {
         let step = Point::default().map(|_| random.normal());
-        correction.learn_block(
+        surrogate_tuning.learn_subchain(
             &Point::default(),
             &step,
-            step.iter().sum::<f64>() - correction.at(&step),
+            step.iter().sum::<f64>() - surrogate_tuning.tilt(&step),
         );
     }
-    correction
+    surrogate_tuning
 }
 
 fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
     let mut random = Random::new(moves[0] as u64, 0);
-    let correction = arbitrary_correction(&mut random);
+    let surrogate_tuning = arbitrary_tuning(&mut random);
     assert_no_drift(moves, replicates, || {
         let (problem, state) = forward::draw(setting, &mut random)?;
         let mut chain = Chain::new(state, Random::new(random.word(), 0));
-        chain.correction = correction.clone();
+        chain.surrogate_tuning = surrogate_tuning.clone();
         (0..4).for_each(|_| {
             chain.mover.tuning.remember(Point::default().map(|_| 0.6 * random.normal()))
         });

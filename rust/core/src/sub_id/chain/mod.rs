@@ -1,9 +1,9 @@
-//! One Markov chain. A sweep is a block of moves of the tree and the rates, its exact correction,
-//! and then the moves of each plate's loci.
+//! One Markov chain. A sweep is a subchain of moves of the tree and the rates, its exact
+//! correction, and then the moves of each plate's loci.
 
 use super::draw;
 use super::exact::Tables;
-use super::moves::{self, Block, BlockScratch, Correction, PlateMoves, PlateSampler};
+use super::moves::{self, PlateMoves, PlateSampler, Subchain, SubchainScratch, SurrogateTuning};
 use super::problem::Problem;
 use super::state::{PlateState, State};
 use crate::chain::{self, Mover, Plan};
@@ -16,12 +16,13 @@ use crate::stored;
 use crate::threads::Threads;
 use crate::tree::Tree;
 
-/// The first sweeps move the tree alone, on the guide and with one locus for each marker. Loci that
-/// adapted to a random tree would hold the chain near it.
-const SETTLING: u64 = 30;
+/// The first sweeps move the tree alone, on the proposal likelihood and with one locus for each
+/// marker. Loci that adapted to a random tree would hold the chain near it.
+const SEARCH_SWEEPS: u64 = 30;
 
-/// With switching the guide depends on these, so they settle too, on the stand-in alone.
-const SETTLING_RATES: Moves = Moves::only(&[
+/// With switching the proposal likelihood depends on these, so they move too, on the surrogate
+/// alone.
+const SEARCH_RATES: Moves = Moves::only(&[
     Move::TreeScale,
     Move::SwitchingScale,
     Move::SwitchingRate,
@@ -35,20 +36,20 @@ const KEPT_TABLES: usize = 1200;
 pub struct Chain {
     pub state: State,
     mover: Mover,
-    correction: Correction,
+    surrogate_tuning: SurrogateTuning,
     /// Whether V and the weights of the loci hold for the state.
     weighed: bool,
     caches: Option<Box<Caches>>,
 }
 
 struct Caches {
-    block: BlockScratch,
+    subchain: SubchainScratch,
     /// Tables, and the mask for which they hold at the current state.
     tables: Vec<(Tables, Option<usize>)>,
     backup: Backup,
 }
 
-/// What a block of moves can change.
+/// What a subchain of moves can change.
 #[derive(Default)]
 struct Backup {
     tree: Tree,
@@ -72,8 +73,8 @@ impl chain::Chain for Chain {
         let Self { state, mover, .. } = self;
         let State { tree, parameters, .. } = state;
         update_tree_prior(&problem.prior, tree, parameters, mover, plan.moves);
-        if plan.sweep <= SETTLING * (1 + u64::from(problem.model.switching)) {
-            self.settle(problem, plan);
+        if plan.sweep <= SEARCH_SWEEPS * (1 + u64::from(problem.model.switching)) {
+            self.search_tree(problem, plan);
         } else {
             self.sweep(problem, plan);
         }
@@ -96,7 +97,7 @@ impl chain::Chain for Chain {
         let mut notes = Notes::default();
         self.state.parameters.store(&mut notes);
         self.mover.store(&mut notes);
-        self.correction.store(&mut notes);
+        self.surrogate_tuning.store(&mut notes);
         let plates =
             problem.plates.iter().zip(&self.state.plates).map(|(plate, own)| stored::Plate {
                 loci: own.loci.iter().map(|locus| draw::store(plate, locus, |node| node)).collect(),
@@ -113,25 +114,25 @@ impl chain::Chain for Chain {
         });
         let (tree, parameters) =
             (Tree::restore(&nodes, &notes), Parameters::restore(&problem.prior, &notes));
-        let (mover, correction) = (Mover::restore(&notes), Correction::restore(&notes));
+        let (mover, surrogate_tuning) = (Mover::restore(&notes), SurrogateTuning::restore(&notes));
         let state = State { tree, parameters, plates: plates.collect() };
-        Self { state, mover, correction, weighed: false, caches: None }
+        Self { state, mover, surrogate_tuning, weighed: false, caches: None }
     }
 }
 
 impl Chain {
     pub fn new(state: State, random: Random) -> Self {
-        let (mover, correction) = (Mover::new(random), Correction::default());
-        Self { state, mover, correction, weighed: false, caches: None }
+        let (mover, surrogate_tuning) = (Mover::new(random), SurrogateTuning::default());
+        Self { state, mover, surrogate_tuning, weighed: false, caches: None }
     }
 
-    fn settle(&mut self, problem: &Problem, plan: Plan) {
-        let Self { state, mover, correction, caches, .. } = self;
-        let scratch = &mut Caches::of(caches, problem).block;
-        moves::settle(&mut scratch.guide, problem, state, mover, plan);
+    fn search_tree(&mut self, problem: &Problem, plan: Plan) {
+        let Self { state, mover, surrogate_tuning, caches, .. } = self;
+        let scratch = &mut Caches::of(caches, problem).subchain;
+        moves::search_tree(&mut scratch.proposal_likelihood, problem, state, mover, plan);
         if problem.model.switching {
-            let (plan, current) = (Plan { moves: SETTLING_RATES, ..plan }, Default::default());
-            Block { problem, plan, state, mover, correction, scratch, current }.run();
+            let (plan, current) = (Plan { moves: SEARCH_RATES, ..plan }, Default::default());
+            Subchain { problem, plan, state, mover, surrogate_tuning, scratch, current }.run();
         }
         self.weighed = false;
     }
@@ -140,18 +141,20 @@ impl Chain {
         if !self.weighed {
             self.weigh(problem, plan.threads);
         }
-        let Self { state, mover, correction, caches, .. } = self;
+        let Self { state, mover, surrogate_tuning, caches, .. } = self;
         let caches = Caches::of(caches, problem);
         let before = state.log_weight(problem);
         caches.backup.save(state);
-        let (scratch, current) = (&mut caches.block, Default::default());
-        let journey = Block { problem, plan, state, mover, correction, scratch, current }.run();
+        let (scratch, current) = (&mut caches.subchain, Default::default());
+        let journey =
+            Subchain { problem, plan, state, mover, surrogate_tuning, scratch, current }.run();
         caches.weigh(problem, state, plan.threads);
-        let drift = state.log_weight(problem) - before - journey.gain;
-        let accepted = !before.is_finite() || (drift.is_finite() && mover.random.accept(drift));
+        let log_ratio = state.log_weight(problem) - before - journey.gain;
+        let accepted =
+            !before.is_finite() || (log_ratio.is_finite() && mover.random.accept(log_ratio));
         mover.tally.count(Move::Block, accepted);
         if plan.adapting() {
-            correction.learn_block(&journey.from, &journey.to, drift);
+            surrogate_tuning.learn_subchain(&journey.from, &journey.to, log_ratio);
         }
         if !accepted {
             caches.backup.restore(state);
@@ -165,7 +168,7 @@ impl Chain {
         let State { tree, parameters, plates } = &mut self.state;
         if plan.adapting() {
             self.mover.tuning.remember(point(&problem.prior, parameters, tree.total_length()));
-            self.correction.learn_depth(problem, tree);
+            self.surrogate_tuning.learn_depth(problem, tree);
         }
         for (plate, own) in problem.plates.iter().zip(plates) {
             own.sampler.learn(plate, &own.loci, plan);
@@ -185,7 +188,11 @@ impl Caches {
             let masks = problem.masks.len();
             let kept = if masks * problem.taxa <= KEPT_TABLES { masks } else { 1 };
             let tables = (0..kept).map(|_| Default::default()).collect();
-            Box::new(Self { block: BlockScratch::new(problem), tables, backup: Backup::default() })
+            Box::new(Self {
+                subchain: SubchainScratch::new(problem),
+                tables,
+                backup: Backup::default(),
+            })
         })
     }
 

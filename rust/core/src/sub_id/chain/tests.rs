@@ -22,7 +22,7 @@ fn a_thousand_taxa_do_not_underflow() {
         chain.advance(
             &problem,
             Plan {
-                sweep: SETTLING + sweep,
+                sweep: SEARCH_SWEEPS + sweep,
                 warmup: Chain::WARMUP,
                 moves: Moves::ALL,
                 ..Plan::only(&[])

@@ -60,25 +60,25 @@ impl<'a> Bridge<'a> {
     }
 
     /// The state at the foot, unless the fragment is killed, and the indels on the way, given
-    /// that no scored band is shown below. Once a path is `astray`, it has been in a state that
+    /// that no scored band is shown below. Once a path is `off_tables`, it has been in a state that
     /// the tables do not follow, and goes on without that condition.
     pub fn descend(
         &self,
         random: &mut Random,
         top: State,
-        astray: &mut bool,
+        off_tables: &mut bool,
     ) -> Option<(Option<State>, Vec<Step>)> {
         let process = self.process;
         let unseen =
             |table: &Table, state: Option<State>| state.map_or(1.0, |state| 1.0 - table.at(state));
         let (mut state, ticks) = self.ticks(random, top, |table, state| {
-            let guide = if *astray { 1.0 } else { unseen(table, Some(state)) };
-            self.mismatches[top.mismatches][state.mismatches] * guide
+            let condition = if *off_tables { 1.0 } else { unseen(table, Some(state)) };
+            self.mismatches[top.mismatches][state.mismatches] * condition
         })?;
         let (mut steps, mut clock) = (Vec::new(), 0.0);
-        *astray |= !process.lookup.follows(state);
+        *off_tables |= !process.lookup.follows(state);
         for (time, table) in ticks {
-            if *astray {
+            if *off_tables {
                 break;
             }
             let staying = (Some(state), self.pace - process.leaving(state));
@@ -87,9 +87,9 @@ impl<'a> Bridge<'a> {
             let next = choose(random, weighted)?;
             note(&mut steps, time, state, next);
             let Some(next) = next else { return Some((None, steps)) };
-            (state, clock, *astray) = (next, time, !process.lookup.follows(next));
+            (state, clock, *off_tables) = (next, time, !process.lookup.follows(next));
         }
-        if !*astray {
+        if !*off_tables {
             return Some((Some(state), steps));
         }
         loop {

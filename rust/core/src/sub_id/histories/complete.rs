@@ -26,7 +26,7 @@ struct Draft<'a> {
     top: usize,
     /// The nodes whose states are drawn, and those whose paths have left the tables.
     done: Vec<bool>,
-    astray: Vec<bool>,
+    off_tables: Vec<bool>,
     failed: bool,
 }
 
@@ -40,8 +40,8 @@ impl<'a> Draft<'a> {
         let (multiplier, switching) = (process.multiplier, [hiding, returning]);
         let history =
             History { end_regions, multiplier, switching, ancestor: None, states, events };
-        let (done, astray) = (vec![false; nodes], vec![false; nodes]);
-        Self { known, random, history, top: 0, done, astray, failed: false }
+        let (done, off_tables) = (vec![false; nodes], vec![false; nodes]);
+        Self { known, random, history, top: 0, done, off_tables, failed: false }
     }
 
     fn set(&mut self, node: usize, state: Option<State>) {
@@ -171,9 +171,9 @@ impl Process<'_> {
                 let Some(top) = draft.history.states[parent] else { continue };
                 draft.try_to(|draft| {
                     let bridge = bridge.get_or_insert_with(|| Bridge::downward(self, node));
-                    draft.astray[node] = draft.astray[parent];
+                    draft.off_tables[node] = draft.off_tables[parent];
                     let (state, steps) =
-                        bridge.descend(&mut draft.random, top, &mut draft.astray[node])?;
+                        bridge.descend(&mut draft.random, top, &mut draft.off_tables[node])?;
                     draft.record(self, node, top, &steps);
                     draft.set(node, state);
                     let shows = |state| self.tree.is_tip(node) && self.is_scored(node, state);

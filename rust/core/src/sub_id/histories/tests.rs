@@ -71,7 +71,7 @@ fn uniformisation_gives_the_exponential_of_the_generator_in_both_directions() {
 }
 
 #[test]
-fn a_path_astray_follows_the_process_with_no_condition() {
+fn a_path_off_the_tables_follows_the_process_with_no_condition() {
     with_process(0.3, |process| {
         let lengths = process.lookup.tabulate(|state| f64::from(state.length) / 100.0);
         let bridge = Bridge::new(process, TIME, lengths, false);

@@ -19,7 +19,7 @@ impl PlateMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {
         // μ and r wait for the links of all markers, and not only of the slow ones.
         let marker = if self.random.chance(0.5) {
-            self.attention.choose(self.random)
+            self.scan_weights.choose(self.random)
         } else {
             self.random.below(self.plate.lengths.len())
         };

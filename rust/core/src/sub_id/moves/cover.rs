@@ -26,7 +26,7 @@ fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>)
 
 impl PlateMoves<'_> {
     pub(super) fn challenge_cover(&mut self) {
-        let marker = self.attention.choose(self.random);
+        let marker = self.scan_weights.choose(self.random);
         if self.scratch.showing[marker].len() > 1 {
             let index = self.any_showing(marker);
             let markers = self.loci[index].cells.markers();
@@ -44,8 +44,8 @@ impl PlateMoves<'_> {
             return 0.0;
         }
         let listed = (1.0 - CHALLENGES)
-            * self.pairs.chance_of_cover(self.plate, self.attention, [anchor, marker]);
-        let challenged = CHALLENGES * self.attention.share(marker);
+            * self.pairs.chance_of_cover(self.plate, self.scan_weights, [anchor, marker]);
+        let challenged = CHALLENGES * self.scan_weights.share(marker);
         let others = self.scratch.showing[marker].iter().filter(|&&index| index != replaced);
         let [before, after] = [&self.loci[replaced], &self.scratch.fresh[0]].map(|own| {
             let own = Some(&own.cells).filter(|cells| cells.taxa_with(marker).is_some());

@@ -1,26 +1,25 @@
-//! Sub-ID's own moves. Those of the tree and the rates run in blocks on the stand-in; those of the
-//! loci use the exact density.
+//! Sub-ID's own moves. Those of the tree and the rates run in subchains on the surrogate; those of
+//! the loci use the exact density.
 
 mod attach;
-mod attention;
-mod beyond;
-mod block;
-mod correction;
 mod cover;
-mod guide;
+mod delayed_acceptance;
 mod history;
 mod links;
+mod out_of_range;
 mod pairs;
 mod partners;
 mod plate;
+mod proposal_likelihood;
 mod rates;
-mod sketch;
-mod strays;
+mod scan_weights;
+mod surrogate_tuning;
 mod target;
-mod twin;
+mod two_locus;
+mod two_locus_update;
 
-pub use self::block::{Block, BlockScratch};
-pub use self::correction::Correction;
-pub use self::guide::settle;
+pub use self::delayed_acceptance::{Subchain, SubchainScratch};
 pub use self::plate::{PlateMoves, PlateSampler};
+pub use self::proposal_likelihood::search_tree;
+pub use self::surrogate_tuning::SurrogateTuning;
 use crate::moves::{Move, Moves, Tally};

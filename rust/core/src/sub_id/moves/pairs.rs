@@ -1,6 +1,6 @@
 //! Which markers a move among loci starts from. Warm-up learns where each move succeeds.
 
-use super::attention::Attention;
+use super::scan_weights::ScanWeights;
 use crate::notes::Notes;
 use crate::random::Random;
 use crate::sub_id::problem::Plate;
@@ -21,7 +21,7 @@ pub enum Kind {
     Exchange,
     Cover,
     Redundant,
-    Twin,
+    TwoLocus,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,8 @@ pub struct Pair {
 pub struct Pairs {
     /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
     record: Vec<[f32; 2]>,
-    /// Built from the weights and the attention when first needed, and again when either changes.
+    /// Built from the weights and the scan weights when first needed, and again when either
+    /// changes.
     chooser: Option<Chooser>,
     weights: Vec<f32>,
     /// Whether warm-up is over, and the record of no more use.
@@ -56,7 +57,7 @@ fn list(plate: &Plate) -> Vec<Pair> {
         for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
             pairs.push(pair(Kind::Cover, b));
             if 3 * plate.carriers[b].len() > commonest || (a == b && plate.carriers[b].len() > 1) {
-                pairs.push(pair(Kind::Twin, b));
+                pairs.push(pair(Kind::TwoLocus, b));
             }
             if a <= b {
                 pairs.extend([pair(Kind::Link, b), pair(Kind::Exchange, b)]);
@@ -72,10 +73,10 @@ fn list(plate: &Plate) -> Vec<Pair> {
 fn worth(plate: &Plate, Pair { kind, markers: [a, b] }: Pair, frozen: bool) -> f32 {
     let rarity = (plate.alike[usize::from(a)] as f32).sqrt().recip();
     match kind {
-        Kind::Twin if a == b => 20.0 * rarity,
+        Kind::TwoLocus if a == b => 20.0 * rarity,
         Kind::Link if a == b => 6.0 * rarity,
         Kind::Link if frozen => 0.3,
-        Kind::Twin => 0.15,
+        Kind::TwoLocus => 0.15,
         Kind::Cover => 0.5,
         _ => 1.0,
     }
@@ -87,7 +88,7 @@ impl Pairs {
             let [a, b] = pair.markers.map(|marker| plate.lengths[usize::from(marker)]);
             let rate = match pair.kind {
                 Kind::Link | Kind::Redundant => 0.03,
-                Kind::Twin if a == b => 0.3,
+                Kind::TwoLocus if a == b => 0.3,
                 _ => 0.003,
             };
             [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
@@ -117,10 +118,11 @@ impl Pairs {
         self.refit(plate);
     }
 
-    fn chooser(&mut self, plate: &Plate, attention: &Attention) -> &Chooser {
+    fn chooser(&mut self, plate: &Plate, scan_weights: &ScanWeights) -> &Chooser {
         self.chooser.get_or_insert_with(|| {
             let weigh = |(Pair { markers: [a, b], .. }, &weight): (&Pair, &f32)| {
-                f64::from(weight) * (attention.share((*a).into()) + attention.share((*b).into()))
+                f64::from(weight)
+                    * (scan_weights.share((*a).into()) + scan_weights.share((*b).into()))
             };
             let pairs = list(plate);
             let mut chances: Vec<_> = pairs.iter().zip(&self.weights).map(weigh).collect();
@@ -136,7 +138,7 @@ impl Pairs {
     pub fn choose(
         &mut self,
         plate: &Plate,
-        attention: &Attention,
+        scan_weights: &ScanWeights,
         random: &mut Random,
     ) -> (Pair, Option<usize>) {
         let markers = plate.lengths.len();
@@ -144,7 +146,7 @@ impl Pairs {
             let kind = [Kind::Link, Kind::Cover][random.below(2)];
             return (Pair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) }, None);
         }
-        let chooser = self.chooser(plate, attention);
+        let chooser = self.chooser(plate, scan_weights);
         let index = random.sample(&chooser.alias);
         (chooser.pairs[index], Some(index))
     }
@@ -153,11 +155,11 @@ impl Pairs {
     pub fn chance_of_cover(
         &mut self,
         plate: &Plate,
-        attention: &Attention,
+        scan_weights: &ScanWeights,
         markers: [usize; 2],
     ) -> f64 {
         let pair = Pair { kind: Kind::Cover, markers: markers.map(|marker| marker as u16) };
-        let Chooser { pairs, chances, .. } = self.chooser(plate, attention);
+        let Chooser { pairs, chances, .. } = self.chooser(plate, scan_weights);
         let listed = pairs.binary_search(&pair).map_or(0.0, |index| chances[index]);
         (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (plate.lengths.len() as f64).powi(2)
     }

@@ -1,12 +1,12 @@
 //! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
 //! whose end regions and histories are drawn given their cells.
 
-use super::attention::Attention;
 use super::cover::CHALLENGES;
 use super::pairs::{Kind, Pairs};
 use super::partners::Partners;
-use super::sketch::Sketch;
-use super::twin::TwinSets;
+use super::scan_weights::ScanWeights;
+use super::two_locus::TwoLocusProposal;
+use super::two_locus_update::TwoLocusSets;
 use super::{Move, Tally};
 use crate::chain::Plan;
 use crate::notes::Notes;
@@ -27,13 +27,13 @@ const ATTACHMENTS_PER_MARKER: usize = 4;
 const FEWEST_MARKERS: usize = 16;
 
 /// The sweeps in which loci change because they are far from their posterior.
-const UNSETTLED: u64 = 100;
+const BURN_IN: u64 = 100;
 
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 pub struct PlateSampler {
     random: Random,
     pairs: Pairs,
-    pub attention: Attention,
+    pub scan_weights: ScanWeights,
     partners: Partners,
     pub tally: Tally,
     scratch: Scratch,
@@ -50,8 +50,8 @@ pub struct Scratch {
     pub taxa: Vec<u64>,
     pub other_taxa: Vec<u64>,
     pub nodes: Vec<usize>,
-    pub twin: TwinSets,
-    pub sketch: Sketch,
+    pub sets: TwoLocusSets,
+    pub two_locus: TwoLocusProposal,
     spare: Vec<Locus>,
     /// For each marker, the loci that show it.
     pub showing: Vec<Vec<usize>>,
@@ -64,18 +64,18 @@ impl PlateSampler {
         Self {
             random,
             pairs: Pairs::new(plate),
-            attention: Attention::new(plate.lengths.len()),
+            scan_weights: ScanWeights::new(plate.lengths.len()),
             partners: Partners::new(plate),
             tally: Tally::default(),
             scratch: Scratch::default(),
         }
     }
 
-    /// Learns from the loci after a sweep. The pairs are frozen with the warm-up. The attention
+    /// Learns from the loci after a sweep. The pairs are frozen with the warm-up. The scan weights
     /// is refitted then and each time the run has doubled, so ever more seldom.
     pub fn learn(&mut self, plate: &Plate, loci: &[Locus], Plan { sweep, warmup, .. }: Plan) {
-        if sweep > UNSETTLED {
-            self.attention.observe(loci, sweep);
+        if sweep > BURN_IN {
+            self.scan_weights.observe(loci, sweep);
         }
         if sweep == warmup {
             self.pairs.freeze(plate);
@@ -83,7 +83,7 @@ impl PlateSampler {
             self.pairs.refit(plate);
         }
         if sweep.is_multiple_of(warmup) && (sweep / warmup).is_power_of_two() {
-            self.attention.refit();
+            self.scan_weights.refit();
             self.pairs.forget_chooser();
         }
     }
@@ -92,7 +92,7 @@ impl PlateSampler {
         let mut notes = Notes::default();
         self.random.store(&mut notes, "random");
         self.pairs.store(&mut notes);
-        self.attention.store(&mut notes);
+        self.scan_weights.store(&mut notes);
         self.partners.store(&mut notes);
         notes
     }
@@ -100,7 +100,7 @@ impl PlateSampler {
     pub fn restore(plate: &Plate, notes: &Notes) -> Self {
         let mut sampler = Self::new(plate, Random::restore(notes, "random"));
         sampler.pairs.restore(notes);
-        sampler.attention.restore(notes);
+        sampler.scan_weights.restore(notes);
         sampler.partners.restore(notes);
         sampler
     }
@@ -117,7 +117,7 @@ pub struct PlateMoves<'a> {
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
     pub(super) pairs: &'a mut Pairs,
-    pub(super) attention: &'a Attention,
+    pub(super) scan_weights: &'a ScanWeights,
     pub(super) partners: &'a mut Partners,
     pub(super) visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
@@ -136,7 +136,7 @@ impl<'a> PlateMoves<'a> {
         let PlateState {
             loci,
             visible,
-            sampler: PlateSampler { random, pairs, attention, partners, tally, scratch },
+            sampler: PlateSampler { random, pairs, scan_weights, partners, tally, scratch },
         } = own;
         let (rates, outcome) = (tables.rates(), (0.0, 0));
         Self {
@@ -150,7 +150,7 @@ impl<'a> PlateMoves<'a> {
             scratch,
             tally,
             pairs,
-            attention,
+            scan_weights,
             partners,
             visible,
             outcome,
@@ -180,7 +180,7 @@ impl<'a> PlateMoves<'a> {
         let markers = self.plate.lengths.len();
         self.partners.prepare(self.plate, self.rates.r);
         self.scratch.factors.clear();
-        self.scratch.sketch.survey(self.tree);
+        self.scratch.two_locus.survey(self.tree);
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
@@ -191,7 +191,7 @@ impl<'a> PlateMoves<'a> {
                 }
                 continue;
             }
-            let (pair, listed) = self.pairs.choose(self.plate, self.attention, self.random);
+            let (pair, listed) = self.pairs.choose(self.plate, self.scan_weights, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
             match pair.kind {
@@ -199,7 +199,7 @@ impl<'a> PlateMoves<'a> {
                 Kind::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
                 Kind::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
                 Kind::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
-                Kind::Twin if plan.moves.has(Move::Twin) => self.twin(a, b),
+                Kind::TwoLocus if plan.moves.has(Move::Twin) => self.update_two_loci(a, b),
                 _ => {}
             }
             if let (true, Some(index)) = (plan.adapting(), listed) {

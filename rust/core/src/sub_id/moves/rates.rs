@@ -1,6 +1,6 @@
 //! The rates and the scale of the tree, singly and along their ridge.
 
-use super::{Block, Move};
+use super::{Move, Subchain};
 use crate::model::Parameter;
 use crate::moves::{Point, Shift};
 use crate::sub_id::process::Rates;
@@ -11,7 +11,7 @@ pub enum Step {
     /// A random step in one parameter.
     Single(Move, Parameter),
     /// To the far side of the parameter's conditional mode.
-    Reflection(Parameter),
+    OverRelaxation(Parameter),
     TreeScale,
     /// The tree's scale against ω, which keeps the switches along each edge, and perhaps against μ.
     SwitchingScale {
@@ -20,11 +20,11 @@ pub enum Step {
     Ridge,
 }
 
-/// The steps of a full block, each with its chance of being made. Random steps in μ and r are few
-/// because they undo the reflections.
+/// The steps of a full subchain, each with its chance of being made. Random steps in μ and r are
+/// few because they undo the over-relaxations.
 const STEPS: &[(Step, f64)] = &[
-    (Step::Reflection(Parameter::DeletionRate), 1.0),
-    (Step::Reflection(Parameter::IndelR), 1.0),
+    (Step::OverRelaxation(Parameter::DeletionRate), 1.0),
+    (Step::OverRelaxation(Parameter::IndelR), 1.0),
     (Step::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
     (Step::Single(Move::IndelR, Parameter::IndelR), 0.4),
     (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
@@ -75,7 +75,7 @@ impl IndelCounts {
     }
 }
 
-impl Block<'_> {
+impl Subchain<'_> {
     pub(super) fn move_rates(&mut self, effort: f64) {
         let mut counts = IndelCounts::default();
         for indel in self.state.loci().flat_map(|locus| &locus.indels) {
@@ -132,7 +132,7 @@ impl Block<'_> {
             }
             Step::Ridge => (Move::Ridge, self.mover.tuning.ridge(&mut self.mover.random)?),
             Step::Single(kind, parameter) => (kind, along(parameter)?),
-            Step::Reflection(parameter) => {
+            Step::OverRelaxation(parameter) => {
                 let direction: Point = along(parameter)?;
                 let mode = self.conditional_mode(parameter, counts, exposure)?;
                 let size = 2.0 * (mode - self.point()[parameter as usize]);
@@ -144,7 +144,7 @@ impl Block<'_> {
     }
 
     /// Roughly the coordinate that the prior and the indels favour. It does not depend on the
-    /// parameter's value, so the reflection is its own inverse. The loci then follow it to the
+    /// parameter's value, so the over-relaxation is its own inverse. The loci then follow it to the
     /// far side, which keeps the chain from doubling back along the ridge.
     fn conditional_mode(
         &self,
@@ -184,7 +184,7 @@ impl Block<'_> {
 
     fn log_target(&self, counts: IndelCounts) -> f64 {
         self.current.log_density
-            + self.correction.at(&self.point())
+            + self.surrogate_tuning.tilt(&self.point())
             + counts.log_density(&self.rates(), self.current.tree_length)
             + self.problem.prior.log_density(&self.state.parameters, &self.state.tree)
     }

@@ -1,21 +1,21 @@
-//! What a change of the tree does to the stand-in and to the indels.
+//! What a change of the tree does to the surrogate and to the indels.
 //!
 //! A locus with no indel in the region of a move has none there afterwards, and indels that cancel
-//! on an edge that the move leaves whole stay there. Every other locus has its history in the region
-//! drawn anew, and must again be one of the others.
+//! on an edge that the move leaves whole stay there. Every other locus has its history in the
+//! region drawn anew, and must again be one of the others.
 
 use std::ops::Range;
 
-use super::Correction;
-use super::beyond::is_beyond;
-use super::strays::Strays;
+use super::SurrogateTuning;
+use super::out_of_range::OutOfRangeLoci;
+use super::out_of_range::is_out_of_range;
 use crate::moves::Target;
 use crate::random::Random;
 use crate::sub_id::locus::{Bridges, Indel, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::Rates;
-use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::{LocusId, PlateState};
+use crate::sub_id::surrogate::Surrogate;
 use crate::tree::{Region, Tree};
 
 /// A locus with indels in the region of a move.
@@ -24,8 +24,8 @@ struct Affected {
     above: Option<i32>,
     /// Where its proposed indels are in the list of all.
     drawn: Range<usize>,
-    /// Whether they lead beyond the size range.
-    strays: bool,
+    /// Whether they lead outside the size range.
+    leaves_range: bool,
 }
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ pub struct Histories {
     indels: Vec<Indel>,
 }
 
-/// The stand-in's log density and the length of the tree.
+/// The surrogate's log density and the length of the tree.
 #[derive(Clone, Copy, Default)]
 pub struct Totals {
     pub log_density: f64,
@@ -49,9 +49,9 @@ pub struct Loci<'a> {
     pub problem: &'a Problem,
     pub plates: &'a mut [PlateState],
     pub rates: Rates,
-    pub correction: &'a Correction,
-    pub standin: &'a mut StandIn,
-    pub strays: &'a mut Strays,
+    pub surrogate_tuning: &'a SurrogateTuning,
+    pub surrogate: &'a mut Surrogate,
+    pub out_of_range: &'a mut OutOfRangeLoci,
     pub histories: &'a mut Histories,
     pub current: &'a mut Totals,
     pub proposed: Totals,
@@ -77,10 +77,11 @@ impl Target for Loci<'_> {
 
     /// Indels keep their fractions of the edge.
     fn resize(&mut self, tree: &mut Tree, edges: &mut [(usize, f64)], _: f64) -> f64 {
-        self.standin.focus(tree, edges[edges.len() - 1].0);
+        self.surrogate.focus(tree, edges[edges.len() - 1].0);
         tree.swap_lengths(edges);
-        let log_density = self.standin.propose(self.problem, tree, edges.iter().map(|edge| edge.0))
-            + self.strays.propose(self.problem, self.plates, tree, [], |_, _| {});
+        let log_density =
+            self.surrogate.propose(self.problem, tree, edges.iter().map(|edge| edge.0))
+                + self.out_of_range.propose(self.problem, self.plates, tree, [], |_, _| {});
         tree.swap_lengths(edges);
         let (mut growth, mut indels) = (0.0, 0.0);
         for &(node, length) in &*edges {
@@ -100,7 +101,7 @@ impl Target for Loci<'_> {
                 id,
                 above: None,
                 drawn: 0..0,
-                strays: false,
+                leaves_range: false,
             }));
         }
         affected.sort_unstable_by_key(|affected| affected.id);
@@ -108,7 +109,7 @@ impl Target for Loci<'_> {
         affected.retain(|Affected { id, .. }| {
             needs_redrawing(&self.plates[id.0].loci[id.1].indels, region)
         });
-        self.standin.focus(tree, region.top());
+        self.surrogate.focus(tree, region.top());
         self.left = 0.0;
         for Affected { id, above, .. } in affected {
             let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
@@ -123,19 +124,19 @@ impl Target for Loci<'_> {
     fn enter(&mut self, tree: &Tree, region: &Region, random: &mut Random, _: f64) -> f64 {
         let entered = (self.left < f64::INFINITY).then(|| self.draw_indels(tree, region, random));
         let Some(entered) = entered.flatten() else { return f64::NEG_INFINITY };
-        let log_density = self.standin.propose(self.problem, tree, region.changed(tree))
-            + self.gain_of_strays(tree, region);
+        let log_density = self.surrogate.propose(self.problem, tree, region.changed(tree))
+            + self.gain_out_of_range(tree, region);
         self.propose(log_density, region.growth(tree)) + entered - self.left
     }
 
     fn settle(&mut self, region: Option<&Region>, accepted: bool) {
-        self.standin.settle(accepted);
+        self.surrogate.settle(accepted);
         if !accepted {
             return;
         }
         *self.current = self.proposed;
         let Some(region) = region else { return };
-        self.strays.accept();
+        self.out_of_range.accept();
         let Histories { on_edge, affected, indels, .. } = &mut *self.histories;
         let stays =
             |id: &LocusId| affected.binary_search_by_key(id, |affected| affected.id).is_err();
@@ -149,18 +150,19 @@ impl Target for Loci<'_> {
 }
 
 impl Loci<'_> {
-    /// Notes the proposal's totals, and returns the corrected stand-in's gain.
+    /// Notes the proposal's totals, and returns the tilted surrogate's gain.
     fn propose(&mut self, log_density: f64, growth: f64) -> f64 {
         self.proposed = Totals { log_density, tree_length: self.current.tree_length + growth };
         log_density - self.current.log_density
-            + self.correction.tree_length_slope() * (growth / self.current.tree_length).ln_1p()
+            + self.surrogate_tuning.tree_length_slope()
+                * (growth / self.current.tree_length).ln_1p()
     }
 
     /// With the indels that were just drawn.
-    fn gain_of_strays(&mut self, tree: &Tree, region: &Region) -> f64 {
+    fn gain_out_of_range(&mut self, tree: &Tree, region: &Region) -> f64 {
         let Histories { affected, indels, .. } = &*self.histories;
-        let joining = affected.iter().filter(|own| own.strays).map(|own| own.id);
-        self.strays.propose(self.problem, self.plates, tree, joining, |id, old| {
+        let joining = affected.iter().filter(|own| own.leaves_range).map(|own| own.id);
+        self.out_of_range.propose(self.problem, self.plates, tree, joining, |id, old| {
             if let Ok(at) = affected.binary_search_by_key(&id, |own| own.id) {
                 replace_within(region, old, &indels[affected[at].drawn.clone()]);
             }
@@ -172,13 +174,14 @@ impl Loci<'_> {
         let Histories { skeleton, bridges, affected, indels, .. } = &mut *self.histories;
         indels.clear();
         let mut sum = 0.0;
-        for Affected { id, above, drawn, strays } in affected {
+        for Affected { id, above, drawn, leaves_range } in affected {
             let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
             let start = indels.len();
             skeleton.span_region(plate, tree, locus, region, *above);
             sum -= bridges.draw(skeleton, &self.rates, random, indels)?;
             sum += skeleton.log_rates(indels, &self.rates);
-            *strays = skeleton.joints.iter().any(|joint| is_beyond(&self.problem.fragments, joint));
+            *leaves_range =
+                skeleton.joints.iter().any(|joint| is_out_of_range(&self.problem.fragments, joint));
             *drawn = needs_redrawing(&indels[start..], region).then_some(start..indels.len())?;
         }
         Some(sum)

@@ -1,4 +1,5 @@
-//! Switching: any reversible way for a locus to hide other than a cutter. It adds to the rates of Z.
+//! Switching: any reversible way for a locus to hide other than a cutter. It adds to the rates of
+//! Z.
 
 use super::Cutters;
 use crate::error::{Error, require};

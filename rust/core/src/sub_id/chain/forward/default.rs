@@ -11,10 +11,10 @@ pub const VARIANCE: f64 = 8.0;
 
 /// The visible loci of a table, unless the draw is rejected.
 ///
-/// The mean of the restricted prior p(k) is the number of markers, which is known only once the loci
-/// are drawn. So k is drawn uniformly, and the loci are kept with a chance proportional to p(k).
-/// Given the table, they then have the model's posterior. `setting.loci` must lie far out in the
-/// tail of p.
+/// The mean of the restricted prior p(k) is the number of markers, which is known only once the
+/// loci are drawn. So k is drawn uniformly, and the loci are kept with a chance proportional to
+/// p(k). Given the table, they then have the model's posterior. `setting.loci` must lie far out in
+/// the tail of p.
 pub fn loci(
     setting: Setting,
     tree: &Tree,

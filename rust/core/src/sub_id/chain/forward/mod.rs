@@ -231,7 +231,7 @@ pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
     // Uneven shares, so that a move which takes them as even is caught.
     let weights = (0..plate.lengths.len()).map(|marker| 1.0 + 9.0 * (marker % 2) as f64);
     let total: f64 = weights.clone().sum();
-    sampler.attention.set_shares(weights.map(|weight| weight / total).collect());
+    sampler.scan_weights.set_shares(weights.map(|weight| weight / total).collect());
     let plates = vec![PlateState { loci: loci.collect(), visible: f64::NAN, sampler }];
     Some((problem, State { tree, parameters, plates }))
 }

@@ -55,7 +55,7 @@ fn choose(sums: &[f32], random: &mut Random) -> usize {
 }
 
 #[derive(Default)]
-pub struct Sketch {
+pub struct TwoLocusProposal {
     pace: Pace,
     /// Children before parents.
     order: Vec<usize>,
@@ -68,7 +68,7 @@ pub struct Sketch {
     states: Vec<[usize; 2]>,
 }
 
-impl Sketch {
+impl TwoLocusProposal {
     /// Comes first whenever the tree has changed.
     pub fn survey(&mut self, tree: &Tree) {
         let nodes = tree.nodes.len();
@@ -279,17 +279,17 @@ mod tests {
     use crate::model::Model;
     use crate::sub_id::process::{Fragments, Rates, Switching};
 
-    /// The twin move's Hastings ratio rests on this.
+    /// The two-locus update's Hastings ratio rests on this.
     #[test]
     fn shares_are_drawn_as_often_as_their_odds_say() {
-        let (mut random, mut sketch) = (Random::new(1, 0), Sketch::default());
+        let (mut random, mut two_locus) = (Random::new(1, 0), TwoLocusProposal::default());
         let tree = Tree::random(7, 0.02, &mut random);
         let fragments = Fragments::new(&Model::default(), [50, 625]).unwrap();
         let rates = Rates { insertion: 0.03, deletion: 0.05, r: 0.3 };
         let classes =
             [0.5, 8.0, 30.0, 200.0].map(|rate| Switching { hiding: rate, returning: 0.4 * rate });
-        sketch.survey(&tree);
-        sketch.set_pace(&tree, Pace::new(&fragments, &rates, classes.into_iter(), 150));
+        two_locus.survey(&tree);
+        two_locus.set_pace(&tree, Pace::new(&fragments, &rates, classes.into_iter(), 150));
         let column =
             Column { present: &[0b0001111], unknown: &[0b0010000], needed: &[0b0000111], kept: 1 };
         for others in [[0, 0], [0b0100000, 0], [0, 0b1000001], [0b0101000, 0b1000000]] {
@@ -302,7 +302,7 @@ mod tests {
             let mut counts = BTreeMap::new();
             for _ in 0..150_000 {
                 let mut shown = [vec![0], vec![0]];
-                sketch.draw(&tree, roles, column, &mut random, &mut shown);
+                two_locus.draw(&tree, roles, column, &mut random, &mut shown);
                 *counts.entry(shown).or_insert(0.0f64) += 1.0;
             }
             counts.retain(|_, count| *count > 100.0);
@@ -313,7 +313,7 @@ mod tests {
                 let of_locus = |own: usize| {
                     let patterns = [shown, commonest]
                         .map(|sets| Pattern { shown: &sets[own], unknown: column.unknown });
-                    sketch.log_odds(&tree, roles[own], patterns)
+                    two_locus.log_odds(&tree, roles[own], patterns)
                 };
                 let gap = (0..2).map(of_locus).sum::<f64>() - (count / most).ln();
                 assert!(gap.abs() < 4.0 * (1.0 / count + 1.0 / most).sqrt(), "{shown:?}: {gap}");

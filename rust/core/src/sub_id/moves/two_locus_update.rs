@@ -5,18 +5,19 @@
 //! a rough model, which does not depend on how the marker is shared now.
 
 use super::plate::Scratch;
-use super::sketch::{Column, Pace, Pattern, Role};
+use super::two_locus::{Column, Pace, Pattern, Role};
 use super::{Move, PlateMoves};
 use crate::bits;
 use crate::sub_id::locus::Cells;
 
-/// A twin yet to appear is proposed at this share of the loci's true abundance. The choice of two
-/// loci makes births and deaths balance at a quarter to a half.
+/// A second locus yet to appear is proposed at this share of the loci's true abundance. The choice
+/// of two loci makes births and deaths balance at a quarter to a half.
 const EAGERNESS: f64 = 0.4;
 
-/// For the host and the twin: the taxa with the marker, as they are and as drawn, and with others.
+/// For the host and the second locus: the taxa with the marker, as they are and as drawn, and with
+/// others.
 #[derive(Default)]
-pub struct TwinSets {
+pub struct TwoLocusSets {
     old: [Vec<u64>; 2],
     new: [Vec<u64>; 2],
     others: [Vec<u64>; 2],
@@ -25,18 +26,18 @@ pub struct TwinSets {
 }
 
 impl PlateMoves<'_> {
-    /// The host is any locus that shows a cell of `marker`, which it keeps. The twin is one that
-    /// shows `anchor`; if that is the marker itself, choosing the host again stands for a locus yet
-    /// to appear.
-    pub(super) fn twin(&mut self, anchor: usize, marker: usize) {
+    /// The host is any locus that shows a cell of `marker`, which it keeps. The second locus is one
+    /// that shows `anchor`; if that is the marker itself, choosing the host again stands for a
+    /// locus yet to appear.
+    pub(super) fn update_two_loci(&mut self, anchor: usize, marker: usize) {
         let kept = self.carrier(marker);
         let host = self.owner(marker, kept);
-        let twin = Some(self.any_showing(anchor)).filter(|&twin| twin != host);
-        if twin.is_none() && anchor != marker {
+        let second = Some(self.any_showing(anchor)).filter(|&second| second != host);
+        if second.is_none() && anchor != marker {
             return;
         }
-        let rates = self.draw_shares(marker, kept, [Some(host), twin]);
-        let TwinSets { old, new, others, .. } = &self.scratch.twin;
+        let rates = self.draw_shares(marker, kept, [Some(host), second]);
+        let TwoLocusSets { old, new, others, .. } = &self.scratch.sets;
         let [was, joins, has_others] =
             [&old[1], &new[1], &others[1]].map(|set| bits::count(set) > 0);
         if new == old || (anchor == marker && has_others && !joins) {
@@ -52,15 +53,15 @@ impl PlateMoves<'_> {
         }
         let (mut changed, mut count, mut hastings) = ([0; 2], [0; 2], choosing.ln());
         self.clear_fresh();
-        let Scratch { twin: TwinSets { old, new, others, .. }, sketch, fresh, .. } =
+        let Scratch { sets: TwoLocusSets { old, new, others, .. }, two_locus, fresh, .. } =
             &mut *self.scratch;
         let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
         for (role, index) in
-            [Some(host), twin].into_iter().enumerate().filter(|&(role, _)| old[role] != new[role])
+            [Some(host), second].into_iter().enumerate().filter(|&(role, _)| old[role] != new[role])
         {
             let patterns = [&old[role], &new[role]].map(|shown| Pattern { shown, unknown });
             let own = Role { others: &others[role], ..rates[role] };
-            hastings += sketch.log_odds(self.tree, own, patterns);
+            hastings += two_locus.log_odds(self.tree, own, patterns);
             let cells = &mut fresh[count[1]].cells;
             if let Some(index) = index {
                 cells.add_from(&self.loci[index].cells, |word| others[role][word]);
@@ -93,7 +94,7 @@ impl PlateMoves<'_> {
             roles[1].odds =
                 ((EAGERNESS * abundance) as f32 * pace.awake()).min(0.4).max(pace.odds());
         }
-        let Scratch { twin: TwinSets { old, new, others, needed }, sketch, showing, .. } =
+        let Scratch { sets: TwoLocusSets { old, new, others, needed }, two_locus, showing, .. } =
             &mut *self.scratch;
         let present = &self.plate.present[marker];
         for set in old.iter_mut().chain(&mut *new).chain(&mut *others) {
@@ -113,8 +114,14 @@ impl PlateMoves<'_> {
         }
         let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
         let whole = [0, 1].map(|role| Role { others: &others[role], ..roles[role] });
-        sketch.set_pace(self.tree, pace);
-        sketch.draw(self.tree, whole, Column { present, unknown, needed, kept }, self.random, new);
+        two_locus.set_pace(self.tree, pace);
+        two_locus.draw(
+            self.tree,
+            whole,
+            Column { present, unknown, needed, kept },
+            self.random,
+            new,
+        );
         self.outcome.1 += self.tree.nodes.len() / 2;
         roles
     }

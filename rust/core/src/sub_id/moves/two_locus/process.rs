@@ -1,4 +1,4 @@
-//! The states of a locus in the sketch, and their chances along an edge.
+//! The states of a locus in the two-locus proposal, and their chances along an edge.
 
 use fearless_simd::{f32x16, prelude::*};
 

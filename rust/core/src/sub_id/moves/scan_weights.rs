@@ -22,7 +22,7 @@ const MOST: f64 = 50.0;
 /// their means and of each mean's square less half the square of its step.
 type Sums = [f64; 4];
 
-pub struct Attention {
+pub struct ScanWeights {
     /// For each marker, of its number of loci and of a signature of its links.
     sums: Vec<[Sums; 2]>,
     batches: u64,
@@ -31,7 +31,7 @@ pub struct Attention {
     chooser: WeightedAliasIndex<f64>,
 }
 
-impl Attention {
+impl ScanWeights {
     pub fn new(markers: usize) -> Self {
         let shares = vec![1.0 / markers as f64; markers];
         let chooser = WeightedAliasIndex::new(shares.clone()).expect("there are markers");
@@ -108,7 +108,7 @@ mod tests {
 
     #[test]
     fn a_superposition_that_lasts_gains_attempts_and_one_that_flickers_does_not() {
-        let (mut attention, mut random) = (Attention::new(40), Random::new(1, 0));
+        let (mut scan_weights, mut random) = (ScanWeights::new(40), Random::new(1, 0));
         let locus = |marker| {
             let mut locus = Locus::default();
             locus.cells.clear(1);
@@ -116,13 +116,13 @@ mod tests {
             locus
         };
         for sweep in 1..=2000 {
-            let twins = [(3, sweep / 100 % 2 == 0), (7, random.chance(0.5))];
-            let twins = twins.into_iter().filter(|twin| twin.1).map(|twin| twin.0);
-            attention.observe(&(0..40).chain(twins).map(locus).collect::<Vec<_>>(), sweep);
+            let seconds = [(3, sweep / 100 % 2 == 0), (7, random.chance(0.5))];
+            let seconds = seconds.into_iter().filter(|second| second.1).map(|second| second.0);
+            scan_weights.observe(&(0..40).chain(seconds).map(locus).collect::<Vec<_>>(), sweep);
         }
-        attention.refit();
-        let [ordinary, slow, quick] = [0, 3, 7].map(|marker| attention.share(marker));
+        scan_weights.refit();
+        let [ordinary, slow, quick] = [0, 3, 7].map(|marker| scan_weights.share(marker));
         assert!(slow > 20.0 * ordinary && quick < 1.2 * ordinary, "{ordinary} {slow} {quick}");
-        assert!(((0..40).map(|marker| attention.share(marker)).sum::<f64>() - 1.0).abs() < 1e-9);
+        assert!(((0..40).map(|marker| scan_weights.share(marker)).sum::<f64>() - 1.0).abs() < 1e-9);
     }
 }

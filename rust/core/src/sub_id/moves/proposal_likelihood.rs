@@ -1,4 +1,4 @@
-//! The two-state likelihood that guides the moves of the tree, and settles a random one.
+//! The two-state likelihood that guides the moves of the tree, and first improves a random one.
 //!
 //! Each locus is a pattern that changes as fast as a fragment does, and but for switching is seldom
 //! regained. Each of
@@ -19,17 +19,17 @@ const REGAIN: f64 = 0.6;
 /// The rate of an indel of one given size.
 const RESIZE: f64 = 0.5;
 
-/// The moves of the tree in a sweep of settling, for each node.
-const SETTLING_VISITS: usize = 12;
+/// The moves of the tree in a sweep of the first search, for each node.
+const SEARCH_VISITS: usize = 12;
 
 /// The moves of the tree in a sweep. Switching makes the tables dearer, so more moves share them.
 pub fn visits(problem: &Problem, per_node: usize) -> usize {
     per_node * (2 * problem.taxa - 1) * if problem.model.switching { 3 } else { 1 }
 }
 
-/// Has the guide take on the loci, and weigh the tree.
-pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
-    let table = &mut guide.pruner.table;
+/// Has the proposal likelihood take on the loci, and weigh the tree.
+pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
+    let table = &mut proposal_likelihood.pruner.table;
     table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);
     let (rates, mut changing, mut loci) = (problem.model.rates(&state.parameters), 0.0, 0.0f64);
     for (plate, own) in problem.plates.iter().zip(&state.plates) {
@@ -51,27 +51,36 @@ pub fn prepare(guide: &mut Guide, problem: &Problem, state: &State, plan: &Plan)
             loci += 1.0;
         }
     }
-    guide.pruner.load();
-    guide.pruner.set_process_of_extras(Process::new(0.5, [2.0 * RESIZE]));
+    proposal_likelihood.pruner.load();
+    proposal_likelihood.pruner.set_process_of_extras(Process::new(0.5, [2.0 * RESIZE]));
     let turnover = REGAIN + problem.fragments.usual_ends().bases as f64 + changing / loci.max(1.0);
     let classes = problem.model.switchings(&state.parameters).map(|switching| {
         let turnover = turnover + switching.hiding + switching.returning;
         ((REGAIN + switching.returning) / turnover, turnover)
     });
-    guide.pruner.weigh(&state.tree, Process::of_classes(classes), plan.threads);
+    proposal_likelihood.pruner.weigh(&state.tree, Process::of_classes(classes), plan.threads);
 }
 
-/// Moves the tree on the guide alone.
-pub fn settle(
-    guide: &mut Guide,
+/// Moves the tree on the proposal likelihood alone.
+pub fn search_tree(
+    proposal_likelihood: &mut Guide,
     problem: &Problem,
     state: &mut State,
     mover: &mut Mover,
     plan: Plan,
 ) {
-    prepare(guide, problem, state, &plan);
+    prepare(proposal_likelihood, problem, state, &plan);
     let (State { tree, parameters, .. }, Problem { prior, markers, shares, .. }) = (state, problem);
-    let visits = visits(problem, SETTLING_VISITS);
-    TreeMoves { tree, prior, parameters, markers, plan, mover, guide, target: Guided }
-        .walk(visits, shares);
+    let visits = visits(problem, SEARCH_VISITS);
+    TreeMoves {
+        tree,
+        prior,
+        parameters,
+        markers,
+        plan,
+        mover,
+        guide: proposal_likelihood,
+        target: Guided,
+    }
+    .walk(visits, shares);
 }

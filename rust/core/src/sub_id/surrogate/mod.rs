@@ -1,7 +1,7 @@
-//! A cheap stand-in for the exact density, on which the tree and the rates move.
+//! A cheap surrogate for the exact density, on which the tree and the rates move.
 //!
 //! Each locus keeps one frozen length, and V is sampled at sixteen lengths. The chain stays exact
-//! because a whole block of moves is accepted or rejected by how far the stand-in has drifted from
+//! because a whole block of moves is accepted or rejected by how far the surrogate has drifted from
 //! the exact density.
 //!
 //! Messages are cached for every node, and outsides along the way from the root to a focus. A move
@@ -66,7 +66,7 @@ struct Transitions {
     matrix: [f32; MAX_STATES * MAX_STATES],
 }
 
-pub struct StandIn {
+pub struct Surrogate {
     layout: Layout,
     states: usize,
     end_bases: usize,
@@ -84,7 +84,7 @@ pub struct StandIn {
     values: Vec<f64>,
 }
 
-impl StandIn {
+impl Surrogate {
     pub fn new(problem: &Problem) -> Self {
         let nodes = 2 * problem.taxa - 1;
         Self {

@@ -1,34 +1,34 @@
-//! A block of moves of the tree and the rates, reversible with respect to the stand-in.
+//! A subchain of moves of the tree and the rates, reversible with respect to the surrogate.
 
-use super::strays::Strays;
+use super::out_of_range::OutOfRangeLoci;
 use super::target::{Histories, Loci, Totals};
-use super::{Correction, guide, rates};
+use super::{SurrogateTuning, proposal_likelihood, rates};
 use crate::chain::{Mover, Plan};
 use crate::moves::{self, Guide, Point, Shift, TreeMoves};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::Rates;
-use crate::sub_id::standin::StandIn;
 use crate::sub_id::state::State;
+use crate::sub_id::surrogate::Surrogate;
 
-/// The moves of the tree in a full block, for each node.
+/// The moves of the tree in a full subchain, for each node.
 const VISITS_PER_NODE: usize = 8;
 
-pub struct BlockScratch {
-    pub guide: Guide,
-    standin: StandIn,
-    strays: Strays,
+pub struct SubchainScratch {
+    pub proposal_likelihood: Guide,
+    surrogate: Surrogate,
+    out_of_range: OutOfRangeLoci,
     pub(super) histories: Histories,
     pub(super) shift: Shift,
-    /// The steps in the parameters that a block may make, in the order that they are drawn.
+    /// The steps in the parameters that a subchain may make, in the order that they are drawn.
     pub(super) steps: Vec<(rates::Step, f64)>,
 }
 
-impl BlockScratch {
+impl SubchainScratch {
     pub fn new(problem: &Problem) -> Self {
         Self {
-            guide: Guide::default(),
-            standin: StandIn::new(problem),
-            strays: Strays::default(),
+            proposal_likelihood: Guide::default(),
+            surrogate: Surrogate::new(problem),
+            out_of_range: OutOfRangeLoci::default(),
             histories: Histories::default(),
             shift: Shift::default(),
             steps: Vec::new(),
@@ -36,35 +36,37 @@ impl BlockScratch {
     }
 }
 
-pub struct Block<'a> {
+pub struct Subchain<'a> {
     pub problem: &'a Problem,
     pub plan: Plan<'a>,
     pub state: &'a mut State,
     pub mover: &'a mut Mover,
-    pub correction: &'a Correction,
-    pub scratch: &'a mut BlockScratch,
+    pub surrogate_tuning: &'a SurrogateTuning,
+    pub scratch: &'a mut SubchainScratch,
     pub current: Totals,
 }
 
-/// Where a block started and ended, and what the corrected stand-in gained in between.
+/// Where a subchain started and ended, and what the tilted surrogate gained in between.
 pub struct Journey {
     pub from: Point,
     pub to: Point,
     pub gain: f64,
 }
 
-impl Block<'_> {
+impl Subchain<'_> {
     /// Any order of the moves is as likely as its reverse, so the whole is reversible.
     pub fn run(mut self) -> Journey {
-        self.scratch.standin.load(self.problem, self.state, self.correction.states);
-        self.scratch.strays.find(self.problem, self.state);
+        self.scratch.surrogate.load(self.problem, self.state, self.surrogate_tuning.states);
+        self.scratch.out_of_range.find(self.problem, self.state);
         self.evaluate(false);
         let (from, start, random) =
             (self.point(), self.current.log_density, &mut self.mover.random);
-        // Some short blocks get the chain out of places where the stand-in is poor.
+        // Some short subchains get the chain out of places where the surrogate is poor.
         let effort =
-            self.correction.effort * if random.chance(0.1) { random.uniform() } else { 1.0 };
-        let visits = (effort * guide::visits(self.problem, VISITS_PER_NODE) as f64) as usize + 1;
+            self.surrogate_tuning.effort * if random.chance(0.1) { random.uniform() } else { 1.0 };
+        let visits = (effort * proposal_likelihood::visits(self.problem, VISITS_PER_NODE) as f64)
+            as usize
+            + 1;
         if random.chance(0.5) {
             self.move_rates(effort);
             self.move_tree(visits);
@@ -73,8 +75,8 @@ impl Block<'_> {
             self.move_rates(effort);
         }
         let to = self.point();
-        let gain =
-            self.current.log_density - start + self.correction.at(&to) - self.correction.at(&from);
+        let gain = self.current.log_density - start + self.surrogate_tuning.tilt(&to)
+            - self.surrogate_tuning.tilt(&from);
         Journey { from, to, gain }
     }
 
@@ -88,39 +90,54 @@ impl Block<'_> {
 
     pub(super) fn evaluate(&mut self, keep: bool) {
         let State { tree, parameters, .. } = &*self.state;
-        let log_density =
-            self.scratch.standin.evaluate(self.problem, tree, parameters, keep, self.plan.threads)
-                + self.scratch.strays.gain(self.problem, self.state);
+        let log_density = self.scratch.surrogate.evaluate(
+            self.problem,
+            tree,
+            parameters,
+            keep,
+            self.plan.threads,
+        ) + self.scratch.out_of_range.gain(self.problem, self.state);
         self.current = Totals { log_density, tree_length: tree.total_length() };
     }
 
     fn move_tree(&mut self, visits: usize) {
         self.evaluate(true);
         let (problem, plan, rates) = (self.problem, self.plan, self.rates());
-        let BlockScratch { guide, standin, strays, histories, .. } = &mut *self.scratch;
-        guide::prepare(guide, problem, self.state, &plan);
+        let SubchainScratch { proposal_likelihood, surrogate, out_of_range, histories, .. } =
+            &mut *self.scratch;
+        proposal_likelihood::prepare(proposal_likelihood, problem, self.state, &plan);
         let State { tree, parameters, plates } = &mut *self.state;
-        strays.set_parameters(&problem.model, parameters);
+        out_of_range.set_parameters(&problem.model, parameters);
         histories.index(tree, plates);
-        let (correction, proposed, current) = (self.correction, self.current, &mut self.current);
+        let (surrogate_tuning, proposed, current) =
+            (self.surrogate_tuning, self.current, &mut self.current);
         let target = Loci {
             problem,
             plates,
             rates,
-            correction,
-            standin,
-            strays,
+            surrogate_tuning,
+            surrogate,
+            out_of_range,
             histories,
             current,
             proposed,
             left: 0.0,
         };
         let Problem { prior, markers, shares, .. } = problem;
-        TreeMoves { tree, prior, parameters, markers, plan, mover: self.mover, guide, target }
-            .walk(visits, shares);
+        TreeMoves {
+            tree,
+            prior,
+            parameters,
+            markers,
+            plan,
+            mover: self.mover,
+            guide: proposal_likelihood,
+            target,
+        }
+        .walk(visits, shares);
         if cfg!(debug_assertions) && plan.threads.halt.is_none() {
             let totals @ Totals { log_density: cached, .. } = self.current;
-            self.scratch.strays.find(self.problem, self.state);
+            self.scratch.out_of_range.find(self.problem, self.state);
             self.evaluate(false);
             let fresh = std::mem::replace(&mut self.current, totals).log_density;
             // The caches are in single precision, so their error grows with the density.

@@ -1,37 +1,37 @@
-//! What the stand-in misses of a locus whose skeleton leaves the size range.
+//! What the surrogate misses of a locus whose skeleton leaves the size range.
 //!
-//! What hangs from such a node needs no loss to lack the band. The stand-in freezes each locus's
-//! length, so on its own it would undo those histories, and have every block rejected.
+//! What hangs from such a node needs no loss to lack the band. The surrogate freezes each locus's
+//! length, so on its own it would undo those histories, and have every subchain rejected.
 
-use super::sketch::{Pace, Pattern, Role, Sketch};
 use crate::bits;
 use crate::model::{Model, Parameters};
 use crate::sub_id::locus::{Cells, Indel, Joint, Skeleton};
+use crate::sub_id::moves::two_locus::{Pace, Pattern, Role, TwoLocusProposal};
 use crate::sub_id::problem::{Plate, Problem};
 use crate::sub_id::process::{Fragments, Rates, Switching};
 use crate::tree::{NONE, Tree};
 
 #[derive(Default)]
-pub struct Beyond {
+pub struct OutOfRangeGain {
     rates: Rates,
     switchings: Vec<Switching>,
     skeleton: Skeleton,
-    sketch: Sketch,
+    two_locus: TwoLocusProposal,
     excused: Vec<u64>,
 }
 
-pub fn is_beyond(fragments: &Fragments, joint: &Joint) -> bool {
+pub fn is_out_of_range(fragments: &Fragments, joint: &Joint) -> bool {
     !(fragments.shortest..=fragments.longest).contains(&joint.length)
 }
 
-impl Beyond {
+impl OutOfRangeGain {
     pub fn set_parameters(&mut self, model: &Model, parameters: &Parameters) {
         self.rates = model.rates(parameters);
         self.switchings.clear();
         self.switchings.extend(model.switchings(parameters));
     }
 
-    /// Whether a locus has nodes beyond the range.
+    /// Whether a locus has nodes outside the range.
     pub fn leaves_range(
         &mut self,
         problem: &Problem,
@@ -45,10 +45,10 @@ impl Beyond {
         }
         self.skeleton.span(plate, tree, cells);
         self.skeleton.attach(indels);
-        self.skeleton.joints.iter().any(|joint| is_beyond(&problem.fragments, joint))
+        self.skeleton.joints.iter().any(|joint| is_out_of_range(&problem.fragments, joint))
     }
 
-    /// What a locus gains from its nodes beyond the range, if it has any.
+    /// What a locus gains from its nodes outside the range, if it has any.
     pub fn gain(
         &mut self,
         problem: &Problem,
@@ -60,11 +60,11 @@ impl Beyond {
         if !self.leaves_range(problem, plate, tree, cells, indels) {
             return None;
         }
-        let Self { rates, switchings, skeleton, sketch, excused } = self;
+        let Self { rates, switchings, skeleton, two_locus, excused } = self;
         let fragments = &problem.fragments;
         let blank = &problem.masks[plate.mask].blank;
         excused.clone_from(blank);
-        for joint in skeleton.joints.iter().filter(|joint| is_beyond(fragments, joint)) {
+        for joint in skeleton.joints.iter().filter(|joint| is_out_of_range(fragments, joint)) {
             if joint.bare != NONE {
                 bits::update(excused, tree.clade(joint.bare), |own, clade| own | clade);
             }
@@ -74,10 +74,10 @@ impl Beyond {
         }
         let length = plate.lengths[cells.markers()[0]];
         let pace = Pace::new(fragments, rates, switchings.iter().copied(), length);
-        sketch.survey(tree);
-        sketch.set_pace(tree, pace.without_indels());
+        two_locus.survey(tree);
+        two_locus.set_pace(tree, pace.without_indels());
         let patterns = [&*excused, blank].map(|unknown| Pattern { shown: cells.taxa(), unknown });
-        Some(sketch.log_odds(tree, Role::alone(pace.odds()), patterns))
+        Some(two_locus.log_odds(tree, Role::alone(pace.odds()), patterns))
     }
 }
 
@@ -105,12 +105,12 @@ mod tests {
         {
             parameters[own] = value;
         }
-        let (mut tables, mut cells, mut beyond) =
-            (Tables::default(), Cells::default(), Beyond::default());
+        let (mut tables, mut cells, mut out_of_range) =
+            (Tables::default(), Cells::default(), OutOfRangeGain::default());
         tables.compute(&problem, &problem.masks[0], &tree, &parameters, Threads::ONE);
         cells.clear(1);
         cells.add(0, |_| plate.present[0][0]);
-        beyond.set_parameters(&problem.model, &parameters);
+        out_of_range.set_parameters(&problem.model, &parameters);
         // The locus is one base too long, or one shorter, until it reaches either tip.
         let [(outside, gain), (inside, none)] = [-1, 1].map(|size| {
             let (indels, mut skeleton) =
@@ -119,7 +119,7 @@ mod tests {
             skeleton.attach(&indels);
             let exact = Pruning::default().log_weight(&tables, &problem, &skeleton, 0, &indels);
             let prior = problem.fragments.prior(plate.lengths[0] - size).ln();
-            (exact - prior, beyond.gain(&problem, plate, &tree, &cells, &indels))
+            (exact - prior, out_of_range.gain(&problem, plate, &tree, &cells, &indels))
         });
         assert_eq!(none, None);
         assert!(outside - inside > 4.0, "{outside} {inside}");

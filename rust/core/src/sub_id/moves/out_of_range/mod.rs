@@ -1,6 +1,9 @@
-//! Which loci have nodes beyond the size range, and what they add to the stand-in.
+//! Which loci have nodes outside the size range, and what they add to the surrogate.
 
-use super::beyond::Beyond;
+mod gain;
+
+use self::gain::OutOfRangeGain;
+pub use self::gain::is_out_of_range;
 use crate::model::{Model, Parameters};
 use crate::sub_id::locus::Indel;
 use crate::sub_id::problem::Problem;
@@ -8,21 +11,27 @@ use crate::sub_id::state::{LocusId, PlateState, State};
 use crate::tree::Tree;
 
 #[derive(Default)]
-pub struct Strays {
-    beyond: Beyond,
+pub struct OutOfRangeLoci {
+    out_of_range: OutOfRangeGain,
     now: Vec<LocusId>,
     proposed: Vec<LocusId>,
     indels: Vec<Indel>,
 }
 
-impl Strays {
+impl OutOfRangeLoci {
     /// Comes first whenever the loci have changed.
     pub fn find(&mut self, problem: &Problem, State { tree, plates, .. }: &State) {
         self.now.clear();
         for (plate, own) in plates.iter().enumerate() {
             for (index, locus) in own.loci.iter().enumerate() {
                 let (cells, indels) = (&locus.cells, &locus.indels);
-                if self.beyond.leaves_range(problem, &problem.plates[plate], tree, cells, indels) {
+                if self.out_of_range.leaves_range(
+                    problem,
+                    &problem.plates[plate],
+                    tree,
+                    cells,
+                    indels,
+                ) {
                     self.now.push((plate, index));
                 }
             }
@@ -40,7 +49,7 @@ impl Strays {
 
     /// Comes before proposals whenever the parameters have changed.
     pub fn set_parameters(&mut self, model: &Model, parameters: &Parameters) {
-        self.beyond.set_parameters(model, parameters);
+        self.out_of_range.set_parameters(model, parameters);
     }
 
     /// What they would add on `tree`, with those `joining`, once `redraw` has changed the indels.
@@ -52,14 +61,15 @@ impl Strays {
         joining: impl IntoIterator<Item = LocusId>,
         redraw: impl Fn(LocusId, &mut Vec<Indel>),
     ) -> f64 {
-        let (Self { beyond, now, proposed, indels }, mut sum) = (self, 0.0);
+        let (Self { out_of_range, now, proposed, indels }, mut sum) = (self, 0.0);
         proposed.clone_from(now);
         proposed.extend(joining.into_iter().filter(|id| !now.contains(id)));
         proposed.retain(|&id| {
             let locus = &plates[id.0].loci[id.1];
             indels.clone_from(&locus.indels);
             redraw(id, indels);
-            let gain = beyond.gain(problem, &problem.plates[id.0], tree, &locus.cells, indels);
+            let gain =
+                out_of_range.gain(problem, &problem.plates[id.0], tree, &locus.cells, indels);
             gain.inspect(|gain| sum += gain).is_some()
         });
         sum

@@ -1,37 +1,37 @@
-//! What warm-up learns about the stand-in: how fine it must be, how far it drifts from the exact
-//! density, and how long a block it can carry. It is frozen before the first draw.
+//! What warm-up learns about the surrogate: how fine it must be, how far it drifts from the exact
+//! density, and how long a subchain it can carry. It is frozen before the first draw.
 
 use crate::model::{Parameter, Root};
 use crate::moves::{Point, TREE_LENGTH, Tuning};
 use crate::notes::Notes;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::mismatch;
-use crate::sub_id::standin::{LUMPED, STATES};
+use crate::sub_id::surrogate::{LUMPED, STATES};
 use crate::tree::Tree;
 
 #[derive(Clone)]
-pub struct Correction {
-    /// The share of a full block's moves that a block makes.
+pub struct SurrogateTuning {
+    /// The share of a full subchain's moves that a subchain makes.
     pub effort: f64,
-    /// The states of M in the stand-in.
+    /// The states of M in the surrogate.
     pub states: usize,
     depth: f64,
-    /// The slope of the exact density less the stand-in, by least squares.
+    /// The slope of the exact density less the surrogate, by least squares.
     slope: Point,
     moments: [Point; TREE_LENGTH + 1],
     products: Point,
 }
 
-impl Default for Correction {
+impl Default for SurrogateTuning {
     fn default() -> Self {
         let (slope, moments, products) = Default::default();
         Self { effort: 1.0, states: 6, depth: 0.0, slope, moments, products }
     }
 }
 
-impl Correction {
-    /// What is added to the stand-in to cancel its drift.
-    pub fn at(&self, point: &Point) -> f64 {
+impl SurrogateTuning {
+    /// What is added to the surrogate to cancel its drift.
+    pub fn tilt(&self, point: &Point) -> f64 {
         point.iter().zip(self.slope).map(|(x, slope)| x * slope).sum()
     }
 
@@ -39,17 +39,17 @@ impl Correction {
         self.slope[TREE_LENGTH]
     }
 
-    /// Learns from a block that went from one point to another and whose log acceptance ratio,
-    /// after the correction, was `drift`.
-    pub fn learn_block(&mut self, from: &Point, to: &Point, drift: f64) {
-        let acceptance = if drift.is_nan() { 0.0 } else { drift.exp().min(1.0) };
+    /// Learns from a subchain that went from one point to another and whose log acceptance ratio,
+    /// after the correction, was `log_ratio`.
+    pub fn learn_subchain(&mut self, from: &Point, to: &Point, log_ratio: f64) {
+        let acceptance = if log_ratio.is_nan() { 0.0 } else { log_ratio.exp().min(1.0) };
         self.effort = (self.effort * (0.15 * (acceptance - 0.7)).exp()).clamp(0.03, 1.0);
-        if !drift.is_finite() {
+        if !log_ratio.is_finite() {
             return;
         }
         let mut change: Point = std::array::from_fn(|index| to[index] - from[index]);
         change[Parameter::EdgeMean as usize] = 0.0;
-        let response = drift.clamp(-2.0, 2.0) + self.at(&change);
+        let response = log_ratio.clamp(-2.0, 2.0) + self.tilt(&change);
         for ((moments, product), x) in self.moments.iter_mut().zip(&mut self.products).zip(change) {
             moments
                 .iter_mut()
@@ -60,7 +60,7 @@ impl Correction {
         // Gauss–Seidel steps on the normal equations, with a ridge penalty.
         for index in (0..5).flat_map(|_| 0..change.len()) {
             let (row, penalty) = (self.moments[index], 0.02);
-            let residual = self.products[index] - self.at(&row) - penalty * self.slope[index];
+            let residual = self.products[index] - self.tilt(&row) - penalty * self.slope[index];
             self.slope[index] += residual / (row[index] + penalty);
         }
     }

@@ -28,7 +28,8 @@ pub struct Edge<'a> {
 
 type States<S, const K: usize> = [[f32x16<S>; 2]; K];
 
-/// The transitions of Z, times `scale` and the chance of surviving an edge with `bands` on one side.
+/// The transitions of Z, times `scale` and the chance of surviving an edge with `bands` on one
+/// side.
 #[inline(always)]
 fn cutter_matrix<S: Simd>(
     simd: S,
