@@ -2,19 +2,19 @@
 //! the weights at the root are also the time that it is expected to spend in each state.
 
 use super::State;
-use super::process::{Process, Step, choose, note};
+use super::process::{FragmentProcess, Jump, choose, note};
 use crate::random::Random;
 use crate::sub_id::process::mismatch;
 
-impl Process<'_> {
+impl FragmentProcess<'_> {
     /// The ancestor, the edge's length and its indels, found by walking back from the root.
     pub fn attached_edge(
         &self,
         random: &mut Random,
         mean: f64,
         mut state: State,
-    ) -> Option<(State, f64, Vec<Step>)> {
-        let (mut age, mut steps) = (0.0, Vec::new());
+    ) -> Option<(State, f64, Vec<Jump>)> {
+        let (mut age, mut jumps) = (0.0, Vec::new());
         let substitutions = |mismatches| mismatch::rates(self.ends.bases, mismatches);
         loop {
             let (gain, lose) = substitutions(state.mismatches);
@@ -29,10 +29,10 @@ impl Process<'_> {
             let weight = |from| self.lookup.outside(self.tree.root, from);
             let options = sources.map(|(from, rate)| (Some(from), rate * weight(from)));
             let Some(before) = choose(random, options.chain(starting))? else {
-                let steps = steps.into_iter().rev().map(|(ago, change)| (age - ago, change));
-                return Some((state, age, steps.collect()));
+                let jumps = jumps.into_iter().rev().map(|(ago, change)| (age - ago, change));
+                return Some((state, age, jumps.collect()));
             };
-            note(&mut steps, age, before, Some(state));
+            note(&mut jumps, age, before, Some(state));
             state = before;
         }
     }

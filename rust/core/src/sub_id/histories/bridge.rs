@@ -2,7 +2,7 @@
 //! enough for every state. M changes independently, so a path chooses its M at the far end first.
 
 use super::State;
-use super::process::{Process, Step, choose, note};
+use super::process::{FragmentProcess, Jump, choose, note};
 use crate::random::Random;
 use crate::sub_id::exact::Table;
 use crate::sub_id::process::mismatch::{self, MAX_STATES};
@@ -12,7 +12,7 @@ const NEGLIGIBLE: f64 = 1e-16;
 
 /// An edge, with a table at one end to aim at.
 pub struct Bridge<'a> {
-    process: &'a Process<'a>,
+    process: &'a FragmentProcess<'a>,
     time: f64,
     pace: f64,
     mismatches: Box<[[f64; MAX_STATES]; MAX_STATES]>,
@@ -22,7 +22,7 @@ pub struct Bridge<'a> {
 
 impl<'a> Bridge<'a> {
     /// For `descend`, on the edge above `node`.
-    pub fn downward(process: &'a Process<'a>, node: usize) -> Self {
+    pub fn downward(process: &'a FragmentProcess<'a>, node: usize) -> Self {
         let (lookup, tree) = (process.lookup, process.tree);
         let seen = lookup.tabulate(|state| {
             if tree.is_tip(node) {
@@ -35,7 +35,7 @@ impl<'a> Bridge<'a> {
     }
 
     /// For `ascend`.
-    pub fn upward(process: &'a Process<'a>, node: usize) -> Self {
+    pub fn upward(process: &'a FragmentProcess<'a>, node: usize) -> Self {
         let (lookup, tree) = (process.lookup, process.tree);
         let (parent, sibling) = (tree.parent(node), tree.sibling(node));
         let weights = lookup.tabulate(|state| {
@@ -44,7 +44,7 @@ impl<'a> Bridge<'a> {
         Self::new(process, tree.length(node), weights, true)
     }
 
-    pub fn new(process: &'a Process<'a>, time: f64, table: Table, forward: bool) -> Self {
+    pub fn new(process: &'a FragmentProcess<'a>, time: f64, table: Table, forward: bool) -> Self {
         let (lookup, bases) = (process.lookup, process.ends.bases);
         let states = lookup.lengths().map(State::intact).flat_map(|state| [state, state.flipped()]);
         let pace = states.map(|state| process.leaving(state)).fold(0.0, f64::max);
@@ -67,7 +67,7 @@ impl<'a> Bridge<'a> {
         random: &mut Random,
         top: State,
         off_tables: &mut bool,
-    ) -> Option<(Option<State>, Vec<Step>)> {
+    ) -> Option<(Option<State>, Vec<Jump>)> {
         let process = self.process;
         let unseen =
             |table: &Table, state: Option<State>| state.map_or(1.0, |state| 1.0 - table.at(state));
@@ -75,7 +75,7 @@ impl<'a> Bridge<'a> {
             let condition = if *off_tables { 1.0 } else { unseen(table, Some(state)) };
             self.mismatches[top.mismatches][state.mismatches] * condition
         })?;
-        let (mut steps, mut clock) = (Vec::new(), 0.0);
+        let (mut jumps, mut clock) = (Vec::new(), 0.0);
         *off_tables |= !process.lookup.follows(state);
         for (time, table) in ticks {
             if *off_tables {
@@ -85,41 +85,41 @@ impl<'a> Bridge<'a> {
             let moves = process.targets(state, random).chain([staying]).collect::<Vec<_>>();
             let weighted = moves.into_iter().map(|(to, rate)| (to, rate * unseen(table, to)));
             let next = choose(random, weighted)?;
-            note(&mut steps, time, state, next);
-            let Some(next) = next else { return Some((None, steps)) };
+            note(&mut jumps, time, state, next);
+            let Some(next) = next else { return Some((None, jumps)) };
             (state, clock, *off_tables) = (next, time, !process.lookup.follows(next));
         }
         if !*off_tables {
-            return Some((Some(state), steps));
+            return Some((Some(state), jumps));
         }
         loop {
             clock += random.exponential() / process.leaving(state);
             if clock >= self.time {
-                return Some((Some(state), steps));
+                return Some((Some(state), jumps));
             }
             let moves = process.targets(state, random).collect::<Vec<_>>();
             let next = choose(random, moves.into_iter())?;
-            note(&mut steps, clock, state, next);
-            let Some(next) = next else { return Some((None, steps)) };
+            note(&mut jumps, clock, state, next);
+            let Some(next) = next else { return Some((None, jumps)) };
             state = next;
         }
     }
 
     /// The state at the top and the indels from there, given that no scored band is shown outside.
-    pub fn ascend(&self, random: &mut Random, foot: State) -> Option<(State, Vec<Step>)> {
+    pub fn ascend(&self, random: &mut Random, foot: State) -> Option<(State, Vec<Jump>)> {
         let (mut state, ticks) = self.ticks(random, foot, |table, state| {
             self.mismatches[state.mismatches][foot.mismatches] * table.at(state)
         })?;
-        let mut steps = Vec::new();
+        let mut jumps = Vec::new();
         for (ago, table) in ticks {
             let staying = (state, self.pace - self.process.leaving(state));
             let moves = self.process.sources(state).chain([staying]);
             let before = choose(random, moves.map(|(from, rate)| (from, rate * table.at(from))))?;
-            note(&mut steps, self.time - ago, before, Some(state));
+            note(&mut jumps, self.time - ago, before, Some(state));
             state = before;
         }
-        steps.reverse();
-        Some((state, steps))
+        jumps.reverse();
+        Some((state, jumps))
     }
 
     /// `start` with the M of the far end, and the time of each tick with the table just past it.

@@ -3,7 +3,7 @@
 
 use super::bridge::Bridge;
 use super::formulas::cutter_chance;
-use super::process::{Process, Step, choose};
+use super::process::{FragmentProcess, Jump, choose};
 use super::{History, KnownLocus, State};
 use crate::bits;
 use crate::error::{Error, require};
@@ -31,7 +31,7 @@ struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    fn new(process: &Process, known: &'a KnownLocus, mut random: Random) -> Self {
+    fn new(process: &FragmentProcess, known: &'a KnownLocus, mut random: Random) -> Self {
         let (nodes, labelled) = (process.tree.nodes.len(), process.problem.fragments.ends[1].bases);
         let mut end_regions = [labelled / 2, process.ends.bases - labelled / 2];
         end_regions.rotate_left(random.below(2));
@@ -48,9 +48,9 @@ impl<'a> Draft<'a> {
         (self.history.states[node], self.done[node]) = (state, true);
     }
 
-    fn record(&mut self, process: &Process, node: usize, top: State, steps: &[Step]) {
+    fn record(&mut self, process: &FragmentProcess, node: usize, top: State, jumps: &[Jump]) {
         let left = self.history.end_regions[0];
-        self.history.events[node] = process.place(&mut self.random, left, top.length, steps);
+        self.history.events[node] = process.place(&mut self.random, left, top.length, jumps);
     }
 
     fn try_to(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) {
@@ -58,7 +58,7 @@ impl<'a> Draft<'a> {
     }
 }
 
-impl Process<'_> {
+impl FragmentProcess<'_> {
     /// All the loci go over each edge together, so that its bridge is made once and not kept.
     pub fn complete<'k>(
         &self,
@@ -108,9 +108,9 @@ impl Process<'_> {
             let above =
                 (index > 0).then(|| draft.history.states[tree.parent(joint.node)]).flatten();
             let edge = above.map(|above| {
-                let step = |indel: &Indel| (f64::from(indel.at) * joint.time, Some(indel.size));
-                let steps: Vec<_> = joint.indels(&indels).iter().map(step).collect();
-                draft.record(self, joint.node, above, &steps);
+                let jump = |indel: &Indel| (f64::from(indel.at) * joint.time, Some(indel.size));
+                let jumps: Vec<_> = joint.indels(&indels).iter().map(jump).collect();
+                draft.record(self, joint.node, above, &jumps);
                 let events = &draft.history.events[joint.node];
                 (above, cutter_chance(cutters, joint.time, above, events))
             });
@@ -143,9 +143,9 @@ impl Process<'_> {
             for draft in drafts.iter_mut().filter(|draft| draft.top == node) {
                 draft.try_to(|draft| {
                     let bridge = bridge.get_or_insert_with(|| Bridge::upward(self, node));
-                    let (state, steps) =
+                    let (state, jumps) =
                         bridge.ascend(&mut draft.random, draft.history.states[node]?)?;
-                    draft.record(self, node, state, &steps);
+                    draft.record(self, node, state, &jumps);
                     draft.top = self.tree.parent(node);
                     draft.set(draft.top, Some(state));
                     Some(())
@@ -155,9 +155,9 @@ impl Process<'_> {
         let Some(mean) = self.attached_mean else { return };
         for draft in drafts {
             draft.try_to(|draft| {
-                let (ancestor, time, steps) =
+                let (ancestor, time, jumps) =
                     self.attached_edge(&mut draft.random, mean, draft.history.states[root]?)?;
-                draft.record(self, root, ancestor, &steps);
+                draft.record(self, root, ancestor, &jumps);
                 draft.history.ancestor = Some((ancestor, time));
                 Some(())
             });
@@ -172,9 +172,9 @@ impl Process<'_> {
                 draft.try_to(|draft| {
                     let bridge = bridge.get_or_insert_with(|| Bridge::downward(self, node));
                     draft.off_tables[node] = draft.off_tables[parent];
-                    let (state, steps) =
+                    let (state, jumps) =
                         bridge.descend(&mut draft.random, top, &mut draft.off_tables[node])?;
-                    draft.record(self, node, top, &steps);
+                    draft.record(self, node, top, &jumps);
                     draft.set(node, state);
                     let shows = |state| self.tree.is_tip(node) && self.is_scored(node, state);
                     (!state.is_some_and(shows)).then_some(())

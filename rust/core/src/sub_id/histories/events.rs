@@ -1,19 +1,19 @@
 //! The details of an event that its effect on the length leaves open (Table 2).
 
-use super::process::{Process, Step};
+use super::process::{FragmentProcess, Jump};
 use super::{Event, EventType};
 use crate::random::Random;
 
-impl Process<'_> {
+impl FragmentProcess<'_> {
     /// The events of an edge at whose top the intermediate region has `length` bases.
     pub fn place(
         &self,
         random: &mut Random,
         left: usize,
         mut length: i32,
-        steps: &[Step],
+        jumps: &[Jump],
     ) -> Vec<Event> {
-        let place = |&(time, change): &Step| {
+        let place = |&(time, change): &Jump| {
             let Some(change) = change else { return self.killing(random, time, left, length) };
             // Either way, there is one position for each link of the shorter fragment.
             let position = (left + random.below(length.min(length + change) as usize + 1)) as i64;
@@ -21,7 +21,7 @@ impl Process<'_> {
             length += change;
             Event { time, kind, position, length: change.abs().into() }
         };
-        steps.iter().map(place).collect()
+        jumps.iter().map(place).collect()
     }
 
     fn killing(&self, random: &mut Random, time: f64, left: usize, inner: i32) -> Event {

@@ -12,7 +12,7 @@ mod records;
 use std::collections::BTreeMap;
 
 pub use self::formulas::Formulas;
-use self::process::{Process, choose};
+use self::process::{FragmentProcess, choose};
 pub use self::records::{Event, EventType, Given, History, KnownLocus, State};
 use crate::error::{Error, require};
 use crate::model::{Kind, Parameters};
@@ -45,8 +45,9 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
         let mask = &problem.masks[mask];
         tables.compute(problem, mask, &tree, &parameters, Threads::ONE);
         for (kind, members) in kinds.iter().enumerate() {
-            let process =
-                |class| Process::new(problem, mask, &tree, &parameters, &tables, [class, kind]);
+            let process = |class| {
+                FragmentProcess::new(problem, mask, &tree, &parameters, &tables, [class, kind])
+            };
             let processes: Vec<_> = (0..problem.model.classes()).map(process).collect();
             let mut by_class = vec![Vec::new(); processes.len()];
             members.iter().for_each(|&index| by_class[class(&processes, &loci[index])].push(index));
@@ -60,8 +61,9 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
 }
 
 /// Draws a locus's class of switching.
-fn class(processes: &[Process], locus: &KnownLocus) -> usize {
-    let log_weight = |process: &Process| process.prune(locus).map_or(f64::MIN, |pruned| pruned.3);
+fn class(processes: &[FragmentProcess], locus: &KnownLocus) -> usize {
+    let log_weight =
+        |process: &FragmentProcess| process.prune(locus).map_or(f64::MIN, |pruned| pruned.3);
     let logs: Vec<_> = processes.iter().map(log_weight).collect();
     let best = logs.iter().copied().fold(f64::MIN, f64::max);
     let options = logs.iter().map(|log| (log - best).exp()).enumerate();

@@ -12,10 +12,10 @@ use crate::tree::Tree;
 const LONGEST: usize = 1_000_000;
 
 /// An indel before it has a position: its time and the change in N, or none for a killing.
-pub type Step = (f64, Option<i32>);
+pub type Jump = (f64, Option<i32>);
 
 /// What the loci with one mask, one class and one kind of end regions have in common.
-pub struct Process<'a> {
+pub struct FragmentProcess<'a> {
     pub problem: &'a Problem,
     pub mask: &'a Mask,
     pub tree: &'a Tree,
@@ -28,7 +28,7 @@ pub struct Process<'a> {
     pub attached_mean: Option<f64>,
 }
 
-impl<'a> Process<'a> {
+impl<'a> FragmentProcess<'a> {
     pub fn new(
         problem: &'a Problem,
         mask: &'a Mask,
@@ -106,9 +106,9 @@ pub fn choose<T>(random: &mut Random, options: impl Iterator<Item = (T, f64)>) -
 }
 
 /// Notes a move, unless it left N as it was.
-pub fn note(steps: &mut Vec<Step>, time: f64, from: State, to: Option<State>) {
+pub fn note(jumps: &mut Vec<Jump>, time: f64, from: State, to: Option<State>) {
     let change = to.map(|to| to.length - from.length);
     if change != Some(0) {
-        steps.push((time, change));
+        jumps.push((time, change));
     }
 }

@@ -27,7 +27,7 @@ fn value(state: State) -> f64 {
     Random::new(2 * state.length as u64 + u64::from(state.has_cutter), 0).uniform()
 }
 
-fn with_process(r: f64, check: impl FnOnce(&Process)) {
+fn with_process(r: f64, check: impl FnOnce(&FragmentProcess)) {
     let marker = |size| Marker { plate: 0, size, bands: vec![Some(true); 3] };
     let problem = Problem::new(Model::default(), vec![marker(50), marker(89)]).unwrap();
     let (parents, lengths) = (vec![3, 3, 4, 4], vec![0.01; 4]);
@@ -36,7 +36,7 @@ fn with_process(r: f64, check: impl FnOnce(&Process)) {
     let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem, &given));
     let (mask, mut tables) = (&problem.masks[0], Tables::default());
     tables.compute(&problem, mask, &tree, &parameters, Threads::ONE);
-    check(&Process::new(&problem, mask, &tree, &parameters, &tables, [0, 0]));
+    check(&FragmentProcess::new(&problem, mask, &tree, &parameters, &tables, [0, 0]));
 }
 
 #[test]

@@ -6,7 +6,7 @@
 //! the density; for any other history it is drawn afresh and cancels. A history with two strangers
 //! has density zero here, and is reached one node at a time.
 
-use super::detour::{Edge, Sizes};
+use super::detour::{BranchBridge, Sizes};
 use super::{Indel, Skeleton};
 use crate::random::Random;
 use crate::sub_id::process::Rates;
@@ -205,7 +205,7 @@ impl Bridges {
             }
             let [none, one, several] = row[self.chosen[index]];
             let (fewest, several) = (none + one * joint.time, several * joint.time * joint.time);
-            let edge = Edge {
+            let edge = BranchBridge {
                 from: self.candidates[from],
                 to: joint.length,
                 time: joint.time,

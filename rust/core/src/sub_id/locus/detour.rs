@@ -89,7 +89,7 @@ impl Detour<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Edge<'a> {
+pub struct BranchBridge<'a> {
     pub from: i32,
     pub to: i32,
     pub time: f64,
@@ -97,7 +97,7 @@ pub struct Edge<'a> {
     pub sizes: &'a Sizes,
 }
 
-impl Edge<'_> {
+impl BranchBridge<'_> {
     /// The chance of each indel beyond the second.
     fn further(self) -> f64 {
         (0.15 * self.rates.per_base() * f64::from(self.from + self.to + 2) * self.time).min(0.7)

@@ -20,7 +20,7 @@ pub struct SubchainScratch {
     pub(super) histories: Histories,
     pub(super) shift: Shift,
     /// The steps in the parameters that a subchain may make, in the order that they are drawn.
-    pub(super) steps: Vec<(rates::Step, f64)>,
+    pub(super) steps: Vec<(rates::RateMove, f64)>,
 }
 
 impl SubchainScratch {

@@ -16,7 +16,7 @@ const UNLISTED: f64 = 0.01;
 const GUESS: f32 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum PairMove {
     Link,
     Exchange,
     Cover,
@@ -25,12 +25,12 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Pair {
+pub struct MarkerPair {
     pub markers: [u16; 2],
-    pub kind: Kind,
+    pub kind: PairMove,
 }
 
-pub struct Pairs {
+pub struct MarkerPairs {
     /// For each listed pair, the acceptance probabilities and the work of its attempts, summed.
     record: Vec<[f32; 2]>,
     /// Built from the weights and the scan weights when first needed, and again when either
@@ -43,24 +43,24 @@ pub struct Pairs {
 
 struct Chooser {
     /// In ascending order.
-    pairs: Vec<Pair>,
+    pairs: Vec<MarkerPair>,
     chances: Vec<f64>,
     alias: WeightedAliasIndex<f64>,
 }
 
-fn list(plate: &Plate) -> Vec<Pair> {
+fn list(plate: &Plate) -> Vec<MarkerPair> {
     let (markers, mut pairs) = (plate.lengths.len(), Vec::new());
     let commonest = plate.carriers.iter().map(Vec::len).max().unwrap_or(0);
     for a in 0..markers {
-        let pair = |kind, b| Pair { kind, markers: [a as u16, b as u16] };
-        pairs.push(pair(Kind::Redundant, a));
+        let pair = |kind, b| MarkerPair { kind, markers: [a as u16, b as u16] };
+        pairs.push(pair(PairMove::Redundant, a));
         for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
-            pairs.push(pair(Kind::Cover, b));
+            pairs.push(pair(PairMove::Cover, b));
             if 3 * plate.carriers[b].len() > commonest || (a == b && plate.carriers[b].len() > 1) {
-                pairs.push(pair(Kind::TwoLocus, b));
+                pairs.push(pair(PairMove::TwoLocus, b));
             }
             if a <= b {
-                pairs.extend([pair(Kind::Link, b), pair(Kind::Exchange, b)]);
+                pairs.extend([pair(PairMove::Link, b), pair(PairMove::Exchange, b)]);
             }
         }
     }
@@ -70,25 +70,25 @@ fn list(plate: &Plate) -> Vec<Pair> {
 
 /// Whether one marker is one locus or two is what most holds the tree in place, and the more so if
 /// few other markers have its pattern. After warm-up, attaching does most of the work of linking.
-fn worth(plate: &Plate, Pair { kind, markers: [a, b] }: Pair, frozen: bool) -> f32 {
+fn worth(plate: &Plate, MarkerPair { kind, markers: [a, b] }: MarkerPair, frozen: bool) -> f32 {
     let rarity = (plate.alike[usize::from(a)] as f32).sqrt().recip();
     match kind {
-        Kind::TwoLocus if a == b => 20.0 * rarity,
-        Kind::Link if a == b => 6.0 * rarity,
-        Kind::Link if frozen => 0.3,
-        Kind::TwoLocus => 0.15,
-        Kind::Cover => 0.5,
+        PairMove::TwoLocus if a == b => 20.0 * rarity,
+        PairMove::Link if a == b => 6.0 * rarity,
+        PairMove::Link if frozen => 0.3,
+        PairMove::TwoLocus => 0.15,
+        PairMove::Cover => 0.5,
         _ => 1.0,
     }
 }
 
-impl Pairs {
+impl MarkerPairs {
     pub fn new(plate: &Plate) -> Self {
-        let guess = |pair: Pair| {
+        let guess = |pair: MarkerPair| {
             let [a, b] = pair.markers.map(|marker| plate.lengths[usize::from(marker)]);
             let rate = match pair.kind {
-                Kind::Link | Kind::Redundant => 0.03,
-                Kind::TwoLocus if a == b => 0.3,
+                PairMove::Link | PairMove::Redundant => 0.03,
+                PairMove::TwoLocus if a == b => 0.3,
                 _ => 0.003,
             };
             [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
@@ -102,7 +102,7 @@ impl Pairs {
     /// Tries each pair in proportion to the square root of its successes per unit of work, times
     /// what a success is worth.
     pub fn refit(&mut self, plate: &Plate) {
-        let weight = |(pair, &[accepted, work]): (Pair, &[f32; 2])| {
+        let weight = |(pair, &[accepted, work]): (MarkerPair, &[f32; 2])| {
             worth(plate, pair, self.frozen) * (accepted / work).sqrt()
         };
         self.weights = list(plate).into_iter().zip(&self.record).map(weight).collect();
@@ -120,7 +120,7 @@ impl Pairs {
 
     fn chooser(&mut self, plate: &Plate, scan_weights: &ScanWeights) -> &Chooser {
         self.chooser.get_or_insert_with(|| {
-            let weigh = |(Pair { markers: [a, b], .. }, &weight): (&Pair, &f32)| {
+            let weigh = |(MarkerPair { markers: [a, b], .. }, &weight): (&MarkerPair, &f32)| {
                 f64::from(weight)
                     * (scan_weights.share((*a).into()) + scan_weights.share((*b).into()))
             };
@@ -140,11 +140,14 @@ impl Pairs {
         plate: &Plate,
         scan_weights: &ScanWeights,
         random: &mut Random,
-    ) -> (Pair, Option<usize>) {
+    ) -> (MarkerPair, Option<usize>) {
         let markers = plate.lengths.len();
         if random.chance(UNLISTED) {
-            let kind = [Kind::Link, Kind::Cover][random.below(2)];
-            return (Pair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) }, None);
+            let kind = [PairMove::Link, PairMove::Cover][random.below(2)];
+            return (
+                MarkerPair { kind, markers: [(); 2].map(|()| random.below(markers) as u16) },
+                None,
+            );
         }
         let chooser = self.chooser(plate, scan_weights);
         let index = random.sample(&chooser.alias);
@@ -158,7 +161,8 @@ impl Pairs {
         scan_weights: &ScanWeights,
         markers: [usize; 2],
     ) -> f64 {
-        let pair = Pair { kind: Kind::Cover, markers: markers.map(|marker| marker as u16) };
+        let pair =
+            MarkerPair { kind: PairMove::Cover, markers: markers.map(|marker| marker as u16) };
         let Chooser { pairs, chances, .. } = self.chooser(plate, scan_weights);
         let listed = pairs.binary_search(&pair).map_or(0.0, |index| chances[index]);
         (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (plate.lengths.len() as f64).powi(2)

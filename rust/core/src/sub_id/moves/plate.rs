@@ -2,7 +2,7 @@
 //! whose end regions and histories are drawn given their cells.
 
 use super::cover::CHALLENGES;
-use super::pairs::{Kind, Pairs};
+use super::pairs::{MarkerPairs, PairMove};
 use super::partners::Partners;
 use super::scan_weights::ScanWeights;
 use super::two_locus::TwoLocusProposal;
@@ -32,7 +32,7 @@ const BURN_IN: u64 = 100;
 /// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
 pub struct PlateSampler {
     random: Random,
-    pairs: Pairs,
+    pairs: MarkerPairs,
     pub scan_weights: ScanWeights,
     partners: Partners,
     pub tally: Tally,
@@ -63,7 +63,7 @@ impl PlateSampler {
     pub fn new(plate: &Plate, random: Random) -> Self {
         Self {
             random,
-            pairs: Pairs::new(plate),
+            pairs: MarkerPairs::new(plate),
             scan_weights: ScanWeights::new(plate.lengths.len()),
             partners: Partners::new(plate),
             tally: Tally::default(),
@@ -116,7 +116,7 @@ pub struct PlateMoves<'a> {
     pub(super) random: &'a mut Random,
     pub(super) scratch: &'a mut Scratch,
     pub(super) tally: &'a mut Tally,
-    pub(super) pairs: &'a mut Pairs,
+    pub(super) pairs: &'a mut MarkerPairs,
     pub(super) scan_weights: &'a ScanWeights,
     pub(super) partners: &'a mut Partners,
     pub(super) visible: &'a mut f64,
@@ -195,16 +195,16 @@ impl<'a> PlateMoves<'a> {
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
             match pair.kind {
-                Kind::Link if plan.moves.has(Move::Split) => self.split_or_merge(a, b),
-                Kind::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
-                Kind::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
-                Kind::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
-                Kind::TwoLocus if plan.moves.has(Move::Twin) => self.update_two_loci(a, b),
+                PairMove::Link if plan.moves.has(Move::Split) => self.split_or_merge(a, b),
+                PairMove::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
+                PairMove::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
+                PairMove::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
+                PairMove::TwoLocus if plan.moves.has(Move::Twin) => self.update_two_loci(a, b),
                 _ => {}
             }
             if let (true, Some(index)) = (plan.adapting(), listed) {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
-                if pair.kind == Kind::Link && a != b {
+                if pair.kind == PairMove::Link && a != b {
                     self.partners.learn(self.plate, [a, b], self.outcome.0);
                 }
             }

@@ -7,7 +7,7 @@ use crate::sub_id::process::Rates;
 use crate::sub_id::state::State;
 
 #[derive(Clone, Copy)]
-pub enum Step {
+pub enum RateMove {
     /// A random step in one parameter.
     Single(Move, Parameter),
     /// To the far side of the parameter's conditional mode.
@@ -22,36 +22,36 @@ pub enum Step {
 
 /// The steps of a full subchain, each with its chance of being made. Random steps in μ and r are
 /// few because they undo the over-relaxations.
-const STEPS: &[(Step, f64)] = &[
-    (Step::OverRelaxation(Parameter::DeletionRate), 1.0),
-    (Step::OverRelaxation(Parameter::IndelR), 1.0),
-    (Step::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
-    (Step::Single(Move::IndelR, Parameter::IndelR), 0.4),
-    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
-    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
-    (Step::Single(Move::Insertion, Parameter::Insertion), 1.0),
-    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
-    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
-    (Step::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
-    (Step::TreeScale, 1.0),
-    (Step::TreeScale, 1.0),
-    (Step::TreeScale, 1.0),
-    (Step::Ridge, 0.8),
+const RATE_MOVES: &[(RateMove, f64)] = &[
+    (RateMove::OverRelaxation(Parameter::DeletionRate), 1.0),
+    (RateMove::OverRelaxation(Parameter::IndelR), 1.0),
+    (RateMove::Single(Move::DeletionRate, Parameter::DeletionRate), 0.4),
+    (RateMove::Single(Move::IndelR, Parameter::IndelR), 0.4),
+    (RateMove::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (RateMove::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (RateMove::Single(Move::Insertion, Parameter::Insertion), 1.0),
+    (RateMove::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (RateMove::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (RateMove::Single(Move::AncestorEdgeMean, Parameter::AncestorEdgeMean), 1.0),
+    (RateMove::TreeScale, 1.0),
+    (RateMove::TreeScale, 1.0),
+    (RateMove::TreeScale, 1.0),
+    (RateMove::Ridge, 0.8),
 ];
 
 /// The steps that switching adds.
-const SWITCHING_STEPS: &[(Step, f64)] = &[
-    (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
-    (Step::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
-    (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
-    (Step::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
-    (Step::Single(Move::RateShape, Parameter::RateShape), 1.0),
-    (Step::Single(Move::RateShape, Parameter::RateShape), 1.0),
-    (Step::SwitchingScale { keeps_indels: false }, 1.0),
-    (Step::SwitchingScale { keeps_indels: false }, 1.0),
-    (Step::SwitchingScale { keeps_indels: true }, 1.0),
-    (Step::Ridge, 1.0),
-    (Step::Ridge, 1.0),
+const SWITCHING_MOVES: &[(RateMove, f64)] = &[
+    (RateMove::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
+    (RateMove::Single(Move::SwitchingRate, Parameter::SwitchingRate), 1.0),
+    (RateMove::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
+    (RateMove::Single(Move::BandFrequency, Parameter::BandFrequency), 1.0),
+    (RateMove::Single(Move::RateShape, Parameter::RateShape), 1.0),
+    (RateMove::Single(Move::RateShape, Parameter::RateShape), 1.0),
+    (RateMove::SwitchingScale { keeps_indels: false }, 1.0),
+    (RateMove::SwitchingScale { keeps_indels: false }, 1.0),
+    (RateMove::SwitchingScale { keeps_indels: true }, 1.0),
+    (RateMove::Ridge, 1.0),
+    (RateMove::Ridge, 1.0),
 ];
 
 /// All that the rates need to know of the indels.
@@ -83,9 +83,9 @@ impl Subchain<'_> {
             counts.bases += f64::from(indel.size.abs());
         }
         let exposure = self.exposure();
-        self.scratch.steps.splice(.., STEPS.iter().copied());
+        self.scratch.steps.splice(.., RATE_MOVES.iter().copied());
         if self.problem.model.switching {
-            self.scratch.steps.extend(SWITCHING_STEPS);
+            self.scratch.steps.extend(SWITCHING_MOVES);
         }
         while !self.scratch.steps.is_empty() {
             let choice = self.mover.random.below(self.scratch.steps.len());
@@ -115,7 +115,7 @@ impl Subchain<'_> {
 
     fn propose_step(
         &mut self,
-        step: Step,
+        step: RateMove,
         counts: IndelCounts,
         exposure: f64,
     ) -> Option<(Move, Point)> {
@@ -123,16 +123,16 @@ impl Subchain<'_> {
             self.problem.prior.sampled(parameter).map(|_| Shift::along(parameter, 1.0))
         };
         let (kind, direction): (_, Point) = match step {
-            Step::TreeScale => (Move::TreeScale, Shift::scaling(1.0)),
-            Step::SwitchingScale { keeps_indels } => {
+            RateMove::TreeScale => (Move::TreeScale, Shift::scaling(1.0)),
+            RateMove::SwitchingScale { keeps_indels } => {
                 let mut direction = Shift::scaling(1.0);
                 direction[Parameter::SwitchingRate as usize] = -1.0;
                 direction[Parameter::DeletionRate as usize] = -f64::from(keeps_indels);
                 (Move::SwitchingScale, direction)
             }
-            Step::Ridge => (Move::Ridge, self.mover.tuning.ridge(&mut self.mover.random)?),
-            Step::Single(kind, parameter) => (kind, along(parameter)?),
-            Step::OverRelaxation(parameter) => {
+            RateMove::Ridge => (Move::Ridge, self.mover.tuning.ridge(&mut self.mover.random)?),
+            RateMove::Single(kind, parameter) => (kind, along(parameter)?),
+            RateMove::OverRelaxation(parameter) => {
                 let direction: Point = along(parameter)?;
                 let mode = self.conditional_mode(parameter, counts, exposure)?;
                 let size = 2.0 * (mode - self.point()[parameter as usize]);

@@ -21,7 +21,7 @@ pub const fn stride(states: usize) -> usize {
 
 /// An edge: its length, and its transitions of M by rows.
 #[derive(Clone, Copy)]
-pub struct Edge<'a> {
+pub struct Branch<'a> {
     pub time: f32,
     pub matrix: &'a [f32],
 }
@@ -80,7 +80,7 @@ fn mismatches<S: Simd, const K: usize>(
 pub fn from_tip<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Edge,
+    edge: Branch,
     tips: &[Tip],
     out: &mut [Lanes],
 ) {
@@ -102,7 +102,7 @@ pub fn from_tip<S: Simd, const K: usize>(
 pub fn from_children<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Edge,
+    edge: Branch,
     [a, b]: [&[Lanes]; 2],
     out: &mut [Lanes],
 ) {
@@ -136,7 +136,7 @@ pub fn from_children<S: Simd, const K: usize>(
 pub fn from_above<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Edge,
+    edge: Branch,
     [above, beside]: [&[Lanes]; 2],
     out: &mut [Lanes],
 ) {

@@ -13,7 +13,7 @@ mod lanes;
 
 use fearless_simd::dispatch;
 
-use self::kernels::{Edge, stride};
+use self::kernels::{Branch, stride};
 use self::lanes::{Layout, MAX_STATES};
 use crate::model::Parameters;
 use crate::simd::{Lanes, level};
@@ -251,7 +251,7 @@ impl Surrogate {
 }
 
 impl Transitions {
-    fn edge(&self) -> Edge<'_> {
-        Edge { time: self.time as f32, matrix: &self.matrix }
+    fn edge(&self) -> Branch<'_> {
+        Branch { time: self.time as f32, matrix: &self.matrix }
     }
 }

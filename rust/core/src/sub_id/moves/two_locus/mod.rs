@@ -8,7 +8,7 @@ mod process;
 
 use fearless_simd::{dispatch, f32x16, mask32x16, prelude::*};
 
-use self::process::{CLASSES, DORMANT, Edge, Locus, SHOWN};
+use self::process::{BranchChances, CLASSES, DORMANT, LocusLanes, SHOWN};
 pub use self::process::{Pace, Role};
 use crate::bits;
 use crate::random::Random;
@@ -59,7 +59,7 @@ pub struct TwoLocusProposal {
     pace: Pace,
     /// Children before parents.
     order: Vec<usize>,
-    edges: Vec<Edge>,
+    edges: Vec<BranchChances>,
     /// By node and state: the weights of what is below, at the node and at the top of its edge.
     below: Vec<Lanes>,
     above: Vec<Lanes>,
@@ -82,7 +82,7 @@ impl TwoLocusProposal {
     pub fn set_pace(&mut self, tree: &Tree, pace: Pace) {
         self.pace = pace;
         self.edges.clear();
-        self.edges.extend(tree.nodes.iter().map(|node| Edge::new(&pace, node.length)));
+        self.edges.extend(tree.nodes.iter().map(|node| BranchChances::new(&pace, node.length)));
     }
 
     /// Adds to `shown` the taxa in which each locus is drawn to show the marker.
@@ -153,8 +153,8 @@ impl TwoLocusProposal {
         roles: [Role; 2],
         column: Column,
     ) -> (Lanes, [[Lanes; 5]; 2]) {
-        let first = Locus::new(simd, &self.pace, roles[0], CLASSES);
-        let second = Locus::new(simd, &self.pace, roles[1], 1);
+        let first = LocusLanes::new(simd, &self.pace, roles[0], CLASSES);
+        let second = LocusLanes::new(simd, &self.pace, roles[1], 1);
         let zero = f32x16::splat(simd, 0.0);
         let (mut exponent, size) = (zero, A * B);
         for &node in &self.order {
@@ -230,7 +230,7 @@ impl TwoLocusProposal {
         role: Role,
         patterns: [Pattern; 2],
     ) -> f64 {
-        let (locus, zero) = (Locus::new(simd, &self.pace, role, 1), f32x16::splat(simd, 0.0));
+        let (locus, zero) = (LocusLanes::new(simd, &self.pace, role, 1), f32x16::splat(simd, 0.0));
         let (mut exponent, mut weights) = (zero, [zero; N]);
         for &node in &self.order {
             if tree.is_tip(node) {

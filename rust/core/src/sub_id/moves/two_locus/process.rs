@@ -104,7 +104,7 @@ impl Role<'_> {
 
 /// The chances along an edge that do not depend on the class.
 #[derive(Clone, Copy, Default)]
-pub struct Edge {
+pub struct BranchChances {
     time: f32,
     /// Of falling dormant, and of not doing so.
     lost: f32,
@@ -123,7 +123,7 @@ macro_rules! growth {
     }};
 }
 
-impl Edge {
+impl BranchChances {
     #[inline(always)]
     pub fn new(pace: &Pace, time: f64) -> Self {
         let time = time.min(10.0) as f32;
@@ -162,13 +162,13 @@ impl Edge {
 
 /// A locus, with a class in each lane.
 #[derive(Clone, Copy)]
-pub struct Locus<'a, S: Simd> {
+pub struct LocusLanes<'a, S: Simd> {
     role: Role<'a>,
     turnover: f32x16<S>,
     clear: f32x16<S>,
 }
 
-impl<'a, S: Simd> Locus<'a, S> {
+impl<'a, S: Simd> LocusLanes<'a, S> {
     /// Each class fills `run` lanes in turn.
     #[inline(always)]
     pub fn new(simd: S, pace: &Pace, role: Role<'a>, run: usize) -> Self {
@@ -178,16 +178,17 @@ impl<'a, S: Simd> Locus<'a, S> {
     }
 
     #[inline(always)]
-    pub fn mixed(&self, edge: &Edge) -> f32x16<S> {
+    pub fn mixed(&self, edge: &BranchChances) -> f32x16<S> {
         let grown = growth!((self.turnover * edge.time).min(100.0));
         (grown * reciprocal(grown + 1.0)).max(LEAST)
     }
 
-    /// From the weights at the bottom of an edge to those at the top: `Edge::row` for all states.
+    /// From the weights at the bottom of an edge to those at the top: `BranchChances::row` for all
+    /// states.
     #[inline(always)]
     pub fn lift<const N: usize>(
         &self,
-        edge: &Edge,
+        edge: &BranchChances,
         mixed: f32x16<S>,
         below: [f32x16<S>; N],
     ) -> [f32x16<S>; N] {
