@@ -32,14 +32,13 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
         threads: Threads::ONE,
     };
     (1..=100).for_each(|sweep| chain.advance(problem, Plan { sweep, ..plan }));
-    let state @ State { tree, parameters, plates } = &chain.state;
-    let loci = || {
-        problem
-            .plates
-            .iter()
-            .zip(plates)
-            .flat_map(|(plate, own)| own.loci.iter().map(move |locus| (plate, locus)))
-    };
+    let state @ State { tree, parameters, primer_pairs } = &chain.state;
+    let loci =
+        || {
+            problem.primer_pairs.iter().zip(primer_pairs).flat_map(|(primer_pair, own)| {
+                own.loci.iter().map(move |locus| (primer_pair, locus))
+            })
+        };
     let (mut tables, mut surrogate, mut pruner) =
         (Tables::default(), Surrogate::new(problem), Pruner::default());
     let (mut skeleton, mut pruning, mut bridges) =
@@ -50,11 +49,11 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
     for best in [true, false] {
         FORCED.set(Some(if best { Level::new() } else { Level::baseline() }));
         measure("Both passes of the tables", best, &mut || {
-            tables.compute(problem, &problem.masks[0], tree, parameters, Threads::ONE);
+            tables.compute(problem, &problem.ascertainments[0], tree, parameters, Threads::ONE);
         });
         measure("Exact weight of every locus", best, &mut || {
-            for (plate, locus) in loci() {
-                skeleton.span(plate, tree, &locus.cells);
+            for (primer_pair, locus) in loci() {
+                skeleton.span(primer_pair, tree, &locus.cells);
                 skeleton.attach(&locus.indels);
                 black_box(pruning.log_weight(
                     &tables,
@@ -66,9 +65,9 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             }
         });
         measure("A new history for every locus", best, &mut || {
-            for (plate, locus) in loci() {
+            for (primer_pair, locus) in loci() {
                 indels.clear();
-                skeleton.span(plate, tree, &locus.cells);
+                skeleton.span(primer_pair, tree, &locus.cells);
                 black_box(bridges.draw(&mut skeleton, &tables.rates(), &mut random, &mut indels));
             }
         });

@@ -1,7 +1,7 @@
 //! What a draw keeps of a state: its values and its loci.
 
 use super::locus::{Indel, Locus, Skeleton};
-use super::problem::{Plate, Problem};
+use super::problem::{PrimerPair, Problem};
 use super::state::State;
 use crate::bits;
 use crate::draw::{Draw, PackedLocus, VisibleLocus};
@@ -61,65 +61,78 @@ pub fn columns(problem: &Problem) -> Vec<&'static str> {
 
 pub fn keep(problem: &Problem, state: &State, random: &mut Random) -> Draw {
     Draw::new(&state.tree, values(problem, state, random), |number| {
-        let plates = problem.plates.iter().zip(&state.plates);
-        let loci = plates.flat_map(|(plate, own)| own.loci.iter().map(move |locus| (plate, locus)));
-        loci.map(|(plate, locus)| store(plate, locus, |node| number[node])).collect()
+        let primer_pairs = problem.primer_pairs.iter().zip(&state.primer_pairs);
+        let loci = primer_pairs
+            .flat_map(|(primer_pair, own)| own.loci.iter().map(move |locus| (primer_pair, locus)));
+        loci.map(|(primer_pair, locus)| store(primer_pair, locus, |node| number[node])).collect()
     })
 }
 
 /// A locus as it is stored, with its nodes renumbered.
-pub fn store(plate: &Plate, locus: &Locus, number: impl Fn(usize) -> usize) -> PackedLocus {
+pub fn store(
+    primer_pair: &PrimerPair,
+    locus: &Locus,
+    number: impl Fn(usize) -> usize,
+) -> PackedLocus {
     let cells = locus.cells.groups().map(|(marker, taxa)| {
-        let listed = if taxa == plate.present[marker] { &[] } else { taxa };
-        (plate.first + marker, bits::members(listed).collect())
+        let listed = if taxa == primer_pair.present[marker] { &[] } else { taxa };
+        (primer_pair.first + marker, bits::members(listed).collect())
     });
     let indels = locus.indels.iter().map(|indel| (number(indel.node), indel.at, indel.size));
     PackedLocus { both_labelled: locus.ends == 1, cells: cells.collect(), indels: indels.collect() }
 }
 
 /// The locus that was stored, not yet weighed.
-pub fn restore(plate: &Plate, stored: PackedLocus) -> Locus {
+pub fn restore(primer_pair: &PrimerPair, stored: PackedLocus) -> Locus {
     let indels = stored.indels.into_iter().map(|(node, at, size)| Indel { node, at, size });
     let mut locus =
         Locus { ends: stored.both_labelled.into(), indels: indels.collect(), ..Locus::default() };
-    locus.cells.clear(plate.present[0].len());
+    locus.cells.clear(primer_pair.present[0].len());
     for (marker, listed) in stored.cells {
-        let mut taxa = plate.present[marker - plate.first].clone();
+        let mut taxa = primer_pair.present[marker - primer_pair.first].clone();
         if !listed.is_empty() {
             taxa.fill(0);
             listed.into_iter().for_each(|taxon| bits::insert(&mut taxa, taxon));
         }
-        locus.cells.add(marker - plate.first, |word| taxa[word]);
+        locus.cells.add(marker - primer_pair.first, |word| taxa[word]);
     }
     locus
 }
 
 pub fn visible_loci(problem: &Problem, draw: &Draw) -> Vec<VisibleLocus> {
     let expand = |packed: PackedLocus| {
-        let plate = problem.markers[packed.cells[0].0].plate;
+        let primer_pair = problem.markers[packed.cells[0].0].plate;
         let both_labelled = packed.both_labelled;
-        let own = &problem.plates[plate];
+        let own = &problem.primer_pairs[primer_pair];
         let Locus { cells, ends, indels, .. } = restore(own, packed);
         let cells =
             bits::members(cells.taxa()).map(|taxon| (taxon, own.first + cells.marker_of(taxon)));
         let end_bases = problem.fragments.ends[ends].bases;
-        VisibleLocus { plate, end_bases, both_labelled, cells: cells.collect(), indels }
+        VisibleLocus {
+            plate: primer_pair,
+            end_bases,
+            both_labelled,
+            cells: cells.collect(),
+            indels,
+        }
     };
     draw.packed_loci().into_iter().map(expand).collect()
 }
 
 fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
-    let State { tree, parameters, plates } = state;
+    let State { tree, parameters, primer_pairs } = state;
     let (model, tree_length) = (&problem.model, tree.total_length());
     let (rates, prior, mut skeleton) =
         (model.rates(parameters), model.priors.loci, Skeleton::default());
     let mut log_density = state.log_weight(problem) + problem.prior.log_density(parameters, tree);
     let mut ancestral = 0;
-    for (plate, own) in problem.plates.iter().zip(plates).filter(|_| model.has_indels()) {
+    for (primer_pair, own) in
+        problem.primer_pairs.iter().zip(primer_pairs).filter(|_| model.has_indels())
+    {
         ancestral += prior.draw_ancestral(own.loci.len(), own.visible, random);
-        log_density += prior.log_count(plate.lengths.len(), own.loci.len());
+        log_density += prior.log_count(primer_pair.lengths.len(), own.loci.len());
         for locus in own.loci.iter().filter(|locus| !locus.indels.is_empty()) {
-            skeleton.span(plate, tree, &locus.cells);
+            skeleton.span(primer_pair, tree, &locus.cells);
             skeleton.attach(&locus.indels);
             log_density += skeleton.log_rates(&locus.indels, &rates);
         }

@@ -13,16 +13,17 @@ use crate::{bits, chain};
 /// For each branch's length and each interchange. Most end on the guide, and cost little.
 const REGRAFTS: f64 = 6.0;
 
-/// The cells of a plate that are unknown. Plates with the same mask share their tables.
+/// The cells of a primer pair that are unknown. Primer pairs with the same ascertainment share
+/// their tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mask {
+pub struct Ascertainment {
     /// The taxa that are unknown at every length.
     pub blank: Vec<u64>,
     /// The other unknown cells, by ascending length.
     pub cells: Vec<(i32, Vec<u64>)>,
 }
 
-impl Mask {
+impl Ascertainment {
     pub fn unknown(&self, length: i32) -> &[u64] {
         let found = self.cells.binary_search_by_key(&length, |(length, _)| *length);
         found.map_or(&self.blank, |index| &self.cells[index].1)
@@ -30,7 +31,7 @@ impl Mask {
 }
 
 #[derive(Clone, Debug)]
-pub struct Plate {
+pub struct PrimerPair {
     /// The number in the whole table of its first marker.
     pub first: usize,
     /// N for each marker.
@@ -40,7 +41,7 @@ pub struct Plate {
     pub carriers: Vec<Vec<usize>>,
     /// For each marker, how many in the whole table have the same taxa.
     pub alike: Vec<usize>,
-    pub mask: usize,
+    pub ascertainment: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -52,8 +53,8 @@ pub struct Problem {
     pub markers: Vec<Marker>,
     pub fragments: Fragments,
     pub taxa: usize,
-    pub plates: Vec<Plate>,
-    pub masks: Vec<Mask>,
+    pub primer_pairs: Vec<PrimerPair>,
+    pub ascertainments: Vec<Ascertainment>,
 }
 
 impl chain::Data for Problem {
@@ -105,24 +106,25 @@ impl Problem {
             markers: Vec::new(),
             fragments,
             taxa,
-            plates: Vec::new(),
-            masks: Vec::new(),
+            primer_pairs: Vec::new(),
+            ascertainments: Vec::new(),
         };
-        for plate in markers.chunk_by(|a, b| a.plate == b.plate) {
-            problem.add_plate(plate)?;
+        for primer_pair in markers.chunk_by(|a, b| a.plate == b.plate) {
+            problem.add_primer_pair(primer_pair)?;
         }
         let mut counts = BTreeMap::new();
-        for taxa in problem.plates.iter().flat_map(|plate| plate.present.clone()) {
+        for taxa in problem.primer_pairs.iter().flat_map(|primer_pair| primer_pair.present.clone())
+        {
             *counts.entry(taxa).or_insert(0) += 1;
         }
-        for plate in &mut problem.plates {
-            plate.alike = plate.present.iter().map(|taxa| counts[taxa]).collect();
+        for primer_pair in &mut problem.primer_pairs {
+            primer_pair.alike = primer_pair.present.iter().map(|taxa| counts[taxa]).collect();
         }
         Ok(problem)
     }
 
-    fn add_plate(&mut self, markers: &[Marker]) -> Result<(), Error> {
-        self.check_plate(markers)?;
+    fn add_primer_pair(&mut self, markers: &[Marker]) -> Result<(), Error> {
+        self.check_primer_pair(markers)?;
         let offset = self.model.protocol.size_offset;
         let lengths: Vec<i32> = markers.iter().map(|m| (m.size - offset) as i32).collect();
         let present: Vec<_> = markers.iter().map(|m| m.taxa_with(Some(true))).collect();
@@ -132,24 +134,28 @@ impl Problem {
         let mut blank = cells[0].1.clone();
         cells.iter().for_each(|(_, set)| bits::update(&mut blank, set, |a, b| a & b));
         cells.retain(|(_, set)| *set != blank);
-        let own = Mask { blank, cells };
-        let mask = self.masks.iter().position(|mask| *mask == own).unwrap_or_else(|| {
-            self.masks.push(own);
-            self.masks.len() - 1
-        });
-        self.plates.push(Plate {
+        let own = Ascertainment { blank, cells };
+        let ascertainment = self
+            .ascertainments
+            .iter()
+            .position(|ascertainment| *ascertainment == own)
+            .unwrap_or_else(|| {
+                self.ascertainments.push(own);
+                self.ascertainments.len() - 1
+            });
+        self.primer_pairs.push(PrimerPair {
             first: self.markers.len(),
             lengths,
             present,
             carriers,
             alike: Vec::new(),
-            mask,
+            ascertainment,
         });
         self.markers.extend_from_slice(markers);
         Ok(())
     }
 
-    fn check_plate(&self, markers: &[Marker]) -> Result<(), Error> {
+    fn check_primer_pair(&self, markers: &[Marker]) -> Result<(), Error> {
         let bands = |taxon| markers.iter().filter(|m| m.bands[taxon] == Some(true)).count();
         match self.model.priors.loci {
             _ if !self.model.has_indels() => Ok(()),
@@ -173,7 +179,7 @@ impl Problem {
         })
     }
 
-    /// The part of a plate's log density that depends on V, given its number of loci.
+    /// The part of a primer pair's log density that depends on V, given its number of loci.
     pub fn log_visibility(&self, loci: usize, visible: f64) -> f64 {
         if self.model.has_indels() {
             self.model.priors.loci.log_visibility(loci, visible)

@@ -4,25 +4,25 @@ use crate::bits;
 use crate::model::{LociPrior, Parameter, Parameters};
 use crate::random::Random;
 use crate::sub_id::locus::{Bridges, Locus, Skeleton};
-use crate::sub_id::moves::PlateSampler;
-use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::moves::PrimerPairSampler;
+use crate::sub_id::problem::{PrimerPair, Problem};
 use crate::sub_id::process::Rates;
 use crate::tree::Tree;
 
 pub struct State {
     pub tree: Tree,
     pub parameters: Parameters,
-    pub plates: Vec<PlateState>,
+    pub primer_pairs: Vec<PrimerPairState>,
 }
 
-/// A locus, by its plate and its index there.
+/// A locus, by its primer pair and its index there.
 pub type LocusId = (usize, usize);
 
-pub struct PlateState {
+pub struct PrimerPairState {
     pub loci: Vec<Locus>,
     /// V.
     pub visible: f64,
-    pub sampler: PlateSampler,
+    pub sampler: PrimerPairSampler,
 }
 
 impl State {
@@ -35,29 +35,37 @@ impl State {
         };
         let tree = problem.prior.tree.constraints.impose(tree, random);
         let rates = problem.model.rates(&parameters);
-        let plates = problem.plates.iter().map(|plate| {
+        let primer_pairs = problem.primer_pairs.iter().map(|primer_pair| {
             let loci = match problem.model.priors.loci {
                 LociPrior::Uniform { max }
-                    if problem.model.is_general() && max < plate.lengths.len() =>
+                    if problem.model.is_general() && max < primer_pair.lengths.len() =>
                 {
-                    packed_loci(plate, max, &tree, &rates, random)
+                    packed_loci(primer_pair, max, &tree, &rates, random)
                 }
-                _ => plate.present.iter().enumerate().map(single_locus).collect(),
+                _ => primer_pair.present.iter().enumerate().map(single_locus).collect(),
             };
-            PlateState { loci, visible: f64::NAN, sampler: PlateSampler::new(plate, random.fork()) }
+            PrimerPairState {
+                loci,
+                visible: f64::NAN,
+                sampler: PrimerPairSampler::new(primer_pair, random.fork()),
+            }
         });
-        Self { plates: plates.collect(), tree, parameters }
+        Self { primer_pairs: primer_pairs.collect(), tree, parameters }
     }
 
     pub fn loci(&self) -> impl Iterator<Item = &Locus> {
-        self.plates.iter().flat_map(|plate| &plate.loci)
+        self.primer_pairs.iter().flat_map(|primer_pair| &primer_pair.loci)
     }
 
     /// The log density of the loci, but for the rates of their indels and the count's own prior.
     pub fn log_weight(&self, problem: &Problem) -> f64 {
-        let visibility =
-            |plate: &PlateState| problem.log_visibility(plate.loci.len(), plate.visible);
-        self.loci().map(|locus| locus.log_weight).chain(self.plates.iter().map(visibility)).sum()
+        let visibility = |primer_pair: &PrimerPairState| {
+            problem.log_visibility(primer_pair.loci.len(), primer_pair.visible)
+        };
+        self.loci()
+            .map(|locus| locus.log_weight)
+            .chain(self.primer_pairs.iter().map(visibility))
+            .sum()
     }
 }
 
@@ -68,9 +76,9 @@ fn single_locus((marker, taxa): (usize, &Vec<u64>)) -> Locus {
     locus
 }
 
-/// At most `max` loci that cover a plate with more markers than that.
+/// At most `max` loci that cover a primer pair with more markers than that.
 fn packed_loci(
-    plate: &Plate,
+    primer_pair: &PrimerPair,
     max: usize,
     tree: &Tree,
     rates: &Rates,
@@ -78,8 +86,8 @@ fn packed_loci(
 ) -> Vec<Locus> {
     let mut loci = vec![Locus::default(); max];
     loci.iter_mut().for_each(|locus| locus.cells.clear(bits::words(tree.taxa())));
-    for (marker, carriers) in plate.carriers.iter().enumerate() {
-        let own = marker * max / plate.carriers.len();
+    for (marker, carriers) in primer_pair.carriers.iter().enumerate() {
+        let own = marker * max / primer_pair.carriers.len();
         for &taxon in carriers {
             let vacant = (0..max).filter(|&index| !bits::contains(loci[index].cells.taxa(), taxon));
             let index =
@@ -91,7 +99,7 @@ fn packed_loci(
     let rates = Rates { insertion: 1e-12, deletion: 1e-12, r: rates.r.min(0.01) };
     let (mut skeleton, mut bridges) = (Skeleton::default(), Bridges::default());
     for locus in &mut loci {
-        skeleton.span(plate, tree, &locus.cells);
+        skeleton.span(primer_pair, tree, &locus.cells);
         bridges.draw(&mut skeleton, &rates, random, &mut locus.indels);
     }
     loci

@@ -16,7 +16,7 @@ use crate::threads::Threads;
 const SWEEPS: usize = 3;
 
 /// Of the loci alone, which need no new tables. A sweep makes few attempts of some kinds.
-const PLATE_SWEEPS: usize = 10;
+const LOCUS_SWEEPS: usize = 10;
 
 fn statistics(problem: &Problem, state: &State) -> Statistics {
     let over_loci = |value: fn(&Locus) -> usize| state.loci().map(value).sum::<usize>() as f64;
@@ -38,7 +38,7 @@ fn statistics(problem: &Problem, state: &State) -> Statistics {
         ("last marker", over_loci(|locus| *locus.cells.markers().iter().max().unwrap())),
         ("indels", over_loci(|locus| locus.indels.len())),
         (
-            "edges with indels",
+            "branches with indels",
             over_loci(|locus| locus.indels.chunk_by(|a, b| a.node == b.node).count()),
         ),
         ("indel bases", indels().map(|indel| f64::from(indel.size.abs())).sum()),
@@ -80,8 +80,9 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
             (0..SWEEPS).for_each(|_| chain.advance(&problem, plan));
         } else {
             let (caches, state) = (Caches::of(&mut chain.caches, &problem), &mut chain.state);
-            for _ in 0..PLATE_SWEEPS {
-                caches.for_each_plate(&problem, state, Threads::ONE, |moves| moves.sweep(plan));
+            for _ in 0..LOCUS_SWEEPS {
+                caches
+                    .for_each_primer_pair(&problem, state, Threads::ONE, |moves| moves.sweep(plan));
             }
         }
         Some([before, statistics(&problem, &chain.state)])

@@ -1,11 +1,13 @@
 //! One Markov chain. A sweep is a subchain of moves of the tree and the rates, its exact
-//! correction, and then the moves of each plate's loci.
+//! correction, and then the moves of each primer pair's loci.
 
 use super::draw;
 use super::exact::Tables;
-use super::moves::{self, PlateMoves, PlateSampler, Subchain, SubchainScratch, SurrogateTuning};
+use super::moves::{
+    self, LocusMoves, PrimerPairSampler, Subchain, SubchainScratch, SurrogateTuning,
+};
 use super::problem::Problem;
-use super::state::{PlateState, State};
+use super::state::{PrimerPairState, State};
 use crate::chain::{self, Mover, Plan};
 use crate::draw::{Draw, Indel};
 use crate::model::Parameters;
@@ -30,7 +32,8 @@ const SEARCH_RATES: Moves = Moves::only(&[
     Move::RateShape,
 ]);
 
-/// Plates with different masks keep their own tables while taxa times masks stay below this.
+/// Primer pairs with different ascertainments keep their own tables while taxa times ascertainments
+/// stay below this.
 const KEPT_TABLES: usize = 1200;
 
 pub struct Chain {
@@ -44,7 +47,7 @@ pub struct Chain {
 
 struct Caches {
     subchain: SubchainScratch,
-    /// Tables, and the mask for which they hold at the current state.
+    /// Tables, and the ascertainment for which they hold at the current state.
     tables: Vec<(Tables, Option<usize>)>,
     backup: Backup,
 }
@@ -98,24 +101,44 @@ impl chain::Chain for Chain {
         self.state.parameters.store(&mut notes);
         self.mover.store(&mut notes);
         self.surrogate_tuning.store(&mut notes);
-        let plates =
-            problem.plates.iter().zip(&self.state.plates).map(|(plate, own)| stored::Plate {
-                loci: own.loci.iter().map(|locus| draw::store(plate, locus, |node| node)).collect(),
-                notes: own.sampler.store(),
+        let primer_pairs =
+            problem.primer_pairs.iter().zip(&self.state.primer_pairs).map(|(primer_pair, own)| {
+                stored::Plate {
+                    loci: own
+                        .loci
+                        .iter()
+                        .map(|locus| draw::store(primer_pair, locus, |node| node))
+                        .collect(),
+                    notes: own.sampler.store(),
+                }
             });
-        stored::Chain { nodes: self.state.tree.store(&mut notes), plates: plates.collect(), notes }
+        stored::Chain {
+            nodes: self.state.tree.store(&mut notes),
+            plates: primer_pairs.collect(),
+            notes,
+        }
     }
 
-    fn restore(problem: &Problem, stored::Chain { nodes, plates, notes }: stored::Chain) -> Self {
-        let plates = problem.plates.iter().zip(plates).map(|(plate, own)| PlateState {
-            loci: own.loci.into_iter().map(|locus| draw::restore(plate, locus)).collect(),
-            visible: f64::NAN,
-            sampler: PlateSampler::restore(plate, &own.notes),
-        });
+    fn restore(
+        problem: &Problem,
+        stored::Chain { nodes, plates: primer_pairs, notes }: stored::Chain,
+    ) -> Self {
+        let primer_pairs =
+            problem.primer_pairs.iter().zip(primer_pairs).map(|(primer_pair, own)| {
+                PrimerPairState {
+                    loci: own
+                        .loci
+                        .into_iter()
+                        .map(|locus| draw::restore(primer_pair, locus))
+                        .collect(),
+                    visible: f64::NAN,
+                    sampler: PrimerPairSampler::restore(primer_pair, &own.notes),
+                }
+            });
         let (tree, parameters) =
             (Tree::restore(&nodes, &notes), Parameters::restore(&problem.prior, &notes));
         let (mover, surrogate_tuning) = (Mover::restore(&notes), SurrogateTuning::restore(&notes));
-        let state = State { tree, parameters, plates: plates.collect() };
+        let state = State { tree, parameters, primer_pairs: primer_pairs.collect() };
         Self { state, mover, surrogate_tuning, weighed: false, caches: None }
     }
 }
@@ -160,18 +183,21 @@ impl Chain {
             caches.backup.restore(state);
             caches.forget_tables();
         }
-        caches.for_each_plate(problem, state, plan.threads, |moves| moves.sweep(plan));
-        state.plates.iter_mut().for_each(|plate| mover.tally.absorb(&mut plate.sampler.tally));
+        caches.for_each_primer_pair(problem, state, plan.threads, |moves| moves.sweep(plan));
+        state
+            .primer_pairs
+            .iter_mut()
+            .for_each(|primer_pair| mover.tally.absorb(&mut primer_pair.sampler.tally));
     }
 
     fn learn(&mut self, problem: &Problem, plan: Plan) {
-        let State { tree, parameters, plates } = &mut self.state;
+        let State { tree, parameters, primer_pairs } = &mut self.state;
         if plan.adapting() {
             self.mover.tuning.remember(point(&problem.prior, parameters, tree.total_length()));
             self.surrogate_tuning.learn_depth(problem, tree);
         }
-        for (plate, own) in problem.plates.iter().zip(plates) {
-            own.sampler.learn(plate, &own.loci, plan);
+        for (primer_pair, own) in problem.primer_pairs.iter().zip(primer_pairs) {
+            own.sampler.learn(primer_pair, &own.loci, plan);
         }
     }
 
@@ -185,8 +211,9 @@ impl Chain {
 impl Caches {
     fn of<'a>(caches: &'a mut Option<Box<Self>>, problem: &Problem) -> &'a mut Self {
         caches.get_or_insert_with(|| {
-            let masks = problem.masks.len();
-            let kept = if masks * problem.taxa <= KEPT_TABLES { masks } else { 1 };
+            let ascertainments = problem.ascertainments.len();
+            let kept =
+                if ascertainments * problem.taxa <= KEPT_TABLES { ascertainments } else { 1 };
             let tables = (0..kept).map(|_| Default::default()).collect();
             Box::new(Self {
                 subchain: SubchainScratch::new(problem),
@@ -197,34 +224,34 @@ impl Caches {
     }
 
     fn forget_tables(&mut self) {
-        self.tables.iter_mut().for_each(|(_, mask)| *mask = None);
+        self.tables.iter_mut().for_each(|(_, ascertainment)| *ascertainment = None);
     }
 
     fn weigh(&mut self, problem: &Problem, state: &mut State, threads: Threads) {
         self.forget_tables();
-        self.for_each_plate(problem, state, threads, |moves| moves.weigh(threads));
+        self.for_each_primer_pair(problem, state, threads, |moves| moves.weigh(threads));
     }
 
-    fn for_each_plate(
+    fn for_each_primer_pair(
         &mut self,
         problem: &Problem,
         state: &mut State,
         threads: Threads,
-        work: impl Fn(PlateMoves) + Sync,
+        work: impl Fn(LocusMoves) + Sync,
     ) {
-        let (State { tree, parameters, plates }, kept) = (state, self.tables.len());
-        for (index, mask) in problem.masks.iter().enumerate() {
+        let (State { tree, parameters, primer_pairs }, kept) = (state, self.tables.len());
+        for (index, ascertainment) in problem.ascertainments.iter().enumerate() {
             let (tables, holds) = &mut self.tables[index % kept];
             if holds.replace(index) != Some(index) {
-                tables.compute(problem, mask, tree, parameters, threads);
+                tables.compute(problem, ascertainment, tree, parameters, threads);
             }
             if threads.halted() {
                 return;
             }
-            threads.for_each(plates, |number, own| {
-                let plate = &problem.plates[number];
-                if plate.mask == index {
-                    work(PlateMoves::new(problem, plate, tree, tables, own));
+            threads.for_each(primer_pairs, |number, own| {
+                let primer_pair = &problem.primer_pairs[number];
+                if primer_pair.ascertainment == index {
+                    work(LocusMoves::new(problem, primer_pair, tree, tables, own));
                 }
             });
         }
@@ -236,7 +263,7 @@ impl Backup {
         self.tree.assign(&state.tree);
         self.parameters = state.parameters;
         self.visible.clear();
-        self.visible.extend(state.plates.iter().map(|plate| plate.visible));
+        self.visible.extend(state.primer_pairs.iter().map(|primer_pair| primer_pair.visible));
         self.loci.clear();
         self.loci.extend(state.loci().map(|locus| (locus.log_weight, locus.indels.len())));
         self.indels.clear();
@@ -247,12 +274,14 @@ impl Backup {
         state.tree.assign(&self.tree);
         state.parameters = self.parameters;
         state
-            .plates
+            .primer_pairs
             .iter_mut()
             .zip(&self.visible)
-            .for_each(|(plate, &visible)| plate.visible = visible);
-        let (loci, mut indels) =
-            (state.plates.iter_mut().flat_map(|plate| &mut plate.loci), self.indels.iter());
+            .for_each(|(primer_pair, &visible)| primer_pair.visible = visible);
+        let (loci, mut indels) = (
+            state.primer_pairs.iter_mut().flat_map(|primer_pair| &mut primer_pair.loci),
+            self.indels.iter(),
+        );
         for (locus, &(log_weight, count)) in loci.zip(&self.loci) {
             locus.log_weight = log_weight;
             locus.indels.clear();

@@ -46,7 +46,7 @@ fn without_loci_the_moves_of_the_tree_sample_the_heated_prior() {
     let problem = Problem::new(Model::default(), markers.collect()).unwrap();
     let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
     let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
-    chain.state.plates[0].loci.clear();
+    chain.state.primer_pairs[0].loci.clear();
     chain.weigh(&problem, Threads::ONE);
     let mut parsimony = Parsimony::new(&problem.markers);
     for heat in [0.0, 0.4] {
@@ -109,7 +109,7 @@ fn assert_samples_the_prior(clock: Clock, monophyletic: &[&[usize]]) {
     invariance::set_clock(&mut model, clock, 0.03);
     let problem = Problem::new(model, markers.clone()).unwrap();
     let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
-    chain.state.plates[0].loci.clear();
+    chain.state.primer_pairs[0].loci.clear();
     let measure = |parameters: &Parameters, tree: &Tree| {
         let mut all = invariance::of_tree(tree, &markers);
         all.extend(invariance::of_parameters(parameters));

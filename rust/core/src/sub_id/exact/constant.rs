@@ -1,6 +1,6 @@
 //! The loci that show one size in every scored taxon, which variable coding takes out of V.
 //!
-//! Their histories have no indel, or two that cancel on an edge or agree below the root; three or
+//! Their histories have no indel, or two that cancel on a branch or agree below the root; three or
 //! more are neglected. The log of their weight is nearly linear in the length, so most lengths are
 //! interpolated.
 
@@ -8,7 +8,7 @@ use super::weight::log_sum;
 use super::{Pruning, Tables};
 use crate::bits;
 use crate::sub_id::locus::Skeleton;
-use crate::sub_id::problem::{Mask, Problem};
+use crate::sub_id::problem::{Ascertainment, Problem};
 use crate::tree::Tree;
 
 /// A stretch of lengths is filled in from its ends and its middle if it is no wider than this, and
@@ -33,9 +33,15 @@ impl Constant {
         self.logs.iter().zip(&self.factors).map(|(log, factor)| log.exp() * factor)
     }
 
-    pub fn weigh(&mut self, tables: &Tables, problem: &Problem, mask: &Mask, tree: &Tree) {
+    pub fn weigh(
+        &mut self,
+        tables: &Tables,
+        problem: &Problem,
+        ascertainment: &Ascertainment,
+        tree: &Tree,
+    ) {
         let (first, last) = (problem.fragments.shortest, problem.fragments.longest);
-        let (rates, returns) = (tables.rates(), self.span(tables, tree, &mask.blank));
+        let (rates, returns) = (tables.rates(), self.span(tables, tree, &ascertainment.blank));
         self.factors.clear();
         self.factors.extend((first..=last).map(|length| 1.0 + returns * rates.round_trip(length)));
         self.logs.resize(self.factors.len(), 0.0);
@@ -58,7 +64,7 @@ impl Constant {
                 }
             }
         }
-        for (length, unknown) in &mask.cells {
+        for (length, unknown) in &ascertainment.cells {
             let (index, returns) = ((length - first) as usize, self.span(tables, tree, unknown));
             self.factors[index] = 1.0 + returns * rates.round_trip(*length);
             self.compute(tables, problem, index);

@@ -11,7 +11,7 @@ use super::{Class, Pruning, Tables, transform, with_chunks};
 use crate::bits;
 use crate::simd::{LANES, Lanes, level, splat_pair, swap_pairs};
 use crate::sub_id::locus::{Locus, Skeleton};
-use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::problem::{PrimerPair, Problem};
 use crate::tree::{NONE, Tree};
 
 /// For each node, a table over (N, M, Z) that is empty while it is zero.
@@ -19,7 +19,7 @@ type ByNode = Vec<Vec<Lanes>>;
 
 pub struct Expected<'a> {
     problem: &'a Problem,
-    plate: &'a Plate,
+    primer_pair: &'a PrimerPair,
     tree: &'a Tree,
     tables: &'a Tables,
     /// The likelihood of each subtree over that of the whole, summed over the loci within it.
@@ -33,11 +33,27 @@ pub struct Expected<'a> {
 }
 
 impl<'a> Expected<'a> {
-    /// The tables must hold for the tree and the plate's mask.
-    pub fn new(problem: &'a Problem, plate: &'a Plate, tree: &'a Tree, tables: &'a Tables) -> Self {
+    /// The tables must hold for the tree and the primer pair's ascertainment.
+    pub fn new(
+        problem: &'a Problem,
+        primer_pair: &'a PrimerPair,
+        tree: &'a Tree,
+        tables: &'a Tables,
+    ) -> Self {
         let [up, down] = [(); 2].map(|()| vec![Vec::new(); tree.nodes.len()]);
         let (skeleton, pruning, posteriors, scratch) = Default::default();
-        Self { problem, plate, tree, tables, up, down, skeleton, pruning, posteriors, scratch }
+        Self {
+            problem,
+            primer_pair,
+            tree,
+            tables,
+            up,
+            down,
+            skeleton,
+            pruning,
+            posteriors,
+            scratch,
+        }
     }
 
     /// The expected number of `loci` in each of `cells`, which are unknown lengths and taxa.
@@ -66,7 +82,7 @@ impl<'a> Expected<'a> {
     fn enter<S: Simd, const C: usize>(&mut self, simd: S, class: &Class, locus: &Locus) {
         let Self { problem, tables, skeleton, pruning, .. } = self;
         let (shared, own) = (&class.shared, &class.ends[locus.ends]);
-        skeleton.span(self.plate, self.tree, &locus.cells);
+        skeleton.span(self.primer_pair, self.tree, &locus.cells);
         skeleton.attach(&locus.indels);
         let whole = pruning.log_weight(tables, problem, skeleton, locus.ends, &locus.indels);
         let alone = std::slice::from_ref(class);

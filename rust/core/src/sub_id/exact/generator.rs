@@ -61,7 +61,7 @@ impl Generator {
         self.rows.len()
     }
 
-    /// Takes a function of the state at the bottom of an edge to its expectation at the top.
+    /// Takes a function of the state at the bottom of a branch to its expectation at the top.
     #[inline(always)]
     pub fn backward<S: Simd, const C: usize>(
         &self,
@@ -73,7 +73,7 @@ impl Generator {
         self.propagate::<S, C>(simd, 0, table, times, scratch);
     }
 
-    /// Takes weights of the state at the top of an edge to those at the bottom.
+    /// Takes weights of the state at the top of a branch to those at the bottom.
     #[inline(always)]
     pub fn forward<S: Simd, const C: usize>(
         &self,

@@ -82,7 +82,7 @@ impl Lookup<'_> {
         self.follows(state).then(|| (state.length - self.lengths().start()) as usize)
     }
 
-    /// The chance of a scored band below `node`, from a state at the top of its edge.
+    /// The chance of a scored band below `node`, from a state at the top of its branch.
     pub fn seen(self, node: usize, state: State) -> f64 {
         let Some(row) = self.row(state) else { return 0.0 };
         let (shared, own) = (&self.tables.shared, &self.tables.ends[self.ends]);

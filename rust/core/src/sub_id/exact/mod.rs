@@ -26,7 +26,7 @@ use self::passes::EndTables;
 pub use self::weight::Pruning;
 use crate::model::{Coding, Parameters};
 use crate::simd::{LANES, Lanes, level, splat_pair};
-use crate::sub_id::problem::{Mask, Plate, Problem};
+use crate::sub_id::problem::{Ascertainment, PrimerPair, Problem};
 use crate::sub_id::process::{Rates, Switching, mismatch};
 use crate::threads::Threads;
 use crate::tree::Tree;
@@ -68,7 +68,7 @@ struct Shared {
     chunks: usize,
     generator: Generator,
     order: Vec<usize>,
-    /// For each batch of tips and each length, the chance given Z at the top of a tip's edge that
+    /// For each batch of tips and each length, the chance given Z at the top of a tip's branch that
     /// N and Z allow a band at the bottom.
     tips: Vec<Lanes>,
 }
@@ -93,7 +93,7 @@ impl Tables {
     pub fn compute(
         &mut self,
         problem: &Problem,
-        mask: &Mask,
+        ascertainment: &Ascertainment,
         tree: &Tree,
         parameters: &Parameters,
         threads: Threads,
@@ -124,7 +124,7 @@ impl Tables {
         threads.for_each(&mut self.classes, |_, Class { shared, ends, scratch }| {
             shared.generator.set(fragments, &rates, shared.switching, first, last);
             tree.postorder(&mut shared.order);
-            shared.fill_tips(problem, mask, tree, scratch);
+            shared.fill_tips(problem, ascertainment, tree, scratch);
             threads.for_each(ends, |kind, tables| {
                 tables.compute(shared, problem, fragments.ends[kind], tree, parameters, threads);
             });
@@ -140,7 +140,7 @@ impl Tables {
         if problem.model.coding == Coding::Variable {
             let mut constant = std::mem::take(&mut self.constant);
             let first = self.row(fragments.shortest);
-            constant.weigh(self, problem, mask, tree);
+            constant.weigh(self, problem, ascertainment, tree);
             self.visible[first..]
                 .iter_mut()
                 .zip(constant.weights())
@@ -171,24 +171,31 @@ impl Tables {
 
     /// V. The substitution model conditions each marker at its own length; this is then their
     /// geometric mean.
-    pub fn visible(&self, problem: &Problem, plate: &Plate) -> f64 {
+    pub fn visible(&self, problem: &Problem, primer_pair: &PrimerPair) -> f64 {
         if problem.model.has_indels() {
             return self.visible.iter().sum();
         }
         let log = |&length: &i32| self.visible[self.row(length)].ln();
-        (plate.lengths.iter().map(log).sum::<f64>() / plate.lengths.len() as f64).exp()
+        (primer_pair.lengths.iter().map(log).sum::<f64>() / primer_pair.lengths.len() as f64).exp()
     }
 }
 
 impl Shared {
-    fn fill_tips(&mut self, problem: &Problem, mask: &Mask, tree: &Tree, scratch: &mut Vec<Lanes>) {
+    fn fill_tips(
+        &mut self,
+        problem: &Problem,
+        ascertainment: &Ascertainment,
+        tree: &Tree,
+        scratch: &mut Vec<Lanes>,
+    ) {
         let (first, count) = (self.generator.first, self.generator.len());
         let mut tips = std::mem::take(&mut self.tips);
         tips.clear();
         tips.resize(problem.taxa.div_ceil(PAIRS) * count, Lanes::ZERO);
         for (batch, rows) in tips.chunks_exact_mut(count).enumerate() {
             for length in problem.fragments.shortest..=problem.fragments.longest {
-                let unknown = mask.unknown(length)[batch * PAIRS / 64] >> (batch * PAIRS % 64);
+                let unknown =
+                    ascertainment.unknown(length)[batch * PAIRS / 64] >> (batch * PAIRS % 64);
                 for pair in 0..PAIRS {
                     rows[(length - first) as usize].0[2 * pair] = (!unknown >> pair & 1) as f32;
                 }
@@ -199,7 +206,7 @@ impl Shared {
         self.tips = tips;
     }
 
-    /// The edge lengths of a batch of tips, each in its pair of lanes.
+    /// The branch lengths of a batch of tips, each in its pair of lanes.
     fn tip_times(&self, tree: &Tree, batch: usize) -> Lanes {
         Lanes(std::array::from_fn(|lane| {
             let tip = batch * PAIRS + lane / 2;
@@ -207,7 +214,7 @@ impl Shared {
         }))
     }
 
-    /// An edge's length, or zero if so little survives it that its lengths cannot matter.
+    /// A branch's length, or zero if so little survives it that its lengths cannot matter.
     fn time_to_follow(&self, time: f64) -> f32 {
         if self.rates.constant(4) * time > 40.0 || time > 100.0 { 0.0 } else { time as f32 }
     }

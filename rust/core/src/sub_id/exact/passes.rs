@@ -12,10 +12,10 @@ use crate::tree::Tree;
 
 #[derive(Default)]
 pub struct EndTables {
-    /// Each edge's transitions of M and their transpose, times the chance of escaping the killing
+    /// Each branch's transitions of M and their transpose, times the chance of escaping the killing
     /// that does not depend on N.
     matrices: Vec<Lanes>,
-    /// For each inner node and length, the chance of a band below, from the top of its edge.
+    /// For each inner node and length, the chance of a band below, from the top of its branch.
     seen: Vec<Vec<Lanes>>,
     /// For each inner node and length, the weight of each state with no band outside its subtree.
     outside: Vec<Vec<Lanes>>,
@@ -98,7 +98,7 @@ impl EndTables {
         &self.matrices[(2 * node + usize::from(transposed)) * C * C * PAIRS..][..C * C * PAIRS]
     }
 
-    /// The chance of M = 0 at the bottom of an edge, from each state at the top.
+    /// The chance of M = 0 at the bottom of a branch, from each state at the top.
     #[inline(always)]
     pub fn to_match<const C: usize>(&self, node: usize) -> &[Lanes; C] {
         &self.matrix::<C>(node, false).as_chunks().0[0]
@@ -219,7 +219,7 @@ impl EndTables {
         self.tip_outside = tips;
     }
 
-    /// Applies an edge's transitions of M at every length.
+    /// Applies a branch's transitions of M at every length.
     #[inline(always)]
     pub fn mismatches<S: Simd, const C: usize>(
         &self,

@@ -6,7 +6,7 @@ use super::{PAIRS, Shared, fill_matrix, room, transform};
 use crate::simd::{Lanes, splat_pair, swap_pairs};
 use crate::sub_id::process::{Ends, Fragments, mismatch};
 
-/// The most events followed on the attached edge.
+/// The most events followed on the attached branch.
 const MAX_EVENTS: usize = 20_000;
 
 #[inline(always)]
@@ -31,8 +31,8 @@ pub fn stationary<S: Simd, const C: usize>(
     }
 }
 
-/// The state after an exponential edge of mean `edge_mean` from a perfect marker: the resolvent
-/// of the whole generator, summed over the number of events on the edge.
+/// The state after an exponential branch of mean `edge_mean` from a perfect marker: the resolvent
+/// of the whole generator, summed over the number of events on the branch.
 #[inline(always)]
 pub fn ancestor<S: Simd, const C: usize>(
     simd: S,

@@ -18,13 +18,13 @@ fn parameters() -> Parameters {
     parameters
 }
 
-/// A problem with one marker of 200 bp, and its tables on a tree of the given edge mean.
+/// A problem with one marker of 200 bp, and its tables on a tree of the given branch mean.
 fn tables(model: Model, edge_mean: f64) -> (Problem, Tree, Tables) {
     let bands = [true, false, true, false].map(Some).into();
     let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
     let (tree, mut tables) =
         (Tree::random(TAXA, edge_mean, &mut Random::new(2, 0)), Tables::default());
-    tables.compute(&problem, &problem.masks[0], &tree, &parameters(), Threads::ONE);
+    tables.compute(&problem, &problem.ascertainments[0], &tree, &parameters(), Threads::ONE);
     (problem, tree, tables)
 }
 
@@ -33,7 +33,7 @@ fn weight((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> f64 {
     let (mut cells, mut skeleton) = (Cells::default(), Skeleton::default());
     cells.clear(1);
     cells.add(0, |_| taxa);
-    skeleton.span(&problem.plates[0], tree, &cells);
+    skeleton.span(&problem.primer_pairs[0], tree, &cells);
     skeleton.attach(&[]);
     (0..2)
         .map(|ends| Pruning::default().log_weight(tables, problem, &skeleton, ends, &[]).exp())
@@ -51,7 +51,7 @@ fn without_indels_the_patterns_add_up_to_v_at_every_width() {
             let case = tables(model, edge_mean);
             assert_eq!(case.2.classes[0].shared.chunks, chunks);
             let sum: f64 = patterns.map(|taxa| weight(&case, taxa)).sum();
-            let visible = case.2.visible(&case.0, &case.0.plates[0]);
+            let visible = case.2.visible(&case.0, &case.0.primer_pairs[0]);
             assert!((sum / visible - 1.0).abs() < 1e-4, "{edge_mean}: {sum} is not {visible}");
         }
     }
@@ -74,7 +74,7 @@ fn every_instruction_set_gives_the_same_weights() {
         let mut model = Model { root: Root::Ancestor, ..Model::default() };
         model.protocol.size_range = Some([50, 625]);
         let case = tables(model, 0.02);
-        [weight(&case, 1), weight(&case, 5), case.2.visible(&case.0, &case.0.plates[0])]
+        [weight(&case, 1), weight(&case, 5), case.2.visible(&case.0, &case.0.primer_pairs[0])]
     };
     let mut levels = vec![Level::baseline()];
     #[cfg(target_arch = "x86_64")]
@@ -100,11 +100,13 @@ fn the_constant_loci_are_interpolated_closely() {
         let lengths = problem.fragments.shortest..=problem.fragments.longest;
         let cells = lengths.map(|length| (length, vec![0])).collect();
         let [filled, computed] =
-            [problem.masks[0].clone(), Mask { blank: vec![0], cells }].map(|mask| {
-                let mut constant = Constant::default();
-                constant.weigh(&tables, &problem, &mask, &tree);
-                constant.weights().collect::<Vec<_>>()
-            });
+            [problem.ascertainments[0].clone(), Ascertainment { blank: vec![0], cells }].map(
+                |ascertainment| {
+                    let mut constant = Constant::default();
+                    constant.weigh(&tables, &problem, &ascertainment, &tree);
+                    constant.weights().collect::<Vec<_>>()
+                },
+            );
         assert_ne!(filled, computed);
         for (filled, computed) in filled.into_iter().zip(computed) {
             assert!((filled / computed - 1.0).abs() < 1e-4, "{root:?}: {filled} is not {computed}");

@@ -135,7 +135,7 @@ pub(super) fn switching(classes: &[Class]) -> Lanes {
     rates
 }
 
-/// For each class, the chances that Z ends a joint's edge as 1 from 0 and as 0 from 1. Then the
+/// For each class, the chances that Z ends a joint's branch as 1 from 0 and as 0 from 1. Then the
 /// integral of N.
 #[inline(always)]
 pub(super) fn along<S: Simd>(
@@ -180,7 +180,7 @@ fn flips<S: Simd>(switching: f32x16<S>, cutters: Cutters, time: f64) -> f32x16<S
     expected * small.select(series, (-decay(x) + 1.0) * reciprocal(x))
 }
 
-/// Takes a function of Z at the bottom of an edge to its expectation at the top.
+/// Takes a function of Z at the bottom of a branch to its expectation at the top.
 #[inline(always)]
 pub(super) fn switch_back<S: Simd, const C: usize>(
     simd: S,

@@ -1,5 +1,5 @@
-//! The attached edge. An edge of exponential length is a process that stops at a constant rate, so
-//! the weights at the root are also the time that it is expected to spend in each state.
+//! The attached branch. A branch of exponential length is a process that stops at a constant rate,
+//! so the weights at the root are also the time that it is expected to spend in each state.
 
 use super::State;
 use super::process::{FragmentProcess, Jump, choose, note};
@@ -7,8 +7,8 @@ use crate::random::Random;
 use crate::sub_id::process::mismatch;
 
 impl FragmentProcess<'_> {
-    /// The ancestor, the edge's length and its indels, found by walking back from the root.
-    pub fn attached_edge(
+    /// The ancestor, the branch's length and its indels, found by walking back from the root.
+    pub fn attached_branch(
         &self,
         random: &mut Random,
         mean: f64,

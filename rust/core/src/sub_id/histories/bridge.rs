@@ -1,4 +1,4 @@
-//! Paths along one edge, by uniformisation: moves happen at the ticks of a clock that is fast
+//! Paths along one branch, by uniformisation: moves happen at the ticks of a clock that is fast
 //! enough for every state. M changes independently, so a path chooses its M at the far end first.
 
 use super::State;
@@ -10,7 +10,7 @@ use crate::sub_id::process::mismatch::{self, MAX_STATES};
 /// The chance of more ticks than are followed.
 const NEGLIGIBLE: f64 = 1e-16;
 
-/// An edge, with a table at one end to aim at.
+/// A branch, with a table at one end to aim at.
 pub struct Bridge<'a> {
     process: &'a FragmentProcess<'a>,
     time: f64,
@@ -21,7 +21,7 @@ pub struct Bridge<'a> {
 }
 
 impl<'a> Bridge<'a> {
-    /// For `descend`, on the edge above `node`.
+    /// For `descend`, on the branch above `node`.
     pub fn downward(process: &'a FragmentProcess<'a>, node: usize) -> Self {
         let (lookup, tree) = (process.lookup, process.tree);
         let seen = lookup.tabulate(|state| {
@@ -141,7 +141,7 @@ impl<'a> Bridge<'a> {
         Some((state, times.into_iter().zip(tables).collect()))
     }
 
-    /// The table as seen from the other end of the edge.
+    /// The table as seen from the other end of the branch.
     #[cfg(test)]
     pub fn propagated(&self, state: State) -> f64 {
         self.terms.iter().map(|(chance, table)| chance * table.at(state)).sum()

@@ -1,5 +1,5 @@
 //! The rest of each locus's history: the nodes that join its bands, the path up from them, and
-//! then the edges with no band below.
+//! then the branches with no band below.
 
 use super::bridge::Bridge;
 use super::formulas::cutter_chance;
@@ -59,7 +59,7 @@ impl<'a> Draft<'a> {
 }
 
 impl FragmentProcess<'_> {
-    /// All the loci go over each edge together, so that its bridge is made once and not kept.
+    /// All the loci go over each branch together, so that its bridge is made once and not kept.
     pub fn complete<'k>(
         &self,
         loci: impl Iterator<Item = &'k KnownLocus>,
@@ -107,7 +107,7 @@ impl FragmentProcess<'_> {
         for (index, joint) in skeleton.joints.iter().enumerate() {
             let above =
                 (index > 0).then(|| draft.history.states[tree.parent(joint.node)]).flatten();
-            let edge = above.map(|above| {
+            let branch = above.map(|above| {
                 let jump = |indel: &Indel| (f64::from(indel.at) * joint.time, Some(indel.size));
                 let jumps: Vec<_> = joint.indels(&indels).iter().map(jump).collect();
                 draft.record(self, joint.node, above, &jumps);
@@ -117,7 +117,7 @@ impl FragmentProcess<'_> {
             let mut state = State::intact(joint.length);
             if joint.free {
                 let mismatches = mismatch::transitions::<MAX_STATES>(self.ends.bases, joint.time);
-                let from_above = |state: State| match edge {
+                let from_above = |state: State| match branch {
                     None => self.lookup.outside(joint.node, state),
                     Some((above, cutter)) => {
                         mismatches[above.mismatches][state.mismatches]
@@ -135,7 +135,7 @@ impl FragmentProcess<'_> {
         Some(())
     }
 
-    /// A parent's number exceeds its children's, so each locus meets its edges in turn.
+    /// A parent's number exceeds its children's, so each locus meets its branches in turn.
     fn ascend(&self, drafts: &mut [&mut Draft]) {
         let root = self.tree.root;
         for node in 0..root {
@@ -156,7 +156,7 @@ impl FragmentProcess<'_> {
         for draft in drafts {
             draft.try_to(|draft| {
                 let (ancestor, time, jumps) =
-                    self.attached_edge(&mut draft.random, mean, draft.history.states[root]?)?;
+                    self.attached_branch(&mut draft.random, mean, draft.history.states[root]?)?;
                 draft.record(self, root, ancestor, &jumps);
                 draft.history.ancestor = Some((ancestor, time));
                 Some(())

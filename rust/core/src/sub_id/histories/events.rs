@@ -5,7 +5,7 @@ use super::{Event, EventType};
 use crate::random::Random;
 
 impl FragmentProcess<'_> {
-    /// The events of an edge at whose top the intermediate region has `length` bases.
+    /// The events of a branch at whose top the intermediate region has `length` bases.
     pub fn place(
         &self,
         random: &mut Random,

@@ -1,4 +1,4 @@
-//! What needs only the protocol and the rates: the density of an edge, and the indels' share.
+//! What needs only the protocol and the rates: the density of a branch, and the indels' share.
 
 use super::{Event, EventType, State};
 use crate::error::{Error, require};
@@ -15,7 +15,7 @@ impl Formulas {
         Fragments::new(&Model { protocol, ..Model::default() }, sizes).map(Self)
     }
 
-    /// Of the events on an edge: equation 8, or 9 if one kills. Given the state at the `foot`,
+    /// Of the events on a branch: equation 8, or 9 if one kills. Given the state at the `foot`,
     /// of its M and Z too: equation 10.
     pub fn edge_log_density(
         &self,
@@ -59,7 +59,7 @@ impl Formulas {
     }
 }
 
-/// The chance of a cutter at the foot of an edge, with the length in force between its events.
+/// The chance of a cutter at the foot of a branch, with the length in force between its events.
 pub(super) fn cutter_chance(
     cutters: impl Fn(i32) -> Cutters,
     time: f64,
@@ -70,7 +70,7 @@ pub(super) fn cutter_chance(
     pieces(time, top.length, events).fold(u8::from(top.has_cutter).into(), after)
 }
 
-/// N and how long it lasts, up to a killing or the foot of the edge.
+/// N and how long it lasts, up to a killing or the foot of the branch.
 fn pieces(time: f64, length: i32, events: &[Event]) -> impl Iterator<Item = (i32, f64)> {
     let (mut now, mut events) = (Some((length, 0.0)), events.iter());
     std::iter::from_fn(move || {

@@ -30,23 +30,34 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
     require(matches!(model.kind, Kind::SubId | Kind::Substitution), "the model has no loci")?;
     let problem = &Problem::new(model.clone(), markers.to_vec())?;
     let (tree, parameters) = (tree(problem, given)?, parameters(problem, given));
-    let mut by_mask: BTreeMap<_, [Vec<usize>; 2]> = BTreeMap::new();
+    let mut by_ascertainment: BTreeMap<_, [Vec<usize>; 2]> = BTreeMap::new();
     for (index, locus) in loci.iter().enumerate() {
         let on_tree = !locus.bands.is_empty()
             && locus.bands.iter().all(|band| tree.is_tip(band.0))
             && locus.indels.iter().all(|indel| indel.0 < tree.root);
-        require(on_tree && locus.plate < problem.plates.len(), "a locus is not of this table")?;
-        let kinds = by_mask.entry(problem.plates[locus.plate].mask).or_default();
+        require(
+            on_tree && locus.plate < problem.primer_pairs.len(),
+            "a locus is not of this table",
+        )?;
+        let kinds =
+            by_ascertainment.entry(problem.primer_pairs[locus.plate].ascertainment).or_default();
         kinds[usize::from(locus.both_labelled)].push(index);
     }
     let (mut tables, mut histories) = (Tables::default(), BTreeMap::new());
     let _flush = FlushSubnormals::new();
-    for (mask, kinds) in by_mask {
-        let mask = &problem.masks[mask];
-        tables.compute(problem, mask, &tree, &parameters, Threads::ONE);
+    for (ascertainment, kinds) in by_ascertainment {
+        let ascertainment = &problem.ascertainments[ascertainment];
+        tables.compute(problem, ascertainment, &tree, &parameters, Threads::ONE);
         for (kind, members) in kinds.iter().enumerate() {
             let process = |class| {
-                FragmentProcess::new(problem, mask, &tree, &parameters, &tables, [class, kind])
+                FragmentProcess::new(
+                    problem,
+                    ascertainment,
+                    &tree,
+                    &parameters,
+                    &tables,
+                    [class, kind],
+                )
             };
             let processes: Vec<_> = (0..problem.model.classes()).map(process).collect();
             let mut by_class = vec![Vec::new(); processes.len()];
@@ -71,8 +82,11 @@ fn class(processes: &[FragmentProcess], locus: &KnownLocus) -> usize {
 }
 
 fn tree(problem: &Problem, given: &Given) -> Result<Tree, Error> {
-    let edges = 2 * problem.taxa - 2;
-    require(given.parents.len() == edges && given.lengths.len() == edges, "edges are missing")?;
+    let branches = 2 * problem.taxa - 2;
+    require(
+        given.parents.len() == branches && given.lengths.len() == branches,
+        "edges are missing",
+    )?;
     Tree::from_edges(given.parents.iter().copied().zip(given.lengths.iter().copied()))
         .ok_or_else(|| Error("the parents do not make a tree".into()))
 }

@@ -4,7 +4,7 @@ use super::State;
 use crate::model::{Parameter, Parameters, Root};
 use crate::random::Random;
 use crate::sub_id::exact::{Lookup, Tables};
-use crate::sub_id::problem::{Mask, Problem};
+use crate::sub_id::problem::{Ascertainment, Problem};
 use crate::sub_id::process::{Ends, Rates};
 use crate::tree::Tree;
 
@@ -14,10 +14,10 @@ const LONGEST: usize = 1_000_000;
 /// An indel before it has a position: its time and the change in N, or none for a killing.
 pub type Jump = (f64, Option<i32>);
 
-/// What the loci with one mask, one class and one kind of end regions have in common.
+/// What the loci with one ascertainment, one class and one kind of end regions have in common.
 pub struct FragmentProcess<'a> {
     pub problem: &'a Problem,
-    pub mask: &'a Mask,
+    pub ascertainment: &'a Ascertainment,
     pub tree: &'a Tree,
     pub lookup: Lookup<'a>,
     /// g, under switching.
@@ -31,7 +31,7 @@ pub struct FragmentProcess<'a> {
 impl<'a> FragmentProcess<'a> {
     pub fn new(
         problem: &'a Problem,
-        mask: &'a Mask,
+        ascertainment: &'a Ascertainment,
         tree: &'a Tree,
         parameters: &Parameters,
         tables: &'a Tables,
@@ -43,7 +43,7 @@ impl<'a> FragmentProcess<'a> {
             problem.model.multipliers(parameters).nth(class).filter(|_| problem.model.switching);
         let attached_mean = (problem.model.root == Root::Ancestor)
             .then_some(parameters[Parameter::AncestorEdgeMean]);
-        Self { problem, mask, tree, lookup, multiplier, ends, rates, attached_mean }
+        Self { problem, ascertainment, tree, lookup, multiplier, ends, rates, attached_mean }
     }
 
     /// Whether the table would have a band for this state at a tip.
@@ -51,7 +51,7 @@ impl<'a> FragmentProcess<'a> {
         let fragments = &self.problem.fragments;
         state == State::intact(state.length)
             && (fragments.shortest..=fragments.longest).contains(&state.length)
-            && !crate::bits::contains(self.mask.unknown(state.length), tip)
+            && !crate::bits::contains(self.ascertainment.unknown(state.length), tip)
     }
 
     fn flip_rate(&self, from: State) -> f64 {

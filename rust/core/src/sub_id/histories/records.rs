@@ -49,7 +49,7 @@ impl EventType {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
-    /// From the top of the edge.
+    /// From the top of the branch.
     pub time: f64,
     pub kind: EventType,
     /// The link where it starts. Link 0 is just ahead of the fragment.
@@ -57,7 +57,7 @@ pub struct Event {
     pub length: i64,
 }
 
-/// Everything that happened to one locus, by node. The root's edge is the attached edge.
+/// Everything that happened to one locus, by node. The root's branch is the attached branch.
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     /// R_L and R_R.
@@ -65,7 +65,7 @@ pub struct History {
     /// g under switching, and the rates of hiding and of returning that it adds to those of Z.
     pub multiplier: Option<f64>,
     pub switching: [f64; 2],
-    /// The state at the top of the attached edge, and its length.
+    /// The state at the top of the attached branch, and its length.
     pub ancestor: Option<(State, f64)>,
     /// None once the fragment has been killed.
     pub states: Vec<Option<State>>,
@@ -88,7 +88,7 @@ pub struct KnownLocus {
     pub both_labelled: bool,
     /// The taxon and the N of each scored band.
     pub bands: Vec<(usize, i32)>,
-    /// The fields of each [`Indel`](crate::Indel) on the edges that join the bands.
+    /// The fields of each [`Indel`](crate::Indel) on the branches that join the bands.
     pub indels: Vec<(usize, f32, i32)>,
     /// Its history depends on this and not on the other loci that are completed with it.
     pub seed: u64,

@@ -34,9 +34,9 @@ fn with_process(r: f64, check: impl FnOnce(&FragmentProcess)) {
     let values = [("insertion_ratio", 0.6), ("deletion_rate", 0.5), ("indel_r", r)];
     let given = Given { parents, lengths, values: values.map(|(k, v)| (k.to_owned(), v)).into() };
     let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem, &given));
-    let (mask, mut tables) = (&problem.masks[0], Tables::default());
-    tables.compute(&problem, mask, &tree, &parameters, Threads::ONE);
-    check(&FragmentProcess::new(&problem, mask, &tree, &parameters, &tables, [0, 0]));
+    let (ascertainment, mut tables) = (&problem.ascertainments[0], Tables::default());
+    tables.compute(&problem, ascertainment, &tree, &parameters, Threads::ONE);
+    check(&FragmentProcess::new(&problem, ascertainment, &tree, &parameters, &tables, [0, 0]));
 }
 
 #[test]

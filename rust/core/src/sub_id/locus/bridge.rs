@@ -1,8 +1,8 @@
 //! Proposes the indels on a skeleton, given its fixed lengths, and gives the proposal's density.
 //!
 //! The free nodes take their lengths from a few candidates, by pruning: the fixed lengths, and one
-//! stranger drawn at random. Each edge is then bridged between its two lengths. The stranger is an
-//! auxiliary variable. A history that uses it determines it, and its probability is then part of
+//! stranger drawn at random. Each branch is then bridged between its two lengths. The stranger is
+//! an auxiliary variable. A history that uses it determines it, and its probability is then part of
 //! the density; for any other history it is drawn afresh and cancels. A history with two strangers
 //! has density zero here, and is reached one node at a time.
 
@@ -205,7 +205,7 @@ impl Bridges {
             }
             let [none, one, several] = row[self.chosen[index]];
             let (fewest, several) = (none + one * joint.time, several * joint.time * joint.time);
-            let edge = BranchBridge {
+            let branch = BranchBridge {
                 from: self.candidates[from],
                 to: joint.length,
                 time: joint.time,
@@ -215,15 +215,15 @@ impl Bridges {
             if let Source::Draw(random, indels) = &mut source {
                 let (start, many) =
                     (indels.len() as u32, random.uniform() * (fewest + several) < several);
-                if many || edge.from != edge.to {
-                    edge.draw(joint.node, many, random, indels)?;
+                if many || branch.from != branch.to {
+                    branch.draw(joint.node, many, random, indels)?;
                 }
                 joint.indels = [start, indels.len() as u32];
             }
             density.times(match (joint.indels[1] - joint.indels[0], &source) {
                 (..2, _) => fewest,
-                (_, Source::Draw(_, indels)) => several * edge.density(joint.indels(indels)),
-                (_, Source::Given(indels)) => several * edge.density(joint.indels(indels)),
+                (_, Source::Draw(_, indels)) => several * branch.density(joint.indels(indels)),
+                (_, Source::Given(indels)) => several * branch.density(joint.indels(indels)),
             });
         }
         density.times(if stranger { 1.0 / self.boost } else { 1.0 });

@@ -23,7 +23,7 @@ impl Cells {
         &self.sets[..self.words]
     }
 
-    /// The markers shown, numbered within the plate.
+    /// The markers shown, numbered within the primer pair.
     #[inline]
     pub fn markers(&self) -> &[usize] {
         &self.markers

@@ -1,4 +1,4 @@
-//! The indels that lead from one length to another along one edge.
+//! The indels that lead from one length to another along one branch.
 
 use super::Indel;
 use crate::random::Random;

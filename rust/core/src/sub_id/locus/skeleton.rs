@@ -1,12 +1,12 @@
-//! The edges that join a locus's bands, or those of them that lie in a region.
+//! The branches that join a locus's bands, or those of them that lie in a region.
 
 use super::{Cells, Indel, Locus};
 use crate::bits;
-use crate::sub_id::problem::Plate;
+use crate::sub_id::problem::PrimerPair;
 use crate::sub_id::process::Rates;
 use crate::tree::{NONE, Region, Tree};
 
-/// A node of the skeleton with the edge above it. The first has no edge.
+/// A node of the skeleton with the branch above it. The first has no branch.
 #[derive(Clone, Copy, Debug)]
 pub struct Joint {
     pub node: usize,
@@ -19,7 +19,7 @@ pub struct Joint {
     pub length: i32,
     /// Whether a new history may choose another length here.
     pub free: bool,
-    /// Where the edge's indels start and end in their list.
+    /// Where the branch's indels start and end in their list.
     pub indels: [u32; 2],
 }
 
@@ -40,8 +40,8 @@ pub struct Skeleton {
 
 impl Skeleton {
     /// The whole skeleton, with the lengths at its tips.
-    pub fn span(&mut self, plate: &Plate, tree: &Tree, cells: &Cells) {
-        self.span_taxa(tree, cells.taxa(), |tip| plate.lengths[cells.marker_of(tip)]);
+    pub fn span(&mut self, primer_pair: &PrimerPair, tree: &Tree, cells: &Cells) {
+        self.span_taxa(tree, cells.taxa(), |tip| primer_pair.lengths[cells.marker_of(tip)]);
     }
 
     pub fn span_taxa(&mut self, tree: &Tree, taxa: &[u64], length: impl Fn(usize) -> i32) {
@@ -50,16 +50,21 @@ impl Skeleton {
     }
 
     /// The length that a locus has above a region, if its skeleton enters the region from there.
-    pub fn length_above(plate: &Plate, tree: &Tree, locus: &Locus, region: &Region) -> Option<i32> {
+    pub fn length_above(
+        primer_pair: &PrimerPair,
+        tree: &Tree,
+        locus: &Locus,
+        region: &Region,
+    ) -> Option<i32> {
         let (top, taxa) = (region.top(), locus.cells.taxa());
         let enters = !bits::is_subset(taxa, tree.clade(top));
-        enters.then(|| locus.length_at(plate, tree, tree.parent(top)))
+        enters.then(|| locus.length_at(primer_pair, tree, tree.parent(top)))
     }
 
     /// The part within a region that the skeleton crosses, with the lengths around it.
     pub fn span_region(
         &mut self,
-        plate: &Plate,
+        primer_pair: &PrimerPair,
         tree: &Tree,
         locus: &Locus,
         region: &Region,
@@ -89,7 +94,7 @@ impl Skeleton {
             taxa,
             top,
             |node| region.is_inner(node),
-            |node| locus.length_at(plate, tree, node),
+            |node| locus.length_at(primer_pair, tree, node),
         );
     }
 
@@ -133,13 +138,14 @@ impl Skeleton {
         }
     }
 
-    /// Reads a history: finds each edge's indels, and the lengths at the free nodes.
+    /// Reads a history: finds each branch's indels, and the lengths at the free nodes.
     pub fn attach(&mut self, indels: &[Indel]) {
         self.joints.iter_mut().for_each(|joint| joint.indels = [0; 2]);
         let mut start = 0;
-        for edge in indels.chunk_by(|a, b| a.node == b.node) {
-            let (index, end) = (self.index[edge[0].node], start + edge.len() as u32);
-            if index > 0 && self.joints.get(index).is_some_and(|joint| joint.node == edge[0].node) {
+        for branch in indels.chunk_by(|a, b| a.node == b.node) {
+            let (index, end) = (self.index[branch[0].node], start + branch.len() as u32);
+            if index > 0 && self.joints.get(index).is_some_and(|joint| joint.node == branch[0].node)
+            {
                 self.joints[index].indels = [start, end];
             }
             start = end;
@@ -156,7 +162,7 @@ impl Skeleton {
     }
 
     /// The log of the product of the attached indels' rates. Each is taken times the length of
-    /// its edge, because times are stored as fractions.
+    /// its branch, because times are stored as fractions.
     pub fn log_rates(&self, indels: &[Indel], rates: &Rates) -> f64 {
         if indels.is_empty() {
             return 0.0;

@@ -7,21 +7,21 @@
 //! A host that shares a marker with another locus may show it in the very taxa that are to join.
 //! It then gives those cells up, and in the reverse it fills the gap that is left.
 
-use super::{Move, PlateMoves};
+use super::{LocusMoves, Move};
 use crate::bits;
 use crate::sub_id::locus::Cells;
-use crate::sub_id::problem::Plate;
+use crate::sub_id::problem::PrimerPair;
 
 /// The odds that a gap is filled with a marker that could fill it, against leaving it open.
 const FILLING: f64 = 4.0;
 
-impl PlateMoves<'_> {
+impl LocusMoves<'_> {
     pub(super) fn attach_or_detach(&mut self) {
         // μ and r wait for the links of all markers, and not only of the slow ones.
         let marker = if self.random.chance(0.5) {
             self.scan_weights.choose(self.random)
         } else {
-            self.random.below(self.plate.lengths.len())
+            self.random.below(self.primer_pair.lengths.len())
         };
         let index = self.any_showing(marker);
         if self.loci[index].cells.markers().len() > 1 {
@@ -40,13 +40,13 @@ impl PlateMoves<'_> {
                 .cells
                 .add(own, |word| taxa[word]);
         }
-        let (gap, plate) = (leaving.cells.taxa(), self.plate);
-        let mut fillers = fillers(plate, &host.cells, gap);
+        let (gap, primer_pair) = (leaving.cells.taxa(), self.primer_pair);
+        let mut fillers = fillers(primer_pair, &host.cells, gap);
         let total = 1.0 + FILLING * fillers.clone().count() as f64;
         let filler = fillers.nth((self.random.uniform() * total / FILLING) as usize);
         drop(fillers);
         if let Some(filler) = filler {
-            host.cells.add(filler, |word| gap[word] & plate.present[filler][word]);
+            host.cells.add(filler, |word| gap[word] & primer_pair.present[filler][word]);
         }
         let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
         let hastings = (self.chance_of_host(marker, &self.scratch.fresh[0].cells) / chance).ln();
@@ -66,7 +66,7 @@ impl PlateMoves<'_> {
             return;
         }
         drop(overlapping);
-        let total = 1.0 + FILLING * fillers(self.plate, cells, gap).count() as f64;
+        let total = 1.0 + FILLING * fillers(self.primer_pair, cells, gap).count() as f64;
         let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
         let hastings = (chance / self.chance_of_host(marker, cells)).ln();
         self.clear_fresh();
@@ -86,6 +86,14 @@ impl PlateMoves<'_> {
 }
 
 /// The markers of a locus that the table has in some of the taxa of a gap.
-fn fillers(plate: &Plate, cells: &Cells, gap: &[u64]) -> impl Iterator<Item = usize> + Clone {
-    cells.markers().iter().copied().filter(|&marker| bits::intersects(&plate.present[marker], gap))
+fn fillers(
+    primer_pair: &PrimerPair,
+    cells: &Cells,
+    gap: &[u64],
+) -> impl Iterator<Item = usize> + Clone {
+    cells
+        .markers()
+        .iter()
+        .copied()
+        .filter(|&marker| bits::intersects(&primer_pair.present[marker], gap))
 }

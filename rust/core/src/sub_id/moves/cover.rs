@@ -1,6 +1,6 @@
 //! Moves that add or drop cells which other loci show too, and that the table therefore hides.
 
-use super::{Move, PlateMoves};
+use super::{LocusMoves, Move};
 use crate::bits;
 use crate::sub_id::locus::Cells;
 use crate::tree::NONE;
@@ -24,7 +24,7 @@ fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>)
     if loci > 1.0 { sum / loci } else { 0.0 }
 }
 
-impl PlateMoves<'_> {
+impl LocusMoves<'_> {
     pub(super) fn challenge_cover(&mut self) {
         let marker = self.scan_weights.choose(self.random);
         if self.scratch.showing[marker].len() > 1 {
@@ -44,7 +44,7 @@ impl PlateMoves<'_> {
             return 0.0;
         }
         let listed = (1.0 - CHALLENGES)
-            * self.pairs.chance_of_cover(self.plate, self.scan_weights, [anchor, marker]);
+            * self.pairs.chance_of_cover(self.primer_pair, self.scan_weights, [anchor, marker]);
         let challenged = CHALLENGES * self.scan_weights.share(marker);
         let others = self.scratch.showing[marker].iter().filter(|&&index| index != replaced);
         let [before, after] = [&self.loci[replaced], &self.scratch.fresh[0]].map(|own| {
@@ -60,7 +60,7 @@ impl PlateMoves<'_> {
     pub(super) fn cover(&mut self, anchor: usize, marker: usize) {
         let kept = self.carrier(anchor);
         let index = self.owner(anchor, kept);
-        let (cells, present) = (&self.loci[index].cells, &self.plate.present[marker]);
+        let (cells, present) = (&self.loci[index].cells, &self.primer_pair.present[marker]);
         let open = &mut self.scratch.taxa;
         open.clear();
         open.extend(cells.taxa().iter().map(|word| !word));
@@ -95,7 +95,7 @@ impl PlateMoves<'_> {
 
     /// Whether a locus shows all of a marker's cells in a clade, and others show them too.
     pub(super) fn can_drop(&self, index: usize, marker: usize, clade: &[u64]) -> bool {
-        let (mut all, present) = (true, &self.plate.present[marker]);
+        let (mut all, present) = (true, &self.primer_pair.present[marker]);
         for (word, cells) in clade.iter().zip(present).map(|(a, b)| a & b).enumerate() {
             let mut shown = [0; 2];
             for &other in &self.scratch.showing[marker] {
@@ -109,7 +109,8 @@ impl PlateMoves<'_> {
 
     /// Adds or removes a locus whose cells are those of one marker in a clade.
     pub(super) fn birth_or_death(&mut self, marker: usize) {
-        let (tip, tree, present) = (self.carrier(marker), self.tree, &self.plate.present[marker]);
+        let (tip, tree, present) =
+            (self.carrier(marker), self.tree, &self.primer_pair.present[marker]);
         let covering = self.covering(marker, tip).count() as f64;
         if self.random.chance(0.5) {
             let mut node = if self.random.chance(WHOLE) { tree.root } else { tip };
@@ -132,7 +133,7 @@ impl PlateMoves<'_> {
     fn birth_probability(&self, marker: usize, tip: usize, taxa: &[u64]) -> f64 {
         let (mut reaching, mut probability) = (1.0 - WHOLE, 0.0);
         for node in self.tree.lineage(tip) {
-            if bits::meet_in(self.tree.clade(node), &self.plate.present[marker], taxa) {
+            if bits::meet_in(self.tree.clade(node), &self.primer_pair.present[marker], taxa) {
                 probability += if node == self.tree.root {
                     reaching + WHOLE
                 } else {

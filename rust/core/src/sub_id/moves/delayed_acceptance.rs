@@ -106,14 +106,14 @@ impl Subchain<'_> {
         let SubchainScratch { proposal_likelihood, surrogate, out_of_range, histories, .. } =
             &mut *self.scratch;
         proposal_likelihood::prepare(proposal_likelihood, problem, self.state, &plan);
-        let State { tree, parameters, plates } = &mut *self.state;
+        let State { tree, parameters, primer_pairs } = &mut *self.state;
         out_of_range.set_parameters(&problem.model, parameters);
-        histories.index(tree, plates);
+        histories.index(tree, primer_pairs);
         let (surrogate_tuning, proposed, current) =
             (self.surrogate_tuning, self.current, &mut self.current);
         let target = Loci {
             problem,
-            plates,
+            primer_pairs,
             rates,
             surrogate_tuning,
             surrogate,

@@ -1,7 +1,7 @@
-//! A locus's history given its cells: the whole of it, or the edges around one node.
+//! A locus's history given its cells: the whole of it, or the branches around one node.
 
-use super::plate::Scratch;
-use super::{Move, Moves, PlateMoves};
+use super::primer_pair::Scratch;
+use super::{LocusMoves, Move, Moves};
 use crate::bits;
 use crate::sub_id::locus::{Indel, Skeleton};
 use crate::sub_id::problem::Problem;
@@ -13,7 +13,7 @@ const UNIFORM: f64 = 0.3;
 /// The share of proposals for a locus of one size that look for indels. Few of those loci have any.
 const DETOURS: f64 = 0.125;
 
-impl PlateMoves<'_> {
+impl LocusMoves<'_> {
     /// Moves the history of a locus, at one node or as a whole.
     pub(super) fn update_history(&mut self, index: usize, moves: Moves) {
         let (locus, indels) = (&self.loci[index], self.problem.model.has_indels());
@@ -24,7 +24,7 @@ impl PlateMoves<'_> {
         } else if moves.has(Move::LocusHistory) {
             let before = self.importance(index);
             let cells = &self.loci[index].cells;
-            self.scratch.skeleton.span(self.plate, self.tree, cells);
+            self.scratch.skeleton.span(self.primer_pair, self.tree, cells);
             let log_ratio = self.draw_history(0, cells.markers().len()) - before;
             let accepted = self.random.accept(log_ratio);
             self.tally.count(Move::LocusHistory, accepted);
@@ -44,7 +44,7 @@ impl PlateMoves<'_> {
             if locus.indels.is_empty() || !plain.is_finite() {
                 return plain - (1.0 - bridging).max(f64::MIN_POSITIVE).ln();
             }
-            skeleton.span(self.plate, self.tree, &locus.cells);
+            skeleton.span(self.primer_pair, self.tree, &locus.cells);
             skeleton.attach(&locus.indels);
             plain + skeleton.log_rates(&locus.indels, &self.rates)
                 - bridges.log_density(skeleton, &self.rates, self.random, &locus.indels)
@@ -84,12 +84,13 @@ impl PlateMoves<'_> {
         std::mem::swap(locus, fresh);
     }
 
-    /// Redraws the length at one node with its edges.
+    /// Redraws the length at one node with its branches.
     fn update_node(&mut self, index: usize) {
         let Scratch { skeleton, bridges, pruning, region, fresh: [fresh, _], nodes, .. } =
             &mut *self.scratch;
-        let (plate, tree, rates, locus) = (self.plate, self.tree, &self.rates, &self.loci[index]);
-        skeleton.span(plate, tree, &locus.cells);
+        let (primer_pair, tree, rates, locus) =
+            (self.primer_pair, self.tree, &self.rates, &self.loci[index]);
+        skeleton.span(primer_pair, tree, &locus.cells);
         nodes.clear();
         nodes.extend(skeleton.joints.iter().filter(|joint| joint.free).map(|joint| joint.node));
         let node = if self.random.chance(UNIFORM) {
@@ -105,11 +106,11 @@ impl PlateMoves<'_> {
         }
         region.select_lineage(tree, node, node);
         skeleton.span_region(
-            plate,
+            primer_pair,
             tree,
             locus,
             region,
-            Skeleton::length_above(plate, tree, locus, region),
+            Skeleton::length_above(primer_pair, tree, locus, region),
         );
         skeleton.attach(&locus.indels);
         let before = skeleton.log_rates(&locus.indels, rates)
@@ -123,7 +124,7 @@ impl PlateMoves<'_> {
             return;
         }
         let after = skeleton.log_rates(&fresh.indels, rates) - proposal;
-        skeleton.span(plate, tree, &locus.cells);
+        skeleton.span(primer_pair, tree, &locus.cells);
         skeleton.attach(&fresh.indels);
         (fresh.ends, fresh.log_importance) = (locus.ends, None);
         fresh.log_weight =

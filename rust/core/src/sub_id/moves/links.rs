@@ -3,13 +3,13 @@
 //! Each starts from two anchor cells and a locus that shows each. The number of loci that show an
 //! anchor does not change, so the chance of those choices cancels.
 
-use super::plate::Scratch;
-use super::{Move, PlateMoves};
+use super::primer_pair::Scratch;
+use super::{LocusMoves, Move};
 use crate::bits;
 use crate::sub_id::locus::Cells;
 use crate::tree::Tree;
 
-/// The chances that a split goes by marker, and cell by cell. Otherwise it cuts an edge.
+/// The chances that a split goes by marker, and cell by cell. Otherwise it cuts a branch.
 const BY_MARKER: f64 = 0.8;
 const BY_CELL: f64 = 0.02;
 
@@ -24,7 +24,7 @@ impl Anchors {
         if self.markers[0] == self.markers[1] { 0.0 } else { BY_MARKER }
     }
 
-    /// The nodes below the edges between the two taxa, each with whether it is above the second.
+    /// The nodes below the branches between the two taxa, each with whether it is above the second.
     fn path(self, tree: &Tree) -> impl Iterator<Item = (usize, bool)> + Clone {
         let side = move |second: bool| {
             let (own, other) = (self.taxa[usize::from(second)], self.taxa[usize::from(!second)]);
@@ -44,20 +44,20 @@ impl Anchors {
             probability +=
                 self.by_marker() * halves(parts[0].markers().len() + parts[1].markers().len());
         }
-        let (mut edges, mut cuts) = (0.0, 0.0);
+        let (mut branches, mut cuts) = (0.0, 0.0);
         for (node, second) in self.path(tree) {
             let (inside, outside) = (parts[usize::from(second)], parts[usize::from(!second)]);
             let clade = tree.clade(node);
-            edges += 1.0;
+            branches += 1.0;
             cuts += f64::from(
                 bits::is_subset(inside.taxa(), clade) && !bits::intersects(outside.taxa(), clade),
             );
         }
-        probability + (1.0 - self.by_marker() - BY_CELL) * cuts / edges
+        probability + (1.0 - self.by_marker() - BY_CELL) * cuts / branches
     }
 }
 
-impl PlateMoves<'_> {
+impl LocusMoves<'_> {
     fn anchors(&mut self, a: usize, b: usize) -> (Anchors, [usize; 2]) {
         let taxa = [self.carrier(a), self.carrier(b)];
         (Anchors { markers: [a, b], taxa }, [self.owner(a, taxa[0]), self.owner(b, taxa[1])])

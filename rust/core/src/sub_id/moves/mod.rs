@@ -9,7 +9,7 @@ mod links;
 mod out_of_range;
 mod pairs;
 mod partners;
-mod plate;
+mod primer_pair;
 mod proposal_likelihood;
 mod rates;
 mod scan_weights;
@@ -19,7 +19,7 @@ mod two_locus;
 mod two_locus_update;
 
 pub use self::delayed_acceptance::{Subchain, SubchainScratch};
-pub use self::plate::{PlateMoves, PlateSampler};
+pub use self::primer_pair::{LocusMoves, PrimerPairSampler};
 pub use self::proposal_likelihood::search_tree;
 pub use self::surrogate_tuning::SurrogateTuning;
 use crate::moves::{Move, Moves, Tally};

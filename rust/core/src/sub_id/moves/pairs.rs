@@ -3,7 +3,7 @@
 use super::scan_weights::ScanWeights;
 use crate::notes::Notes;
 use crate::random::Random;
-use crate::sub_id::problem::Plate;
+use crate::sub_id::problem::PrimerPair;
 use rand_distr::weighted::WeightedAliasIndex;
 
 /// How many markers to either side are listed. The rest are tried now and then, uniformly.
@@ -48,15 +48,17 @@ struct Chooser {
     alias: WeightedAliasIndex<f64>,
 }
 
-fn list(plate: &Plate) -> Vec<MarkerPair> {
-    let (markers, mut pairs) = (plate.lengths.len(), Vec::new());
-    let commonest = plate.carriers.iter().map(Vec::len).max().unwrap_or(0);
+fn list(primer_pair: &PrimerPair) -> Vec<MarkerPair> {
+    let (markers, mut pairs) = (primer_pair.lengths.len(), Vec::new());
+    let commonest = primer_pair.carriers.iter().map(Vec::len).max().unwrap_or(0);
     for a in 0..markers {
         let pair = |kind, b| MarkerPair { kind, markers: [a as u16, b as u16] };
         pairs.push(pair(PairMove::Redundant, a));
         for b in a.saturating_sub(WINDOW)..markers.min(a + WINDOW + 1) {
             pairs.push(pair(PairMove::Cover, b));
-            if 3 * plate.carriers[b].len() > commonest || (a == b && plate.carriers[b].len() > 1) {
+            if 3 * primer_pair.carriers[b].len() > commonest
+                || (a == b && primer_pair.carriers[b].len() > 1)
+            {
                 pairs.push(pair(PairMove::TwoLocus, b));
             }
             if a <= b {
@@ -70,8 +72,12 @@ fn list(plate: &Plate) -> Vec<MarkerPair> {
 
 /// Whether one marker is one locus or two is what most holds the tree in place, and the more so if
 /// few other markers have its pattern. After warm-up, attaching does most of the work of linking.
-fn worth(plate: &Plate, MarkerPair { kind, markers: [a, b] }: MarkerPair, frozen: bool) -> f32 {
-    let rarity = (plate.alike[usize::from(a)] as f32).sqrt().recip();
+fn worth(
+    primer_pair: &PrimerPair,
+    MarkerPair { kind, markers: [a, b] }: MarkerPair,
+    frozen: bool,
+) -> f32 {
+    let rarity = (primer_pair.alike[usize::from(a)] as f32).sqrt().recip();
     match kind {
         PairMove::TwoLocus if a == b => 20.0 * rarity,
         PairMove::Link if a == b => 6.0 * rarity,
@@ -83,9 +89,9 @@ fn worth(plate: &Plate, MarkerPair { kind, markers: [a, b] }: MarkerPair, frozen
 }
 
 impl MarkerPairs {
-    pub fn new(plate: &Plate) -> Self {
+    pub fn new(primer_pair: &PrimerPair) -> Self {
         let guess = |pair: MarkerPair| {
-            let [a, b] = pair.markers.map(|marker| plate.lengths[usize::from(marker)]);
+            let [a, b] = pair.markers.map(|marker| primer_pair.lengths[usize::from(marker)]);
             let rate = match pair.kind {
                 PairMove::Link | PairMove::Redundant => 0.03,
                 PairMove::TwoLocus if a == b => 0.3,
@@ -93,19 +99,19 @@ impl MarkerPairs {
             };
             [GUESS * rate / (1.0 + (a - b).pow(2) as f32 / 50.0), GUESS * 8.0]
         };
-        let record = list(plate).into_iter().map(guess).collect();
+        let record = list(primer_pair).into_iter().map(guess).collect();
         let mut pairs = Self { record, chooser: None, weights: Vec::new(), frozen: false };
-        pairs.refit(plate);
+        pairs.refit(primer_pair);
         pairs
     }
 
     /// Tries each pair in proportion to the square root of its successes per unit of work, times
     /// what a success is worth.
-    pub fn refit(&mut self, plate: &Plate) {
+    pub fn refit(&mut self, primer_pair: &PrimerPair) {
         let weight = |(pair, &[accepted, work]): (MarkerPair, &[f32; 2])| {
-            worth(plate, pair, self.frozen) * (accepted / work).sqrt()
+            worth(primer_pair, pair, self.frozen) * (accepted / work).sqrt()
         };
-        self.weights = list(plate).into_iter().zip(&self.record).map(weight).collect();
+        self.weights = list(primer_pair).into_iter().zip(&self.record).map(weight).collect();
         self.forget_chooser();
     }
 
@@ -113,18 +119,18 @@ impl MarkerPairs {
         self.chooser = None;
     }
 
-    pub fn freeze(&mut self, plate: &Plate) {
+    pub fn freeze(&mut self, primer_pair: &PrimerPair) {
         self.frozen = true;
-        self.refit(plate);
+        self.refit(primer_pair);
     }
 
-    fn chooser(&mut self, plate: &Plate, scan_weights: &ScanWeights) -> &Chooser {
+    fn chooser(&mut self, primer_pair: &PrimerPair, scan_weights: &ScanWeights) -> &Chooser {
         self.chooser.get_or_insert_with(|| {
             let weigh = |(MarkerPair { markers: [a, b], .. }, &weight): (&MarkerPair, &f32)| {
                 f64::from(weight)
                     * (scan_weights.share((*a).into()) + scan_weights.share((*b).into()))
             };
-            let pairs = list(plate);
+            let pairs = list(primer_pair);
             let mut chances: Vec<_> = pairs.iter().zip(&self.weights).map(weigh).collect();
             let total: f64 = chances.iter().sum();
             chances.iter_mut().for_each(|chance| *chance /= total);
@@ -137,11 +143,11 @@ impl MarkerPairs {
     #[inline]
     pub fn choose(
         &mut self,
-        plate: &Plate,
+        primer_pair: &PrimerPair,
         scan_weights: &ScanWeights,
         random: &mut Random,
     ) -> (MarkerPair, Option<usize>) {
-        let markers = plate.lengths.len();
+        let markers = primer_pair.lengths.len();
         if random.chance(UNLISTED) {
             let kind = [PairMove::Link, PairMove::Cover][random.below(2)];
             return (
@@ -149,7 +155,7 @@ impl MarkerPairs {
                 None,
             );
         }
-        let chooser = self.chooser(plate, scan_weights);
+        let chooser = self.chooser(primer_pair, scan_weights);
         let index = random.sample(&chooser.alias);
         (chooser.pairs[index], Some(index))
     }
@@ -157,15 +163,15 @@ impl MarkerPairs {
     /// The chance of choosing to cover with these markers.
     pub fn chance_of_cover(
         &mut self,
-        plate: &Plate,
+        primer_pair: &PrimerPair,
         scan_weights: &ScanWeights,
         markers: [usize; 2],
     ) -> f64 {
         let pair =
             MarkerPair { kind: PairMove::Cover, markers: markers.map(|marker| marker as u16) };
-        let Chooser { pairs, chances, .. } = self.chooser(plate, scan_weights);
+        let Chooser { pairs, chances, .. } = self.chooser(primer_pair, scan_weights);
         let listed = pairs.binary_search(&pair).map_or(0.0, |index| chances[index]);
-        (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (plate.lengths.len() as f64).powi(2)
+        (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (primer_pair.lengths.len() as f64).powi(2)
     }
 
     pub fn store(&self, notes: &mut Notes) {

@@ -8,7 +8,7 @@ use crate::bits;
 use crate::notes::Notes;
 use crate::random::Random;
 use crate::sub_id::locus::Sizes;
-use crate::sub_id::problem::Plate;
+use crate::sub_id::problem::PrimerPair;
 
 const SLOTS: usize = 2 * WINDOW + 1;
 
@@ -28,8 +28,8 @@ fn slot(marker: usize, partner: usize) -> usize {
 }
 
 impl Partners {
-    pub fn new(plate: &Plate) -> Self {
-        let record = vec![[1.0, 2.0]; plate.lengths.len() * SLOTS];
+    pub fn new(primer_pair: &PrimerPair) -> Self {
+        let record = vec![[1.0, 2.0]; primer_pair.lengths.len() * SLOTS];
         Self { record, sums: Vec::new(), sizes: Sizes::default() }
     }
 
@@ -42,8 +42,8 @@ impl Partners {
     }
 
     /// Sets the chances for a sweep.
-    pub fn prepare(&mut self, plate: &Plate, r: f64) {
-        let markers = plate.lengths.len();
+    pub fn prepare(&mut self, primer_pair: &PrimerPair, r: f64) {
+        let markers = primer_pair.lengths.len();
         self.sizes.set(r);
         self.sums.clear();
         self.sums.resize(markers * SLOTS, 0.0);
@@ -52,10 +52,14 @@ impl Partners {
             for partner in window.filter(|&partner| partner != marker) {
                 // Markers that share a taxon can link only through a locus that the table hides.
                 // Warm-up seldom meets one, and the attempts that find none cost little.
-                let least =
-                    f32::from(bits::intersects(&plate.present[marker], &plate.present[partner]));
+                let least = f32::from(bits::intersects(
+                    &primer_pair.present[marker],
+                    &primer_pair.present[partner],
+                ));
                 let [seen, count] = self.record[slot(marker, partner)];
-                let gap = self.sizes.probability(plate.lengths[marker] - plate.lengths[partner]);
+                let gap = self
+                    .sizes
+                    .probability(primer_pair.lengths[marker] - primer_pair.lengths[partner]);
                 self.sums[slot(marker, partner)] = 2.0 * (seen / count).max(least) * gap as f32;
             }
         }
@@ -69,8 +73,9 @@ impl Partners {
     }
 
     /// Learns from the acceptance probability of a split or merge of two markers in one window.
-    pub fn learn(&mut self, plate: &Plate, [a, b]: [usize; 2], acceptance: f64) {
-        let gap = self.sizes.probability(plate.lengths[a] - plate.lengths[b]).max(1e-300);
+    pub fn learn(&mut self, primer_pair: &PrimerPair, [a, b]: [usize; 2], acceptance: f64) {
+        let gap =
+            self.sizes.probability(primer_pair.lengths[a] - primer_pair.lengths[b]).max(1e-300);
         for slot in [slot(a, b), slot(b, a)] {
             let [seen, count] = &mut self.record[slot];
             (*seen, *count) = (*seen + (acceptance / gap).min(MAX_AFFINITY) as f32, *count + 1.0);

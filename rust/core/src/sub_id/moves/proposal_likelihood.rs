@@ -32,20 +32,20 @@ pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State
     let table = &mut proposal_likelihood.pruner.table;
     table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);
     let (rates, mut changing, mut loci) = (problem.model.rates(&state.parameters), 0.0, 0.0f64);
-    for (plate, own) in problem.plates.iter().zip(&state.plates) {
-        let mask = &problem.masks[plate.mask];
+    for (primer_pair, own) in problem.primer_pairs.iter().zip(&state.primer_pairs) {
+        let ascertainment = &problem.ascertainments[primer_pair.ascertainment];
         for cells in own.loci.iter().map(|locus| &locus.cells) {
             let commonest =
                 cells.groups().max_by_key(|&(marker, taxa)| (bits::count(taxa), marker));
             let (commonest, taxa) = (commonest.expect("a locus shows a band").0, cells.taxa());
-            let unknown = mask.unknown(plate.lengths[commonest]);
+            let unknown = ascertainment.unknown(primer_pair.lengths[commonest]);
             table.patterns.add(|word| taxa[word], |word| unknown[word]);
-            table.masks.add(|_| 0, |word| mask.blank[word]);
+            table.masks.add(|_| 0, |word| ascertainment.blank[word]);
             let all = state.tree.clade(state.tree.root);
             for (_, own) in cells.groups().filter(|(marker, _)| *marker != commonest) {
                 table.extras.add(|word| own[word], |word| all[word] & !taxa[word]);
             }
-            let length = plate.lengths[commonest];
+            let length = primer_pair.lengths[commonest];
             changing +=
                 problem.fragments.cutters(length).gain() + f64::from(length) * rates.per_base();
             loci += 1.0;

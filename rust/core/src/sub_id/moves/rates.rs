@@ -13,7 +13,8 @@ pub enum RateMove {
     /// To the far side of the parameter's conditional mode.
     OverRelaxation(Parameter),
     TreeScale,
-    /// The tree's scale against ω, which keeps the switches along each edge, and perhaps against μ.
+    /// The tree's scale against ω, which keeps the switches along each branch, and perhaps against
+    /// μ.
     SwitchingScale {
         keeps_indels: bool,
     },
@@ -103,11 +104,11 @@ impl Subchain<'_> {
     /// The lengths of the loci times the share of the tree that joins their bands, summed.
     fn exposure(&mut self) -> f64 {
         let (mut sum, skeleton) = (0.0, &mut self.scratch.histories.skeleton);
-        for (plate, own) in self.problem.plates.iter().zip(&self.state.plates) {
+        for (primer_pair, own) in self.problem.primer_pairs.iter().zip(&self.state.primer_pairs) {
             for cells in own.loci.iter().map(|locus| &locus.cells) {
                 skeleton.span_taxa(&self.state.tree, cells.taxa(), |_| 0);
                 let time: f64 = skeleton.joints[1..].iter().map(|joint| joint.time).sum();
-                sum += time * f64::from(plate.lengths[cells.markers()[0]] + 1);
+                sum += time * f64::from(primer_pair.lengths[cells.markers()[0]] + 1);
             }
         }
         sum / self.current.tree_length

@@ -1,7 +1,7 @@
 //! What a change of the tree does to the surrogate and to the indels.
 //!
 //! A locus with no indel in the region of a move has none there afterwards, and indels that cancel
-//! on an edge that the move leaves whole stay there. Every other locus has its history in the
+//! on a branch that the move leaves whole stay there. Every other locus has its history in the
 //! region drawn anew, and must again be one of the others.
 
 use std::ops::Range;
@@ -14,7 +14,7 @@ use crate::random::Random;
 use crate::sub_id::locus::{Bridges, Indel, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::Rates;
-use crate::sub_id::state::{LocusId, PlateState};
+use crate::sub_id::state::{LocusId, PrimerPairState};
 use crate::sub_id::surrogate::Surrogate;
 use crate::tree::{Region, Tree};
 
@@ -32,8 +32,8 @@ struct Affected {
 pub struct Histories {
     pub skeleton: Skeleton,
     bridges: Bridges,
-    /// For each edge, the locus of each indel on it.
-    on_edge: Vec<Vec<LocusId>>,
+    /// For each branch, the locus of each indel on it.
+    on_branch: Vec<Vec<LocusId>>,
     affected: Vec<Affected>,
     indels: Vec<Indel>,
 }
@@ -47,7 +47,7 @@ pub struct Totals {
 
 pub struct Loci<'a> {
     pub problem: &'a Problem,
-    pub plates: &'a mut [PlateState],
+    pub primer_pairs: &'a mut [PrimerPairState],
     pub rates: Rates,
     pub surrogate_tuning: &'a SurrogateTuning,
     pub surrogate: &'a mut Surrogate,
@@ -60,12 +60,15 @@ pub struct Loci<'a> {
 }
 
 impl Histories {
-    pub fn index(&mut self, tree: &Tree, plates: &[PlateState]) {
-        self.on_edge.resize(tree.nodes.len(), Vec::new());
-        self.on_edge.iter_mut().for_each(Vec::clear);
-        for (plate, own) in plates.iter().enumerate() {
+    pub fn index(&mut self, tree: &Tree, primer_pairs: &[PrimerPairState]) {
+        self.on_branch.resize(tree.nodes.len(), Vec::new());
+        self.on_branch.iter_mut().for_each(Vec::clear);
+        for (primer_pair, own) in primer_pairs.iter().enumerate() {
             for (index, locus) in own.loci.iter().enumerate() {
-                locus.indels.iter().for_each(|indel| self.on_edge[indel.node].push((plate, index)));
+                locus
+                    .indels
+                    .iter()
+                    .for_each(|indel| self.on_branch[indel.node].push((primer_pair, index)));
             }
         }
     }
@@ -75,18 +78,18 @@ impl Target for Loci<'_> {
     const TRUST: f64 = 0.75;
     const EDGE_STEPS: usize = 3;
 
-    /// Indels keep their fractions of the edge.
-    fn resize(&mut self, tree: &mut Tree, edges: &mut [(usize, f64)], _: f64) -> f64 {
-        self.surrogate.focus(tree, edges[edges.len() - 1].0);
-        tree.swap_lengths(edges);
+    /// Indels keep their fractions of the branch.
+    fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], _: f64) -> f64 {
+        self.surrogate.focus(tree, branches[branches.len() - 1].0);
+        tree.swap_lengths(branches);
         let log_density =
-            self.surrogate.propose(self.problem, tree, edges.iter().map(|edge| edge.0))
-                + self.out_of_range.propose(self.problem, self.plates, tree, [], |_, _| {});
-        tree.swap_lengths(edges);
+            self.surrogate.propose(self.problem, tree, branches.iter().map(|branch| branch.0))
+                + self.out_of_range.propose(self.problem, self.primer_pairs, tree, [], |_, _| {});
+        tree.swap_lengths(branches);
         let (mut growth, mut indels) = (0.0, 0.0);
-        for &(node, length) in &*edges {
+        for &(node, length) in &*branches {
             growth += length - tree.length(node);
-            if let count @ 1.. = self.histories.on_edge[node].len() {
+            if let count @ 1.. = self.histories.on_branch[node].len() {
                 indels += count as f64 * (length / tree.length(node)).ln();
             }
         }
@@ -94,10 +97,10 @@ impl Target for Loci<'_> {
     }
 
     fn leave(&mut self, tree: &Tree, region: &Region, random: &mut Random) {
-        let Histories { skeleton, bridges, on_edge, affected, .. } = &mut *self.histories;
+        let Histories { skeleton, bridges, on_branch, affected, .. } = &mut *self.histories;
         affected.clear();
-        for edge in region.edges() {
-            affected.extend(on_edge[edge].iter().map(|&id| Affected {
+        for branch in region.edges() {
+            affected.extend(on_branch[branch].iter().map(|&id| Affected {
                 id,
                 above: None,
                 drawn: 0..0,
@@ -107,14 +110,15 @@ impl Target for Loci<'_> {
         affected.sort_unstable_by_key(|affected| affected.id);
         affected.dedup_by_key(|affected| affected.id);
         affected.retain(|Affected { id, .. }| {
-            needs_redrawing(&self.plates[id.0].loci[id.1].indels, region)
+            needs_redrawing(&self.primer_pairs[id.0].loci[id.1].indels, region)
         });
         self.surrogate.focus(tree, region.top());
         self.left = 0.0;
         for Affected { id, above, .. } in affected {
-            let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
-            *above = Skeleton::length_above(plate, tree, locus, region);
-            skeleton.span_region(plate, tree, locus, region, *above);
+            let (primer_pair, locus) =
+                (&self.problem.primer_pairs[id.0], &self.primer_pairs[id.0].loci[id.1]);
+            *above = Skeleton::length_above(primer_pair, tree, locus, region);
+            skeleton.span_region(primer_pair, tree, locus, region, *above);
             skeleton.attach(&locus.indels);
             self.left += skeleton.log_rates(&locus.indels, &self.rates)
                 - bridges.log_density(skeleton, &self.rates, random, &locus.indels);
@@ -137,14 +141,14 @@ impl Target for Loci<'_> {
         *self.current = self.proposed;
         let Some(region) = region else { return };
         self.out_of_range.accept();
-        let Histories { on_edge, affected, indels, .. } = &mut *self.histories;
+        let Histories { on_branch, affected, indels, .. } = &mut *self.histories;
         let stays =
             |id: &LocusId| affected.binary_search_by_key(id, |affected| affected.id).is_err();
-        region.edges().for_each(|edge| on_edge[edge].retain(stays));
+        region.edges().for_each(|branch| on_branch[branch].retain(stays));
         for Affected { id, drawn, .. } in &*affected {
             let new = &indels[drawn.clone()];
-            replace_within(region, &mut self.plates[id.0].loci[id.1].indels, new);
-            new.iter().for_each(|indel| on_edge[indel.node].push(*id));
+            replace_within(region, &mut self.primer_pairs[id.0].loci[id.1].indels, new);
+            new.iter().for_each(|indel| on_branch[indel.node].push(*id));
         }
     }
 }
@@ -162,7 +166,7 @@ impl Loci<'_> {
     fn gain_out_of_range(&mut self, tree: &Tree, region: &Region) -> f64 {
         let Histories { affected, indels, .. } = &*self.histories;
         let joining = affected.iter().filter(|own| own.leaves_range).map(|own| own.id);
-        self.out_of_range.propose(self.problem, self.plates, tree, joining, |id, old| {
+        self.out_of_range.propose(self.problem, self.primer_pairs, tree, joining, |id, old| {
             if let Ok(at) = affected.binary_search_by_key(&id, |own| own.id) {
                 replace_within(region, old, &indels[affected[at].drawn.clone()]);
             }
@@ -175,9 +179,10 @@ impl Loci<'_> {
         indels.clear();
         let mut sum = 0.0;
         for Affected { id, above, drawn, leaves_range } in affected {
-            let (plate, locus) = (&self.problem.plates[id.0], &self.plates[id.0].loci[id.1]);
+            let (primer_pair, locus) =
+                (&self.problem.primer_pairs[id.0], &self.primer_pairs[id.0].loci[id.1]);
             let start = indels.len();
-            skeleton.span_region(plate, tree, locus, region, *above);
+            skeleton.span_region(primer_pair, tree, locus, region, *above);
             sum -= bridges.draw(skeleton, &self.rates, random, indels)?;
             sum += skeleton.log_rates(indels, &self.rates);
             *leaves_range =
@@ -194,8 +199,8 @@ fn replace_within(region: &Region, indels: &mut Vec<Indel>, new: &[Indel]) {
 }
 
 fn needs_redrawing(indels: &[Indel], region: &Region) -> bool {
-    indels.chunk_by(|a, b| a.node == b.node).any(|edge| {
-        let cancel = || edge.iter().map(|indel| indel.size).sum::<i32>() == 0;
-        region.has_edge(edge[0].node) && !(region.leaves_whole(edge[0].node) && cancel())
+    indels.chunk_by(|a, b| a.node == b.node).any(|branch| {
+        let cancel = || branch.iter().map(|indel| indel.size).sum::<i32>() == 0;
+        region.has_edge(branch[0].node) && !(region.leaves_whole(branch[0].node) && cancel())
     })
 }

@@ -4,9 +4,9 @@
 //! seldom lead to them or away. Here the cells of both are drawn at once from their posterior under
 //! a rough model, which does not depend on how the marker is shared now.
 
-use super::plate::Scratch;
+use super::primer_pair::Scratch;
 use super::two_locus::{Column, Pace, Pattern, Role};
-use super::{Move, PlateMoves};
+use super::{LocusMoves, Move};
 use crate::bits;
 use crate::sub_id::locus::Cells;
 
@@ -25,7 +25,7 @@ pub struct TwoLocusSets {
     needed: Vec<u64>,
 }
 
-impl PlateMoves<'_> {
+impl LocusMoves<'_> {
     /// The host is any locus that shows a cell of `marker`, which it keeps. The second locus is one
     /// that shows `anchor`; if that is the marker itself, choosing the host again stands for a
     /// locus yet to appear.
@@ -55,7 +55,8 @@ impl PlateMoves<'_> {
         self.clear_fresh();
         let Scratch { sets: TwoLocusSets { old, new, others, .. }, two_locus, fresh, .. } =
             &mut *self.scratch;
-        let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
+        let unknown = self.problem.ascertainments[self.primer_pair.ascertainment]
+            .unknown(self.primer_pair.lengths[marker]);
         for (role, index) in
             [Some(host), second].into_iter().enumerate().filter(|&(role, _)| old[role] != new[role])
         {
@@ -80,7 +81,7 @@ impl PlateMoves<'_> {
         kept: usize,
         loci: [Option<usize>; 2],
     ) -> [Role<'static>; 2] {
-        let (fragments, length) = (&self.problem.fragments, self.plate.lengths[marker]);
+        let (fragments, length) = (&self.problem.fragments, self.primer_pair.lengths[marker]);
         let pace = Pace::new(fragments, &self.rates, self.tables.switchings(), length);
         let cells = loci.map(|index| index.map(|index| &self.loci[index].cells));
         let mut roles = cells.map(|cells| Role {
@@ -90,13 +91,13 @@ impl PlateMoves<'_> {
         });
         if cells[1].is_none_or(|cells| cells.markers() == [marker]) {
             let abundance =
-                self.plate.lengths.len() as f64 / *self.visible * fragments.prior(length);
+                self.primer_pair.lengths.len() as f64 / *self.visible * fragments.prior(length);
             roles[1].odds =
                 ((EAGERNESS * abundance) as f32 * pace.awake()).min(0.4).max(pace.odds());
         }
         let Scratch { sets: TwoLocusSets { old, new, others, needed }, two_locus, showing, .. } =
             &mut *self.scratch;
-        let present = &self.plate.present[marker];
+        let present = &self.primer_pair.present[marker];
         for set in old.iter_mut().chain(&mut *new).chain(&mut *others) {
             set.clear();
             set.resize(present.len(), 0);
@@ -112,7 +113,8 @@ impl PlateMoves<'_> {
             let taxa = self.loci[third].cells.taxa_with(marker).expect("it shows the marker");
             bits::update(needed, taxa, |needed, taxa| needed & !taxa);
         }
-        let unknown = self.problem.masks[self.plate.mask].unknown(self.plate.lengths[marker]);
+        let unknown = self.problem.ascertainments[self.primer_pair.ascertainment]
+            .unknown(self.primer_pair.lengths[marker]);
         let whole = [0, 1].map(|role| Role { others: &others[role], ..roles[role] });
         two_locus.set_pace(self.tree, pace);
         two_locus.draw(
@@ -128,9 +130,10 @@ impl PlateMoves<'_> {
 
     /// The rate of an indel to or from the nearest other size of a locus.
     fn crossing(&self, marker: usize, cells: Option<&Cells>) -> f64 {
-        let (length, rates) = (self.plate.lengths[marker], &self.rates);
+        let (length, rates) = (self.primer_pair.lengths[marker], &self.rates);
         let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
-        let gap = others.map(|&own| (self.plate.lengths[own] - length).abs()).min().unwrap_or(1);
+        let gap =
+            others.map(|&own| (self.primer_pair.lengths[own] - length).abs()).min().unwrap_or(1);
         0.5 * rates.per_base() * f64::from(length + 1) * rates.r * (1.0 - rates.r).powi(gap - 1)
     }
 }

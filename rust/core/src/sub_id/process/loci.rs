@@ -1,4 +1,4 @@
-//! The number of loci on a plate, with the invisible ones summed out.
+//! The number of loci on a primer pair, with the invisible ones summed out.
 
 use crate::model::{LociPrior, Model};
 use crate::random::Random;

@@ -1,6 +1,6 @@
 //! Pruning for sixteen loci at a time, one in each lane, with `K` states of M.
 //!
-//! A block of a *message* holds a value for each (M, Z) at the top of an edge: the likelihood of
+//! A block of a *message* holds a value for each (M, Z) at the top of a branch: the likelihood of
 //! the subtree, or in a lane with no band there the chance of showing one. A block of an *outside*
 //! holds the affine function that takes such a message to the likelihood of the whole tree.
 
@@ -19,7 +19,7 @@ pub const fn stride(states: usize) -> usize {
     2 * states + 3
 }
 
-/// An edge: its length, and its transitions of M by rows.
+/// A branch: its length, and its transitions of M by rows.
 #[derive(Clone, Copy)]
 pub struct Branch<'a> {
     pub time: f32,
@@ -28,7 +28,7 @@ pub struct Branch<'a> {
 
 type States<S, const K: usize> = [[f32x16<S>; 2]; K];
 
-/// The transitions of Z, times `scale` and the chance of surviving an edge with `bands` on one
+/// The transitions of Z, times `scale` and the chance of surviving a branch with `bands` on one
 /// side.
 #[inline(always)]
 fn cutter_matrix<S: Simd>(
@@ -80,7 +80,7 @@ fn mismatches<S: Simd, const K: usize>(
 pub fn from_tip<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Branch,
+    branch: Branch,
     tips: &[Tip],
     out: &mut [Lanes],
 ) {
@@ -88,10 +88,10 @@ pub fn from_tip<S: Simd, const K: usize>(
     for ((block, tip), out) in blocks.iter().zip(tips).zip(out.chunks_exact_mut(stride(K))) {
         let bands = mask32x16::from_bitmask(simd, tip.band.into()).select(one, zero);
         let scored = mask32x16::from_bitmask(simd, tip.scored.into()).select(one, zero);
-        let cutters = cutter_matrix(simd, block, edge.time, bands, scored);
+        let cutters = cutter_matrix(simd, block, branch.time, bands, scored);
         for m in 0..K {
-            out[2 * m].store(cutters[0][0] * edge.matrix[m * K]);
-            out[2 * m + 1].store(cutters[1][0] * edge.matrix[m * K]);
+            out[2 * m].store(cutters[0][0] * branch.matrix[m * K]);
+            out[2 * m + 1].store(cutters[1][0] * branch.matrix[m * K]);
         }
         out[2 * K + BANDS].store(bands);
         out[2 * K + EXPONENT].store(zero);
@@ -102,7 +102,7 @@ pub fn from_tip<S: Simd, const K: usize>(
 pub fn from_children<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Branch,
+    branch: Branch,
     [a, b]: [&[Lanes]; 2],
     out: &mut [Lanes],
 ) {
@@ -118,9 +118,9 @@ pub fn from_children<S: Simd, const K: usize>(
         let (bands, size) = (bands_a + bands_b, states[0][0] + states[0][1] + states[1][0]);
         let (scale, exponent) =
             rescaling(bands.simd_gt(0.0).select(size, f32x16::splat(simd, 1.0)));
-        let cutters = cutter_matrix(simd, block, edge.time, bands, scale);
+        let cutters = cutter_matrix(simd, block, branch.time, bands, scale);
         for (m, [clear, cut]) in
-            mismatches(simd, edge.matrix, false, &states).into_iter().enumerate()
+            mismatches(simd, branch.matrix, false, &states).into_iter().enumerate()
         {
             out[2 * m].store(clear.mul_add(cutters[0][0], cut * cutters[0][1]));
             out[2 * m + 1].store(clear.mul_add(cutters[1][0], cut * cutters[1][1]));
@@ -131,12 +131,12 @@ pub fn from_children<S: Simd, const K: usize>(
     }
 }
 
-/// The outside of a node, from its parent's edge and outside and its sibling's message.
+/// The outside of a node, from its parent's branch and outside and its sibling's message.
 #[inline(always)]
 pub fn from_above<S: Simd, const K: usize>(
     simd: S,
     blocks: &[Block],
-    edge: Branch,
+    branch: Branch,
     [above, beside]: [&[Lanes]; 2],
     out: &mut [Lanes],
 ) {
@@ -146,7 +146,8 @@ pub fn from_above<S: Simd, const K: usize>(
     {
         let (bands_above, bands_beside) =
             (above[2 * K + BANDS].load(simd), beside[2 * K + BANDS].load(simd));
-        let cutters = cutter_matrix(simd, block, edge.time, bands_above, f32x16::splat(simd, 1.0));
+        let cutters =
+            cutter_matrix(simd, block, branch.time, bands_above, f32x16::splat(simd, 1.0));
         let mut states = [[bands_above; 2]; K];
         for (m, state) in states.iter_mut().enumerate() {
             let (clear, cut) = (above[2 * m].load(simd), above[2 * m + 1].load(simd));
@@ -155,7 +156,7 @@ pub fn from_above<S: Simd, const K: usize>(
                 clear.mul_add(cutters[0][1], cut * cutters[1][1]),
             ];
         }
-        let mut states = mismatches(simd, edge.matrix, true, &states);
+        let mut states = mismatches(simd, branch.matrix, true, &states);
         let bands = bands_above + bands_beside;
         let [bare, bare_beside, sign] = joining(simd, block.bands.load(simd) - bands, bands_beside);
         let mut without = f32x16::splat(simd, 0.0);

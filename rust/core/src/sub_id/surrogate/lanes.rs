@@ -13,7 +13,7 @@ use crate::sub_id::state::State;
 #[derive(Clone, Copy, Default)]
 pub struct Block {
     pub bands: Lanes,
-    /// The rate of all indels, which applies on an edge with bands on both sides.
+    /// The rate of all indels, which applies on a branch with bands on both sides.
     pub joining: Lanes,
     /// The rate of killing and of leaving the size range, which applies on the others.
     pub loose: Lanes,
@@ -28,9 +28,9 @@ pub struct Tip {
     pub scored: u16,
 }
 
-/// The loci come first. Then each mask has a group with no bands, for the chance of showing any,
-/// and under variable coding one with a band in every taxon. A group of sixteen lanes has a block
-/// for each class of switching.
+/// The loci come first. Then each ascertainment has a group with no bands, for the chance of
+/// showing any, and under variable coding one with a band in every taxon. A group of sixteen lanes
+/// has a block for each class of switching.
 #[derive(Default)]
 pub struct Layout {
     pub blocks: Vec<Block>,
@@ -42,7 +42,7 @@ pub struct Layout {
     lengths: Vec<Option<i32>>,
     /// The lengths at which V is sampled, and their weights.
     strata: [(i32, f64); LANES],
-    /// The number of loci on each plate.
+    /// The number of loci on each primer pair.
     loci: Vec<usize>,
     powers: Vec<f64>,
     taxa: Vec<u64>,
@@ -54,7 +54,12 @@ impl Layout {
         let mut weighted: Vec<(i32, f64)> = if problem.model.has_indels() {
             (fragments.shortest..=fragments.longest).map(|n| (n, fragments.prior(n))).collect()
         } else {
-            problem.plates.iter().flat_map(|plate| &plate.lengths).map(|&n| (n, 1.0)).collect()
+            problem
+                .primer_pairs
+                .iter()
+                .flat_map(|primer_pair| &primer_pair.lengths)
+                .map(|&n| (n, 1.0))
+                .collect()
         };
         weighted.sort_by_key(|(length, _)| *length);
         let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
@@ -73,43 +78,45 @@ impl Layout {
         &self.tips[taxon * self.blocks.len()..][..self.blocks.len()]
     }
 
-    fn groups_per_mask(problem: &Problem) -> usize {
+    fn groups_per_ascertainment(problem: &Problem) -> usize {
         1 + usize::from(problem.model.coding == Coding::Variable)
     }
 
     pub fn load(&mut self, problem: &Problem, state: &State) {
         self.loci.clear();
-        self.loci.extend(state.plates.iter().map(|plate| plate.loci.len()));
+        self.loci.extend(state.primer_pairs.iter().map(|primer_pair| primer_pair.loci.len()));
         self.loci_groups = self.loci.iter().sum::<usize>().div_ceil(LANES);
-        let groups = self.loci_groups + problem.masks.len() * Self::groups_per_mask(problem);
+        let groups = self.loci_groups
+            + problem.ascertainments.len() * Self::groups_per_ascertainment(problem);
         let blocks = groups * self.classes;
         self.blocks.clear();
         self.blocks.resize(blocks, Block::default());
         self.tips.clear();
         self.tips.resize(blocks * problem.taxa, Tip { band: 0, scored: u16::MAX });
         self.lengths.clear();
-        for (plate, own) in problem.plates.iter().zip(&state.plates) {
+        for (primer_pair, own) in problem.primer_pairs.iter().zip(&state.primer_pairs) {
             for Locus { cells, .. } in &own.loci {
                 let (mut sum, mut commonest) = (0, (0, 0));
                 for (marker, taxa) in cells.groups() {
-                    sum += bits::count(taxa) * plate.lengths[marker] as usize;
-                    commonest = commonest.max((bits::count(taxa), plate.lengths[marker]));
+                    sum += bits::count(taxa) * primer_pair.lengths[marker] as usize;
+                    commonest = commonest.max((bits::count(taxa), primer_pair.lengths[marker]));
                 }
-                let unknown = problem.masks[plate.mask].unknown(commonest.1);
+                let unknown =
+                    problem.ascertainments[primer_pair.ascertainment].unknown(commonest.1);
                 self.push((sum / bits::count(cells.taxa())) as i32, cells.taxa(), unknown);
             }
         }
         self.lengths.resize(self.loci_groups * LANES, None);
         let mut taxa = std::mem::take(&mut self.taxa);
-        for mask in &problem.masks {
+        for ascertainment in &problem.ascertainments {
             taxa.clear();
-            taxa.resize(mask.blank.len(), 0);
-            for _ in 0..Self::groups_per_mask(problem) {
+            taxa.resize(ascertainment.blank.len(), 0);
+            for _ in 0..Self::groups_per_ascertainment(problem) {
                 for (length, _) in self.strata {
-                    self.push(length, &taxa, &mask.blank);
+                    self.push(length, &taxa, &ascertainment.blank);
                 }
                 taxa.copy_from_slice(state.tree.clade(state.tree.root));
-                bits::update(&mut taxa, &mask.blank, |all, blank| all & !blank);
+                bits::update(&mut taxa, &ascertainment.blank, |all, blank| all & !blank);
             }
         }
         self.taxa = taxa;
@@ -170,7 +177,7 @@ impl Layout {
                 (cutters.turnover as f32, cutters.clear as f32);
             let weights = &mut weights[..states];
             if problem.model.root == Root::Ancestor {
-                attached_edge(
+                attached_branch(
                     bases,
                     parameters[Parameter::AncestorEdgeMean],
                     loose,
@@ -187,13 +194,14 @@ impl Layout {
         }
     }
 
-    /// The terms in V of all plates, from the likelihoods of the lanes after the loci.
+    /// The terms in V of all primer pairs, from the likelihoods of the lanes after the loci.
     pub fn log_visibility(&self, problem: &Problem, values: &[f64]) -> f64 {
         let (mut sum, mut last) = (0.0, (usize::MAX, 0.0));
-        for (plate, &loci) in problem.plates.iter().zip(&self.loci) {
-            if last.0 != plate.mask {
-                let size = LANES * Self::groups_per_mask(problem);
-                let (any, constant) = values[plate.mask * size..][..size].split_at(LANES);
+        for (primer_pair, &loci) in problem.primer_pairs.iter().zip(&self.loci) {
+            if last.0 != primer_pair.ascertainment {
+                let size = LANES * Self::groups_per_ascertainment(problem);
+                let (any, constant) =
+                    values[primer_pair.ascertainment * size..][..size].split_at(LANES);
                 let lanes = (0..LANES)
                     .map(|lane| (any[lane] - constant.get(lane).unwrap_or(&0.0)).max(1e-15));
                 let visible = if problem.model.has_indels() {
@@ -201,7 +209,7 @@ impl Layout {
                 } else {
                     lanes.product::<f64>().powf(1.0 / LANES as f64)
                 };
-                last = (plate.mask, visible / self.classes as f64);
+                last = (primer_pair.ascertainment, visible / self.classes as f64);
             }
             sum += problem.log_visibility(loci, last.1);
         }
@@ -211,8 +219,8 @@ impl Layout {
 
 pub const MAX_STATES: usize = 12;
 
-/// The weights of (M, Z) after an exponential edge, for a locus that is lost at rate `loose`.
-fn attached_edge(
+/// The weights of (M, Z) after an exponential branch, for a locus that is lost at rate `loose`.
+fn attached_branch(
     bases: usize,
     edge_mean: f64,
     loose: f64,

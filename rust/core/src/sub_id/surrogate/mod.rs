@@ -5,8 +5,8 @@
 //! the exact density.
 //!
 //! Messages are cached for every node, and outsides along the way from the root to a focus. A move
-//! at the focus costs only the edges that it changes; the messages above it are brought up to date
-//! when the focus leaves them.
+//! at the focus costs only the branches that it changes; the messages above it are brought up to
+//! date when the focus leaves them.
 
 mod kernels;
 mod lanes;
@@ -59,7 +59,7 @@ macro_rules! with_states {
 
 type Buffer = Vec<Lanes>;
 
-/// An edge's transitions of M, and the length they were computed for.
+/// A branch's transitions of M, and the length they were computed for.
 #[derive(Clone)]
 struct Transitions {
     time: f64,
@@ -106,7 +106,7 @@ impl Surrogate {
     /// Takes on the loci of a state.
     pub fn load(&mut self, problem: &Problem, state: &State, states: usize) {
         if std::mem::replace(&mut self.states, states) != states {
-            self.transitions.iter_mut().for_each(|edge| edge.time = f64::NAN);
+            self.transitions.iter_mut().for_each(|branch| branch.time = f64::NAN);
         }
         self.layout.load(problem, state);
     }
@@ -142,7 +142,7 @@ impl Surrogate {
         self.meet(problem, tree.root)
     }
 
-    /// Moves the focus to a node, before a change to its edge or its subtree.
+    /// Moves the focus to a node, before a change to its branch or its subtree.
     pub fn focus(&mut self, tree: &Tree, node: usize) {
         while !tree.descends(node, self.path[self.path.len() - 1]) {
             let left = self.path.pop().expect("the root is above every node");
@@ -162,10 +162,10 @@ impl Surrogate {
             self.prepare(tree, parent);
             let (above, out) = self.outsides.split_at_mut(depth);
             out[0].resize(size, Lanes::ZERO);
-            let (blocks, edge) = (&self.layout.blocks, self.transitions[parent].edge());
+            let (blocks, branch) = (&self.layout.blocks, self.transitions[parent].branch());
             let sources = [&above[depth - 1][..], &self.messages[sibling]];
             with_states!(self.states, K => dispatch!(level(), simd => {
-                kernels::from_above::<_, K>(simd, blocks, edge, sources, &mut out[0])
+                kernels::from_above::<_, K>(simd, blocks, branch, sources, &mut out[0])
             }));
         }
     }
@@ -230,12 +230,12 @@ impl Surrogate {
         let mut out = self.spare.pop().unwrap_or_default();
         out.reserve_exact(self.size().saturating_sub(out.len()));
         out.resize(self.size(), Lanes::ZERO);
-        let (blocks, edge) = (&self.layout.blocks, self.transitions[node].edge());
+        let (blocks, branch) = (&self.layout.blocks, self.transitions[node].branch());
         with_states!(self.states, K => dispatch!(level(), simd => if tree.is_tip(node) {
-            kernels::from_tip::<_, K>(simd, blocks, edge, self.layout.tips(node), &mut out);
+            kernels::from_tip::<_, K>(simd, blocks, branch, self.layout.tips(node), &mut out);
         } else {
             let [a, b] = tree.children(node);
-            kernels::from_children::<_, K>(simd, blocks, edge, [&self.messages[a], &self.messages[b]], &mut out);
+            kernels::from_children::<_, K>(simd, blocks, branch, [&self.messages[a], &self.messages[b]], &mut out);
         }));
         out
     }
@@ -251,7 +251,7 @@ impl Surrogate {
 }
 
 impl Transitions {
-    fn edge(&self) -> Branch<'_> {
+    fn branch(&self) -> Branch<'_> {
         Branch { time: self.time as f32, matrix: &self.matrix }
     }
 }

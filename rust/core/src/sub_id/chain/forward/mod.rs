@@ -8,9 +8,9 @@ use crate::model::{
 };
 use crate::random::Random;
 use crate::sub_id::locus::{Indel, Locus};
-use crate::sub_id::moves::PlateSampler;
+use crate::sub_id::moves::PrimerPairSampler;
 use crate::sub_id::problem::Problem;
-use crate::sub_id::state::{PlateState, State};
+use crate::sub_id::state::{PrimerPairState, State};
 use crate::tree::Tree;
 use crate::{Insertion, Marker, bits, invariance};
 
@@ -209,15 +209,15 @@ pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
     let problem = Problem::new(model, markers.collect()).ok()?;
     // The model learns the unknown cells from the markers. To tell those at one size from those at
     // every size, it needs a marker of that size and one of another.
-    if setting.missing && problem.masks[0].cells.is_empty() {
+    if setting.missing && problem.ascertainments[0].cells.is_empty() {
         return None;
     }
-    let plate = &problem.plates[0];
+    let primer_pair = &problem.primer_pairs[0];
     let loci = all.into_iter().map(|(bands, mut locus)| {
         locus.cells.clear(1);
         for (taxon, band) in bands.into_iter().enumerate() {
             band.inspect(|length| {
-                locus.cells.add(plate.lengths.binary_search(length).unwrap(), |_| 1 << taxon)
+                locus.cells.add(primer_pair.lengths.binary_search(length).unwrap(), |_| 1 << taxon)
             });
         }
         let taxa = locus.cells.taxa();
@@ -227,11 +227,11 @@ pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
         });
         locus
     });
-    let mut sampler = PlateSampler::new(plate, Random::new(random.word(), 0));
+    let mut sampler = PrimerPairSampler::new(primer_pair, Random::new(random.word(), 0));
     // Uneven shares, so that a move which takes them as even is caught.
-    let weights = (0..plate.lengths.len()).map(|marker| 1.0 + 9.0 * (marker % 2) as f64);
+    let weights = (0..primer_pair.lengths.len()).map(|marker| 1.0 + 9.0 * (marker % 2) as f64);
     let total: f64 = weights.clone().sum();
     sampler.scan_weights.set_shares(weights.map(|weight| weight / total).collect());
-    let plates = vec![PlateState { loci: loci.collect(), visible: f64::NAN, sampler }];
-    Some((problem, State { tree, parameters, plates }))
+    let primer_pairs = vec![PrimerPairState { loci: loci.collect(), visible: f64::NAN, sampler }];
+    Some((problem, State { tree, parameters, primer_pairs }))
 }

@@ -7,7 +7,7 @@ use crate::bits;
 use crate::model::{Model, Parameters};
 use crate::sub_id::locus::{Cells, Indel, Joint, Skeleton};
 use crate::sub_id::moves::two_locus::{Pace, Pattern, Role, TwoLocusProposal};
-use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::problem::{PrimerPair, Problem};
 use crate::sub_id::process::{Fragments, Rates, Switching};
 use crate::tree::{NONE, Tree};
 
@@ -35,7 +35,7 @@ impl OutOfRangeGain {
     pub fn leaves_range(
         &mut self,
         problem: &Problem,
-        plate: &Plate,
+        primer_pair: &PrimerPair,
         tree: &Tree,
         cells: &Cells,
         indels: &[Indel],
@@ -43,7 +43,7 @@ impl OutOfRangeGain {
         if indels.is_empty() {
             return false;
         }
-        self.skeleton.span(plate, tree, cells);
+        self.skeleton.span(primer_pair, tree, cells);
         self.skeleton.attach(indels);
         self.skeleton.joints.iter().any(|joint| is_out_of_range(&problem.fragments, joint))
     }
@@ -52,17 +52,17 @@ impl OutOfRangeGain {
     pub fn gain(
         &mut self,
         problem: &Problem,
-        plate: &Plate,
+        primer_pair: &PrimerPair,
         tree: &Tree,
         cells: &Cells,
         indels: &[Indel],
     ) -> Option<f64> {
-        if !self.leaves_range(problem, plate, tree, cells, indels) {
+        if !self.leaves_range(problem, primer_pair, tree, cells, indels) {
             return None;
         }
         let Self { rates, switchings, skeleton, two_locus, excused } = self;
         let fragments = &problem.fragments;
-        let blank = &problem.masks[plate.mask].blank;
+        let blank = &problem.ascertainments[primer_pair.ascertainment].blank;
         excused.clone_from(blank);
         for joint in skeleton.joints.iter().filter(|joint| is_out_of_range(fragments, joint)) {
             if joint.bare != NONE {
@@ -72,7 +72,7 @@ impl OutOfRangeGain {
                 bits::update(excused, tree.clade(joint.node), |own, clade| own | !clade);
             }
         }
-        let length = plate.lengths[cells.markers()[0]];
+        let length = primer_pair.lengths[cells.markers()[0]];
         let pace = Pace::new(fragments, rates, switchings.iter().copied(), length);
         two_locus.survey(tree);
         two_locus.set_pace(tree, pace.without_indels());
@@ -99,7 +99,7 @@ mod tests {
         let mut model = Model::default();
         model.protocol.size_range = Some([50, 200]);
         let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
-        let (plate, mut parameters) = (&problem.plates[0], Parameters::default());
+        let (primer_pair, mut parameters) = (&problem.primer_pairs[0], Parameters::default());
         for (own, value) in
             [(Parameter::DeletionRate, 1e-4), (Parameter::Insertion, 0.7), (Parameter::IndelR, 0.3)]
         {
@@ -107,19 +107,19 @@ mod tests {
         }
         let (mut tables, mut cells, mut out_of_range) =
             (Tables::default(), Cells::default(), OutOfRangeGain::default());
-        tables.compute(&problem, &problem.masks[0], &tree, &parameters, Threads::ONE);
+        tables.compute(&problem, &problem.ascertainments[0], &tree, &parameters, Threads::ONE);
         cells.clear(1);
-        cells.add(0, |_| plate.present[0][0]);
+        cells.add(0, |_| primer_pair.present[0][0]);
         out_of_range.set_parameters(&problem.model, &parameters);
         // The locus is one base too long, or one shorter, until it reaches either tip.
         let [(outside, gain), (inside, none)] = [-1, 1].map(|size| {
             let (indels, mut skeleton) =
                 (tips.map(|node| Indel { node, at: 0.5, size }), Skeleton::default());
-            skeleton.span(plate, &tree, &cells);
+            skeleton.span(primer_pair, &tree, &cells);
             skeleton.attach(&indels);
             let exact = Pruning::default().log_weight(&tables, &problem, &skeleton, 0, &indels);
-            let prior = problem.fragments.prior(plate.lengths[0] - size).ln();
-            (exact - prior, out_of_range.gain(&problem, plate, &tree, &cells, &indels))
+            let prior = problem.fragments.prior(primer_pair.lengths[0] - size).ln();
+            (exact - prior, out_of_range.gain(&problem, primer_pair, &tree, &cells, &indels))
         });
         assert_eq!(none, None);
         assert!(outside - inside > 4.0, "{outside} {inside}");

@@ -7,7 +7,7 @@ pub use self::gain::is_out_of_range;
 use crate::model::{Model, Parameters};
 use crate::sub_id::locus::Indel;
 use crate::sub_id::problem::Problem;
-use crate::sub_id::state::{LocusId, PlateState, State};
+use crate::sub_id::state::{LocusId, PrimerPairState, State};
 use crate::tree::Tree;
 
 #[derive(Default)]
@@ -20,19 +20,19 @@ pub struct OutOfRangeLoci {
 
 impl OutOfRangeLoci {
     /// Comes first whenever the loci have changed.
-    pub fn find(&mut self, problem: &Problem, State { tree, plates, .. }: &State) {
+    pub fn find(&mut self, problem: &Problem, State { tree, primer_pairs, .. }: &State) {
         self.now.clear();
-        for (plate, own) in plates.iter().enumerate() {
+        for (primer_pair, own) in primer_pairs.iter().enumerate() {
             for (index, locus) in own.loci.iter().enumerate() {
                 let (cells, indels) = (&locus.cells, &locus.indels);
                 if self.out_of_range.leaves_range(
                     problem,
-                    &problem.plates[plate],
+                    &problem.primer_pairs[primer_pair],
                     tree,
                     cells,
                     indels,
                 ) {
-                    self.now.push((plate, index));
+                    self.now.push((primer_pair, index));
                 }
             }
         }
@@ -44,7 +44,7 @@ impl OutOfRangeLoci {
             return 0.0;
         }
         self.set_parameters(&problem.model, &state.parameters);
-        self.propose(problem, &state.plates, &state.tree, [], |_, _| {})
+        self.propose(problem, &state.primer_pairs, &state.tree, [], |_, _| {})
     }
 
     /// Comes before proposals whenever the parameters have changed.
@@ -56,7 +56,7 @@ impl OutOfRangeLoci {
     pub fn propose(
         &mut self,
         problem: &Problem,
-        plates: &[PlateState],
+        primer_pairs: &[PrimerPairState],
         tree: &Tree,
         joining: impl IntoIterator<Item = LocusId>,
         redraw: impl Fn(LocusId, &mut Vec<Indel>),
@@ -65,11 +65,11 @@ impl OutOfRangeLoci {
         proposed.clone_from(now);
         proposed.extend(joining.into_iter().filter(|id| !now.contains(id)));
         proposed.retain(|&id| {
-            let locus = &plates[id.0].loci[id.1];
+            let locus = &primer_pairs[id.0].loci[id.1];
             indels.clone_from(&locus.indels);
             redraw(id, indels);
             let gain =
-                out_of_range.gain(problem, &problem.plates[id.0], tree, &locus.cells, indels);
+                out_of_range.gain(problem, &problem.primer_pairs[id.0], tree, &locus.cells, indels);
             gain.inspect(|gain| sum += gain).is_some()
         });
         sum

@@ -59,8 +59,8 @@ pub struct TwoLocusProposal {
     pace: Pace,
     /// Children before parents.
     order: Vec<usize>,
-    edges: Vec<BranchChances>,
-    /// By node and state: the weights of what is below, at the node and at the top of its edge.
+    branches: Vec<BranchChances>,
+    /// By node and state: the weights of what is below, at the node and at the top of its branch.
     below: Vec<Lanes>,
     above: Vec<Lanes>,
     /// By node, for each locus.
@@ -81,8 +81,8 @@ impl TwoLocusProposal {
 
     pub fn set_pace(&mut self, tree: &Tree, pace: Pace) {
         self.pace = pace;
-        self.edges.clear();
-        self.edges.extend(tree.nodes.iter().map(|node| BranchChances::new(&pace, node.length)));
+        self.branches.clear();
+        self.branches.extend(tree.nodes.iter().map(|node| BranchChances::new(&pace, node.length)));
     }
 
     /// Adds to `shown` the taxa in which each locus is drawn to show the marker.
@@ -127,9 +127,9 @@ impl TwoLocusProposal {
             let rows = if node == tree.root {
                 root.map(|states| states.map(|lanes| lanes.0[lane]))
             } else if bits::intersects(tree.clade(node), column.present) {
-                let (edge, above) = (&self.edges[node], self.states[tree.parent(node)]);
+                let (branch, above) = (&self.branches[node], self.states[tree.parent(node)]);
                 let mixed = |locus: usize| self.mixed[node][locus].0[lane];
-                [0, 1].map(|own| edge.row(&roles[own], clear[own], mixed(own), above[own]))
+                [0, 1].map(|own| branch.row(&roles[own], clear[own], mixed(own), above[own]))
             } else {
                 continue;
             };
@@ -184,19 +184,19 @@ impl TwoLocusProposal {
             for (below, &weight) in below.iter_mut().zip(weights.as_flattened()) {
                 below.store(weight);
             }
-            let (edge, above) = (&self.edges[node], &mut self.above[node * size..][..size]);
-            let mixed = [first.mixed(edge), second.mixed(edge)];
+            let (branch, above) = (&self.branches[node], &mut self.above[node * size..][..size]);
+            let mixed = [first.mixed(branch), second.mixed(branch)];
             self.mixed[node][0].store(mixed[0]);
             self.mixed[node][1].store(mixed[1]);
             for row in &mut weights {
-                *row = second.lift(edge, mixed[1], *row);
+                *row = second.lift(branch, mixed[1], *row);
             }
             for b in 0..B {
                 let mut own = [zero; A];
                 for a in 0..A {
                     own[a] = weights[a][b];
                 }
-                for (a, weight) in first.lift(edge, mixed[0], own).into_iter().enumerate() {
+                for (a, weight) in first.lift(branch, mixed[0], own).into_iter().enumerate() {
                     above[a * B + b].store(weight);
                 }
             }
@@ -251,7 +251,8 @@ impl TwoLocusProposal {
                 }
                 rescale(&mut weights, &mut exponent);
             }
-            let lifted = locus.lift(&self.edges[node], locus.mixed(&self.edges[node]), weights);
+            let lifted =
+                locus.lift(&self.branches[node], locus.mixed(&self.branches[node]), weights);
             for (above, weight) in self.above[node * N..][..N].iter_mut().zip(lifted) {
                 above.store(weight);
             }

@@ -1,4 +1,4 @@
-//! The states of a locus in the two-locus proposal, and their chances along an edge.
+//! The states of a locus in the two-locus proposal, and their chances along a branch.
 
 use fearless_simd::{f32x16, prelude::*};
 
@@ -17,7 +17,7 @@ const OTHER_HIDDEN: usize = 4;
 /// So many classes stand for those of the model.
 pub const CLASSES: usize = 4;
 
-/// No change along an edge is less likely, which keeps the weights within single precision.
+/// No change along a branch is less likely, which keeps the weights within single precision.
 const LEAST: f32 = 1e-7;
 
 /// The rates of the rough model at one length.
@@ -102,7 +102,7 @@ impl Role<'_> {
     }
 }
 
-/// The chances along an edge that do not depend on the class.
+/// The chances along a branch that do not depend on the class.
 #[derive(Clone, Copy, Default)]
 pub struct BranchChances {
     time: f32,
@@ -178,32 +178,32 @@ impl<'a, S: Simd> LocusLanes<'a, S> {
     }
 
     #[inline(always)]
-    pub fn mixed(&self, edge: &BranchChances) -> f32x16<S> {
-        let grown = growth!((self.turnover * edge.time).min(100.0));
+    pub fn mixed(&self, branch: &BranchChances) -> f32x16<S> {
+        let grown = growth!((self.turnover * branch.time).min(100.0));
         (grown * reciprocal(grown + 1.0)).max(LEAST)
     }
 
-    /// From the weights at the bottom of an edge to those at the top: `BranchChances::row` for all
+    /// From the weights at the bottom of a branch to those at the top: `BranchChances::row` for all
     /// states.
     #[inline(always)]
     pub fn lift<const N: usize>(
         &self,
-        edge: &BranchChances,
+        branch: &BranchChances,
         mixed: f32x16<S>,
         below: [f32x16<S>; N],
     ) -> [f32x16<S>; N] {
         let (returns, mut above) = (mixed * self.clear, below);
-        let (hides, kept) = (mixed - returns, edge.stays * edge.unmoved);
-        let (lost, moved) = (below[DORMANT] * edge.lost, edge.stays - kept);
-        let waking = self.clear * (self.role.odds * edge.waking);
-        let waking = [waking, -waking + self.role.odds * edge.waking];
+        let (hides, kept) = (mixed - returns, branch.stays * branch.unmoved);
+        let (lost, moved) = (below[DORMANT] * branch.lost, branch.stays - kept);
+        let waking = self.clear * (self.role.odds * branch.waking);
+        let waking = [waking, -waking + self.role.odds * branch.waking];
         for size in 0..N / 2 {
             let (own, far) = (SHOWN + 2 * size, N - 2 - 2 * size);
             let (mut shown, mut hidden) = (below[own], below[own + 1]);
             above[DORMANT] = shown.mul_add(waking[0], hidden.mul_add(waking[1], above[DORMANT]));
             if own != far {
-                shown = below[far].mul_add(edge.crossed(&self.role), shown);
-                hidden = below[far + 1].mul_add(edge.crossed(&self.role), hidden);
+                shown = below[far].mul_add(branch.crossed(&self.role), shown);
+                hidden = below[far + 1].mul_add(branch.crossed(&self.role), hidden);
             }
             (shown, hidden) = (shown * kept, hidden.mul_add(kept, below[DORMANT] * moved));
             above[own] = shown.mul_add(-hides + 1.0, hidden.mul_add(hides, lost));

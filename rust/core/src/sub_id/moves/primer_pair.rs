@@ -1,5 +1,5 @@
-//! What the moves of one plate's loci share. Each replaces up to two loci by up to two others,
-//! whose end regions and histories are drawn given their cells.
+//! What the moves of one primer pair's loci share. Each replaces up to two loci by up to two
+//! others, whose end regions and histories are drawn given their cells.
 
 use super::cover::CHALLENGES;
 use super::pairs::{MarkerPairs, PairMove};
@@ -13,9 +13,9 @@ use crate::notes::Notes;
 use crate::random::Random;
 use crate::sub_id::exact::{Pruning, Tables};
 use crate::sub_id::locus::{Bridges, Locus, Skeleton};
-use crate::sub_id::problem::{Plate, Problem};
+use crate::sub_id::problem::{PrimerPair, Problem};
 use crate::sub_id::process::Rates;
-use crate::sub_id::state::PlateState;
+use crate::sub_id::state::PrimerPairState;
 use crate::threads::Threads;
 use crate::tree::{Region, Tree};
 
@@ -23,14 +23,16 @@ use crate::tree::{Region, Tree};
 const ATTEMPTS_PER_MARKER: usize = 4;
 const ATTACHMENTS_PER_MARKER: usize = 4;
 
-/// A smaller plate gets as many attempts as one of this size, which cost little beside its tables.
+/// A smaller primer pair gets as many attempts as one of this size, which cost little beside its
+/// tables.
 const FEWEST_MARKERS: usize = 16;
 
 /// The sweeps in which loci change because they are far from their posterior.
 const BURN_IN: u64 = 100;
 
-/// A plate's own random numbers, tuning and working space, so that plates can move in parallel.
-pub struct PlateSampler {
+/// A primer pair's own random numbers, tuning and working space, so that primer pairs can move in
+/// parallel.
+pub struct PrimerPairSampler {
     random: Random,
     pairs: MarkerPairs,
     pub scan_weights: ScanWeights,
@@ -59,13 +61,13 @@ pub struct Scratch {
     factors: Vec<f64>,
 }
 
-impl PlateSampler {
-    pub fn new(plate: &Plate, random: Random) -> Self {
+impl PrimerPairSampler {
+    pub fn new(primer_pair: &PrimerPair, random: Random) -> Self {
         Self {
             random,
-            pairs: MarkerPairs::new(plate),
-            scan_weights: ScanWeights::new(plate.lengths.len()),
-            partners: Partners::new(plate),
+            pairs: MarkerPairs::new(primer_pair),
+            scan_weights: ScanWeights::new(primer_pair.lengths.len()),
+            partners: Partners::new(primer_pair),
             tally: Tally::default(),
             scratch: Scratch::default(),
         }
@@ -73,14 +75,19 @@ impl PlateSampler {
 
     /// Learns from the loci after a sweep. The pairs are frozen with the warm-up. The scan weights
     /// is refitted then and each time the run has doubled, so ever more seldom.
-    pub fn learn(&mut self, plate: &Plate, loci: &[Locus], Plan { sweep, warmup, .. }: Plan) {
+    pub fn learn(
+        &mut self,
+        primer_pair: &PrimerPair,
+        loci: &[Locus],
+        Plan { sweep, warmup, .. }: Plan,
+    ) {
         if sweep > BURN_IN {
             self.scan_weights.observe(loci, sweep);
         }
         if sweep == warmup {
-            self.pairs.freeze(plate);
+            self.pairs.freeze(primer_pair);
         } else if sweep < warmup && sweep.is_multiple_of(warmup / 5) {
-            self.pairs.refit(plate);
+            self.pairs.refit(primer_pair);
         }
         if sweep.is_multiple_of(warmup) && (sweep / warmup).is_power_of_two() {
             self.scan_weights.refit();
@@ -97,8 +104,8 @@ impl PlateSampler {
         notes
     }
 
-    pub fn restore(plate: &Plate, notes: &Notes) -> Self {
-        let mut sampler = Self::new(plate, Random::restore(notes, "random"));
+    pub fn restore(primer_pair: &PrimerPair, notes: &Notes) -> Self {
+        let mut sampler = Self::new(primer_pair, Random::restore(notes, "random"));
         sampler.pairs.restore(notes);
         sampler.scan_weights.restore(notes);
         sampler.partners.restore(notes);
@@ -106,9 +113,9 @@ impl PlateSampler {
     }
 }
 
-pub struct PlateMoves<'a> {
+pub struct LocusMoves<'a> {
     pub(super) problem: &'a Problem,
-    pub(super) plate: &'a Plate,
+    pub(super) primer_pair: &'a PrimerPair,
     pub(super) tree: &'a Tree,
     pub(super) tables: &'a Tables,
     pub(super) rates: Rates,
@@ -124,24 +131,24 @@ pub struct PlateMoves<'a> {
     pub(super) outcome: (f64, usize),
 }
 
-impl<'a> PlateMoves<'a> {
-    /// `tables` must hold for the tree and the plate's mask.
+impl<'a> LocusMoves<'a> {
+    /// `tables` must hold for the tree and the primer pair's ascertainment.
     pub fn new(
         problem: &'a Problem,
-        plate: &'a Plate,
+        primer_pair: &'a PrimerPair,
         tree: &'a Tree,
         tables: &'a Tables,
-        own: &'a mut PlateState,
+        own: &'a mut PrimerPairState,
     ) -> Self {
-        let PlateState {
+        let PrimerPairState {
             loci,
             visible,
-            sampler: PlateSampler { random, pairs, scan_weights, partners, tally, scratch },
+            sampler: PrimerPairSampler { random, pairs, scan_weights, partners, tally, scratch },
         } = own;
         let (rates, outcome) = (tables.rates(), (0.0, 0));
         Self {
             problem,
-            plate,
+            primer_pair,
             tree,
             tables,
             rates,
@@ -160,9 +167,9 @@ impl<'a> PlateMoves<'a> {
     /// Recomputes V and the weight of every locus, after the tree or the rates have changed.
     pub fn weigh(self, threads: Threads) {
         let Scratch { skeleton, pruning, .. } = self.scratch;
-        *self.visible = self.tables.visible(self.problem, self.plate);
+        *self.visible = self.tables.visible(self.problem, self.primer_pair);
         for locus in self.loci.iter_mut().take_while(|_| !threads.halted()) {
-            skeleton.span(self.plate, self.tree, &locus.cells);
+            skeleton.span(self.primer_pair, self.tree, &locus.cells);
             skeleton.attach(&locus.indels);
             locus.log_weight =
                 pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &locus.indels);
@@ -177,8 +184,8 @@ impl<'a> PlateMoves<'a> {
         if !self.problem.model.has_indels() {
             return;
         }
-        let markers = self.plate.lengths.len();
-        self.partners.prepare(self.plate, self.rates.r);
+        let markers = self.primer_pair.lengths.len();
+        self.partners.prepare(self.primer_pair, self.rates.r);
         self.scratch.factors.clear();
         self.scratch.two_locus.survey(self.tree);
         self.scratch.showing.resize(markers, Vec::new());
@@ -191,7 +198,8 @@ impl<'a> PlateMoves<'a> {
                 }
                 continue;
             }
-            let (pair, listed) = self.pairs.choose(self.plate, self.scan_weights, self.random);
+            let (pair, listed) =
+                self.pairs.choose(self.primer_pair, self.scan_weights, self.random);
             let [a, b] = pair.markers.map(usize::from);
             self.outcome = (0.0, 2);
             match pair.kind {
@@ -205,7 +213,7 @@ impl<'a> PlateMoves<'a> {
             if let (true, Some(index)) = (plan.adapting(), listed) {
                 self.pairs.learn(index, self.outcome.0, self.outcome.1);
                 if pair.kind == PairMove::Link && a != b {
-                    self.partners.learn(self.plate, [a, b], self.outcome.0);
+                    self.partners.learn(self.primer_pair, [a, b], self.outcome.0);
                 }
             }
         }
@@ -218,7 +226,7 @@ impl<'a> PlateMoves<'a> {
 
     /// A uniform taxon among those with a marker.
     pub(super) fn carrier(&mut self, marker: usize) -> usize {
-        let carriers = &self.plate.carriers[marker];
+        let carriers = &self.primer_pair.carriers[marker];
         carriers[self.random.below(carriers.len())]
     }
 
@@ -244,7 +252,7 @@ impl<'a> PlateMoves<'a> {
     }
 
     pub(super) fn clear_fresh(&mut self) {
-        let words = self.plate.present[0].len();
+        let words = self.primer_pair.present[0].len();
         self.scratch.fresh.iter_mut().for_each(|locus| locus.cells.clear(words));
     }
 
@@ -257,7 +265,11 @@ impl<'a> PlateMoves<'a> {
         }
         for slot in 0..count {
             if log_ratio > f64::NEG_INFINITY {
-                self.scratch.skeleton.span(self.plate, self.tree, &self.scratch.fresh[slot].cells);
+                self.scratch.skeleton.span(
+                    self.primer_pair,
+                    self.tree,
+                    &self.scratch.fresh[slot].cells,
+                );
                 self.outcome.1 += 3 + self.scratch.skeleton.joints.len();
                 log_ratio +=
                     self.draw_history(slot, self.scratch.fresh[slot].cells.markers().len());
@@ -284,7 +296,7 @@ impl<'a> PlateMoves<'a> {
         factors.resize(factors.len().max(loci + 1), f64::NAN);
         if factors[loci].is_nan() {
             factors[loci] = self.problem.model.priors.loci.log_factor(
-                self.plate.lengths.len(),
+                self.primer_pair.lengths.len(),
                 loci,
                 *self.visible,
             );
