@@ -121,9 +121,11 @@ pub fn visible_loci(problem: &Problem, draw: &Draw) -> Vec<VisibleLocus> {
 
 fn values(problem: &Problem, state: &State, random: &mut Random) -> Vec<f64> {
     let State { tree, parameters, primer_pairs } = state;
-    let (model, tree_length) = (&problem.model, tree.total_length());
-    let (rates, prior, mut skeleton) =
-        (model.rates(parameters), model.priors.loci, Skeleton::default());
+    let model = &problem.model;
+    let tree_length = tree.total_length();
+    let rates = model.rates(parameters);
+    let prior = model.priors.loci;
+    let mut skeleton = Skeleton::default();
     let mut log_density = state.log_weight(problem) + problem.prior.log_density(parameters, tree);
     let mut ancestral = 0;
     for (primer_pair, own) in

@@ -12,13 +12,16 @@ const NEAR: i32 = 8;
 
 /// For each marker in turn, those of its unknown cells.
 pub fn unknown_cells(problem: &Problem, draw: &Draw) -> Vec<f64> {
-    let (tree, parameters) = (draw.tree(), problem.parameters(|name| problem.value(draw, name)));
+    let tree = draw.tree();
+    let parameters = problem.parameters(|name| problem.value(draw, name));
     let mut loci = vec![Vec::new(); problem.primer_pairs.len()];
     for stored in draw.packed_loci() {
         let primer_pair = problem.markers[stored.cells[0].0].plate;
         loci[primer_pair].push(super::draw::restore(&problem.primer_pairs[primer_pair], stored));
     }
-    let (mut tables, mut holds, mut chances) = (Tables::default(), None, Vec::new());
+    let mut tables = Tables::default();
+    let mut holds = None;
+    let mut chances = Vec::new();
     for (primer_pair, loci) in problem.primer_pairs.iter().zip(&loci) {
         let ascertainment = &problem.ascertainments[primer_pair.ascertainment];
         let of_length =
@@ -30,7 +33,8 @@ pub fn unknown_cells(problem: &Problem, draw: &Draw) -> Vec<f64> {
         if holds.replace(primer_pair.ascertainment) != Some(primer_pair.ascertainment) {
             tables.compute(problem, ascertainment, &tree, &parameters, Threads::ONE);
         }
-        let (visible, prior) = (tables.visible(problem, primer_pair), problem.model.priors.loci);
+        let visible = tables.visible(problem, primer_pair);
+        let prior = problem.model.priors.loci;
         let no_invisible = |&(length, tip): &(i32, usize)| {
             let alone = if problem.model.has_indels() { tables.alone(tip, length) } else { 0.0 };
             prior.chance_of_none(primer_pair.lengths.len(), loci.len(), visible, alone)

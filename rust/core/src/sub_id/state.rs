@@ -97,7 +97,8 @@ fn packed_loci(
     }
     // With tiny rates every history is the shortest, and none of its lengths is negative.
     let rates = Rates { insertion: 1e-12, deletion: 1e-12, r: rates.r.min(0.01) };
-    let (mut skeleton, mut bridges) = (Skeleton::default(), Bridges::default());
+    let mut skeleton = Skeleton::default();
+    let mut bridges = Bridges::default();
     for locus in &mut loci {
         skeleton.span(primer_pair, tree, &locus.cells);
         bridges.draw(&mut skeleton, &rates, random, &mut locus.indels);

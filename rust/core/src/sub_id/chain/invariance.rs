@@ -79,7 +79,8 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
         if (moves[0] as usize) < Move::NodeHistory as usize {
             (0..SWEEPS).for_each(|_| chain.advance(&problem, plan));
         } else {
-            let (caches, state) = (Caches::of(&mut chain.caches, &problem), &mut chain.state);
+            let caches = Caches::of(&mut chain.caches, &problem);
+            let state = &mut chain.state;
             for _ in 0..LOCUS_SWEEPS {
                 caches
                     .for_each_primer_pair(&problem, state, Threads::ONE, |moves| moves.sweep(plan));

@@ -135,9 +135,10 @@ impl chain::Chain for Chain {
                     sampler: PrimerPairSampler::restore(primer_pair, &own.notes),
                 }
             });
-        let (tree, parameters) =
-            (Tree::restore(&nodes, &notes), Parameters::restore(&problem.prior, &notes));
-        let (mover, surrogate_tuning) = (Mover::restore(&notes), SurrogateTuning::restore(&notes));
+        let tree = Tree::restore(&nodes, &notes);
+        let parameters = Parameters::restore(&problem.prior, &notes);
+        let mover = Mover::restore(&notes);
+        let surrogate_tuning = SurrogateTuning::restore(&notes);
         let state = State { tree, parameters, primer_pairs: primer_pairs.collect() };
         Self { state, mover, surrogate_tuning, weighed: false, caches: None }
     }
@@ -145,7 +146,8 @@ impl chain::Chain for Chain {
 
 impl Chain {
     pub fn new(state: State, random: Random) -> Self {
-        let (mover, surrogate_tuning) = (Mover::new(random), SurrogateTuning::default());
+        let mover = Mover::new(random);
+        let surrogate_tuning = SurrogateTuning::default();
         Self { state, mover, surrogate_tuning, weighed: false, caches: None }
     }
 
@@ -154,7 +156,8 @@ impl Chain {
         let scratch = &mut Caches::of(caches, problem).subchain;
         moves::search_tree(&mut scratch.proposal_likelihood, problem, state, mover, plan);
         if problem.model.switching {
-            let (plan, current) = (Plan { moves: SEARCH_RATES, ..plan }, Default::default());
+            let plan = Plan { moves: SEARCH_RATES, ..plan };
+            let current = Default::default();
             Subchain { problem, plan, state, mover, surrogate_tuning, scratch, current }.run();
         }
         self.weighed = false;
@@ -168,7 +171,8 @@ impl Chain {
         let caches = Caches::of(caches, problem);
         let before = state.log_weight(problem);
         caches.backup.save(state);
-        let (scratch, current) = (&mut caches.subchain, Default::default());
+        let scratch = &mut caches.subchain;
+        let current = Default::default();
         let journey =
             Subchain { problem, plan, state, mover, surrogate_tuning, scratch, current }.run();
         caches.weigh(problem, state, plan.threads);
@@ -239,7 +243,8 @@ impl Caches {
         threads: Threads,
         work: impl Fn(LocusMoves) + Sync,
     ) {
-        let (State { tree, parameters, primer_pairs }, kept) = (state, self.tables.len());
+        let State { tree, parameters, primer_pairs } = state;
+        let kept = self.tables.len();
         for (index, ascertainment) in problem.ascertainments.iter().enumerate() {
             let (tables, holds) = &mut self.tables[index % kept];
             if holds.replace(index) != Some(index) {
@@ -278,10 +283,8 @@ impl Backup {
             .iter_mut()
             .zip(&self.visible)
             .for_each(|(primer_pair, &visible)| primer_pair.visible = visible);
-        let (loci, mut indels) = (
-            state.primer_pairs.iter_mut().flat_map(|primer_pair| &mut primer_pair.loci),
-            self.indels.iter(),
-        );
+        let loci = state.primer_pairs.iter_mut().flat_map(|primer_pair| &mut primer_pair.loci);
+        let mut indels = self.indels.iter();
         for (locus, &(log_weight, count)) in loci.zip(&self.loci) {
             locus.log_weight = log_weight;
             locus.indels.clear();

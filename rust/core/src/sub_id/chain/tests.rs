@@ -13,7 +13,8 @@ fn a_thousand_taxa_do_not_underflow() {
     let markers =
         (2..6).map(|period| Marker { plate: 0, size: 60 + period as u32, bands: bands(period) });
     let problem = Problem::new(Model::default(), markers.collect()).unwrap();
-    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut random = Random::new(1, 0);
+    let _flush = FlushSubnormals::new();
     let mut chain = Chain::new(State::initial(&problem, &mut random), random);
     chain.weigh(&problem, Threads::ONE);
     let first = chain.state.log_weight(&problem);
@@ -44,7 +45,8 @@ fn without_loci_the_moves_of_the_tree_sample_the_heated_prior() {
         bands: bands(pattern),
     });
     let problem = Problem::new(Model::default(), markers.collect()).unwrap();
-    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut random = Random::new(1, 0);
+    let _flush = FlushSubnormals::new();
     let mut chain = Chain::new(State::initial(&problem, &mut random), random.fork());
     chain.state.primer_pairs[0].loci.clear();
     chain.weigh(&problem, Threads::ONE);
@@ -62,13 +64,12 @@ fn without_loci_the_moves_of_the_tree_sample_the_heated_prior() {
                 .zip(shape(&mut parsimony, &chain.state.tree))
                 .for_each(|(sum, x)| *sum += x / 30_000.0);
         }
-        let (mut total, mut moments) = (0.0, [[0.0; 2]; 3]);
+        let mut total = 0.0;
+        let mut moments = [[0.0; 2]; 3];
         for _ in 0..300_000 {
             chain.state.tree = Tree::random(7, 0.01, &mut random);
-            let (values, weight) = (
-                shape(&mut parsimony, &chain.state.tree),
-                (heat * parsimony.steps(&chain.state.tree)).exp(),
-            );
+            let values = shape(&mut parsimony, &chain.state.tree);
+            let weight = (heat * parsimony.steps(&chain.state.tree)).exp();
             total += weight;
             moments
                 .iter_mut()
@@ -102,7 +103,8 @@ fn assert_samples_the_prior(clock: Clock, monophyletic: &[&[usize]]) {
     let patterns = (60..).zip([0b0000101, 0b1000001, 0b0110000]);
     let markers: Vec<_> =
         patterns.map(|(size, pattern)| Marker { plate: 0, size, bands: bands(pattern) }).collect();
-    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut random = Random::new(1, 0);
+    let _flush = FlushSubnormals::new();
     let mut model = Model { kind: Kind::Substitution, ..Model::default() };
     model.monophyletic = monophyletic.iter().map(|group| group.to_vec()).collect();
     model.priors.edge_mean = Prior::Gamma { shape: 6.0, rate: 500.0 };

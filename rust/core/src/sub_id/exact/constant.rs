@@ -40,8 +40,10 @@ impl Constant {
         ascertainment: &Ascertainment,
         tree: &Tree,
     ) {
-        let (first, last) = (problem.fragments.shortest, problem.fragments.longest);
-        let (rates, returns) = (tables.rates(), self.span(tables, tree, &ascertainment.blank));
+        let first = problem.fragments.shortest;
+        let last = problem.fragments.longest;
+        let rates = tables.rates();
+        let returns = self.span(tables, tree, &ascertainment.blank);
         self.factors.clear();
         self.factors.extend((first..=last).map(|length| 1.0 + returns * rates.round_trip(length)));
         self.logs.resize(self.factors.len(), 0.0);
@@ -65,7 +67,8 @@ impl Constant {
             }
         }
         for (length, unknown) in &ascertainment.cells {
-            let (index, returns) = ((length - first) as usize, self.span(tables, tree, unknown));
+            let index = (length - first) as usize;
+            let returns = self.span(tables, tree, unknown);
             self.factors[index] = 1.0 + returns * rates.round_trip(*length);
             self.compute(tables, problem, index);
         }
@@ -82,9 +85,10 @@ impl Constant {
         self.taxa.extend_from_slice(tree.clade(tree.root));
         bits::update(&mut self.taxa, unknown, |all, unknown| all & !unknown);
         self.skeleton.span_taxa(tree, &self.taxa, |_| 0);
-        let (joints, rates) = (&self.skeleton.joints, tables.rates());
-        let (ratio, squares) =
-            (rates.insertion / rates.deletion, joints[1..].iter().map(|own| own.time * own.time));
+        let joints = &self.skeleton.joints;
+        let rates = tables.rates();
+        let ratio = rates.insertion / rates.deletion;
+        let squares = joints[1..].iter().map(|own| own.time * own.time);
         let agreeing = match joints[..] {
             [_, a, b, ..] if ratio > 0.0 => a.time * b.time * (ratio + 1.0 / ratio),
             _ => 0.0,

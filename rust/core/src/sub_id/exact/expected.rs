@@ -58,7 +58,8 @@ impl<'a> Expected<'a> {
 
     /// The expected number of `loci` in each of `cells`, which are unknown lengths and taxa.
     pub fn bands(&mut self, loci: &[&Locus], cells: &[(i32, usize)]) -> Vec<f64> {
-        let (mut sums, mut wanted) = (vec![0.0; cells.len()], vec![0; self.tree.clade(0).len()]);
+        let mut sums = vec![0.0; cells.len()];
+        let mut wanted = vec![0; self.tree.clade(0).len()];
         cells.iter().for_each(|&(_, taxon)| bits::insert(&mut wanted, taxon));
         for (class, ends) in self.tables.classes.iter().flat_map(|class| [(class, 0), (class, 1)]) {
             self.up.iter_mut().chain(&mut self.down).for_each(Vec::clear);
@@ -81,13 +82,15 @@ impl<'a> Expected<'a> {
     #[inline(always)]
     fn enter<S: Simd, const C: usize>(&mut self, simd: S, class: &Class, locus: &Locus) {
         let Self { problem, tables, skeleton, pruning, .. } = self;
-        let (shared, own) = (&class.shared, &class.ends[locus.ends]);
+        let shared = &class.shared;
+        let own = &class.ends[locus.ends];
         skeleton.span(self.primer_pair, self.tree, &locus.cells);
         skeleton.attach(&locus.indels);
         let whole = pruning.log_weight(tables, problem, skeleton, locus.ends, &locus.indels);
         let alone = std::slice::from_ref(class);
         let part = pruning.log_weight_in(alone, problem, skeleton, locus.ends, &locus.indels);
-        let (share, top) = ((part - whole).exp() as f32, skeleton.joints[0]);
+        let share = (part - whole).exp() as f32;
+        let top = skeleton.joints[0];
         if share.is_nan() || share < 1e-6 {
             return;
         }
@@ -100,7 +103,8 @@ impl<'a> Expected<'a> {
         self.posteriors.extend_from_slice(&pruning.partials);
         let posteriors = self.posteriors.as_chunks_mut::<C>().0;
         for (index, joint) in skeleton.joints.iter().enumerate().filter(|(_, joint)| joint.free) {
-            let (row, inside) = (tables.row(joint.length), posteriors[index]);
+            let row = tables.row(joint.length);
+            let inside = posteriors[index];
             let mut outside = *own.outside::<C>(top.node, tables.row(top.length));
             if index > 0 {
                 let (chances, _) =
@@ -139,9 +143,12 @@ impl<'a> Expected<'a> {
 
     #[inline(always)]
     fn upward<S: Simd, const C: usize>(&mut self, simd: S, class: &Class, ends: usize) {
-        let (shared, own, tree) = (&class.shared, &class.ends[ends], self.tree);
+        let shared = &class.shared;
+        let own = &class.ends[ends];
+        let tree = self.tree;
         for &node in shared.order.iter().filter(|&&node| node != tree.root) {
-            let (mut table, parent) = (std::mem::take(&mut self.up[node]), tree.parent(node));
+            let mut table = std::mem::take(&mut self.up[node]);
+            let parent = tree.parent(node);
             if !table.is_empty() {
                 own.mismatches::<S, C>(simd, node, false, &mut table);
                 let times = Lanes([shared.time_to_follow(tree.length(node)); LANES]);
@@ -164,14 +171,17 @@ impl<'a> Expected<'a> {
         ends: usize,
         wanted: &[u64],
     ) {
-        let (shared, own, tree) = (&class.shared, &class.ends[ends], self.tree);
+        let shared = &class.shared;
+        let own = &class.ends[ends];
+        let tree = self.tree;
         for &node in shared.order.iter().rev().skip(1) {
             if !bits::intersects(tree.clade(node), wanted) {
                 continue;
             }
-            let (parent, sibling) = (tree.parent(node), tree.sibling(node));
-            let (mut table, beside) =
-                (std::mem::take(&mut self.down[node]), own.seen::<C>(shared, sibling));
+            let parent = tree.parent(node);
+            let sibling = tree.sibling(node);
+            let mut table = std::mem::take(&mut self.down[node]);
+            let beside = own.seen::<C>(shared, sibling);
             if !(self.down[parent].is_empty() && self.up[sibling].is_empty()) {
                 filled::<C>(&mut table, class);
             }

@@ -46,13 +46,15 @@ impl Generator {
         let cutters = |length| fragments.cutters(length).with(switching);
         self.rows.clear();
         self.rows.extend((first..=last).map(|length| {
-            let (cutters, indels) = (cutters(length), f64::from(length) * rates.per_base());
+            let cutters = cutters(length);
+            let indels = f64::from(length) * rates.per_base();
             let [gain, loss] = [cutters.gain() as f32, cutters.loss() as f32];
             let diagonal = [gain, loss].map(|rate| -rate - indels as f32);
             Row { links: (length + 1) as f32, diagonal, switch: [[gain, loss], [loss, gain]] }
         }));
         self.jumps = [rates.insertion, rates.deletion].map(|rate| (rate * rates.r) as f32);
-        (self.first, self.ratio) = (first, (1.0 - rates.r) as f32);
+        self.first = first;
+        self.ratio = (1.0 - rates.r) as f32;
         let turnover = cutters(last).turnover.max(cutters(first).turnover);
         self.speed = ((1.0 + rates.r) * f64::from(last + 1) * rates.per_base() + turnover) as f32;
     }
@@ -95,7 +97,8 @@ impl Generator {
         table: &[[Lanes; C]],
         out: &mut [[Lanes; C]],
     ) {
-        let (time, mut half) = (f32x16::splat(simd, time), out.to_vec());
+        let time = f32x16::splat(simd, time);
+        let mut half = out.to_vec();
         self.descend(simd, forward.into(), time, [table, out], &mut half);
         self.ascend(simd, forward.into(), time, Some(table), &half, out);
     }
@@ -113,8 +116,9 @@ impl Generator {
         let steps = (extent / REACH).ceil().max(1.0);
         let terms = terms(extent / steps);
         let (sum, half) = room(scratch, 2 * table.len()).split_at_mut(table.len());
-        let (table, sum, half) =
-            (table.as_chunks_mut::<C>().0, sum.as_chunks_mut::<C>().0, half.as_chunks_mut::<C>().0);
+        let table = table.as_chunks_mut::<C>().0;
+        let sum = sum.as_chunks_mut::<C>().0;
+        let half = half.as_chunks_mut::<C>().0;
         for _ in 0..steps as usize {
             // Horner's rule: sum = table + (t / k) Q sum, for k down to 1.
             for term in (1..=terms).rev() {
@@ -143,12 +147,13 @@ impl Generator {
         half: &mut [[Lanes; C]],
     ) {
         let mut longer = [f32x16::splat(simd, 0.0); C];
-        let (jump, ratio) = (self.jumps[direction], f32x16::splat(simd, self.ratio));
+        let jump = self.jumps[direction];
+        let ratio = f32x16::splat(simd, self.ratio);
         for (((row, source), start), half) in
             self.rows.iter().zip(source).zip(start).zip(half).rev()
         {
-            let (diagonal, switch) =
-                (splat_pair(simd, row.diagonal), splat_pair(simd, row.switch[direction]));
+            let diagonal = splat_pair(simd, row.diagonal);
+            let switch = splat_pair(simd, row.switch[direction]);
             for chunk in 0..C {
                 let here = source[chunk].load(simd);
                 let change = swap_pairs(here).mul_add(switch, here * diagonal);
@@ -171,7 +176,8 @@ impl Generator {
         out: &mut [[Lanes; C]],
     ) {
         let mut shorter = [f32x16::splat(simd, 0.0); C];
-        let (jump, ratio) = (time * self.jumps[1 - direction], f32x16::splat(simd, self.ratio));
+        let jump = time * self.jumps[1 - direction];
+        let ratio = f32x16::splat(simd, self.ratio);
         for (index, ((row, half), out)) in self.rows.iter().zip(half).zip(out).enumerate() {
             for chunk in 0..C {
                 let here = match source {
@@ -187,7 +193,8 @@ impl Generator {
 
 /// The terms after which the exponential series of `extent` errs by under 2e-5, and at least two.
 fn terms(extent: f32) -> usize {
-    let (mut terms, mut next) = (2, extent.powi(3) / 6.0);
+    let mut terms = 2;
+    let mut next = extent.powi(3) / 6.0;
     while next > 2e-5 {
         terms += 1;
         next *= extent / (terms + 1) as f32;

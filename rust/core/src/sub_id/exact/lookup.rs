@@ -85,7 +85,8 @@ impl Lookup<'_> {
     /// The chance of a scored band below `node`, from a state at the top of its branch.
     pub fn seen(self, node: usize, state: State) -> f64 {
         let Some(row) = self.row(state) else { return 0.0 };
-        let (shared, own) = (&self.tables.shared, &self.tables.ends[self.ends]);
+        let shared = &self.tables.shared;
+        let own = &self.tables.ends[self.ends];
         with_chunks!(shared.chunks, C => match own.seen::<C>(shared, node) {
             Seen::Inner(rows) => lane(&rows[row], state),
             Seen::Tip { column, rows, pair } => {
@@ -112,7 +113,8 @@ impl Lookup<'_> {
         let chunks = self.tables.shared.chunks;
         let lanes = |length, chunk| {
             Lanes(std::array::from_fn(|lane| {
-                let (mismatches, has_cutter) = (chunk * PAIRS + lane / 2, lane % 2 == 1);
+                let mismatches = chunk * PAIRS + lane / 2;
+                let has_cutter = lane % 2 == 1;
                 value(State { length, mismatches, has_cutter }) as f32
             }))
         };
@@ -124,13 +126,15 @@ impl Lookup<'_> {
     /// `(1 + Q / pace) table`, where Q is the generator of N, Z and killing, or its transpose if
     /// `forward`. M is carried along.
     pub fn tick(self, table: &Table, end_bases: usize, pace: f64, forward: bool) -> Table {
-        let (shared, mut next) = (&self.tables.shared, table.clone());
+        let shared = &self.tables.shared;
+        let mut next = table.clone();
         let survival = (1.0 - shared.rates.constant(end_bases) / pace) as f32;
         next.lanes.iter_mut().flat_map(|lanes| &mut lanes.0).for_each(|value| *value *= survival);
         with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
-            let (table, next) = (table.lanes.as_chunks().0, next.lanes.as_chunks_mut().0);
-            shared.generator.add_change::<_, C>(simd, forward, pace.recip() as f32, table, next);
-        }));
+        let table = table.lanes.as_chunks().0;
+        let next = next.lanes.as_chunks_mut().0;
+                    shared.generator.add_change::<_, C>(simd, forward, pace.recip() as f32, table, next);
+                }));
         next
     }
 }

@@ -98,7 +98,8 @@ impl Tables {
         parameters: &Parameters,
         threads: Threads,
     ) {
-        let (fragments, rates) = (&problem.fragments, problem.model.rates(parameters));
+        let fragments = &problem.fragments;
+        let rates = problem.model.rates(parameters);
         let (first, last) = if problem.model.has_indels() {
             fragments.within_reach(rates.r)
         } else {
@@ -118,8 +119,10 @@ impl Tables {
         for (Class { shared, .. }, own) in
             self.classes.iter_mut().zip(problem.model.switchings(parameters))
         {
-            (shared.rates, shared.chunks) = (rates, chunks);
-            (shared.switching, shared.share) = (own, 1.0 / count as f64);
+            shared.rates = rates;
+            shared.chunks = chunks;
+            shared.switching = own;
+            shared.share = 1.0 / count as f64;
         }
         threads.for_each(&mut self.classes, |_, Class { shared, ends, scratch }| {
             shared.generator.set(fragments, &rates, shared.switching, first, last);
@@ -188,7 +191,8 @@ impl Shared {
         tree: &Tree,
         scratch: &mut Vec<Lanes>,
     ) {
-        let (first, count) = (self.generator.first, self.generator.len());
+        let first = self.generator.first;
+        let count = self.generator.len();
         let mut tips = std::mem::take(&mut self.tips);
         tips.clear();
         tips.resize(problem.taxa.div_ceil(PAIRS) * count, Lanes::ZERO);

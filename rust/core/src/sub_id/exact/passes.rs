@@ -68,7 +68,8 @@ impl EndTables {
         }
         self.seen.resize(tree.nodes.len(), Vec::new());
         self.outside.resize(tree.nodes.len(), Vec::new());
-        let (fragments, size) = (&problem.fragments, shared.generator.len() * shared.chunks);
+        let fragments = &problem.fragments;
+        let size = shared.generator.len() * shared.chunks;
         let edge_mean = parameters[Parameter::AncestorEdgeMean];
         with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
             let table = room(&mut self.outside[tree.root], size).as_chunks_mut::<C>().0;
@@ -82,7 +83,8 @@ impl EndTables {
     }
 
     fn fill_matrices<const W: usize>(&mut self, shared: &Shared, ends: Ends, tree: &Tree) {
-        let (chunks, killing) = (W / PAIRS, shared.rates.constant(ends.bases));
+        let chunks = W / PAIRS;
+        let killing = shared.rates.constant(ends.bases);
         let matrices = room(&mut self.matrices, tree.nodes.len() * 2 * W * chunks);
         for (node, matrices) in tree.nodes.iter().zip(matrices.chunks_exact_mut(2 * W * chunks)) {
             let entries = mismatch::transitions::<W>(ends.bases, node.length);
@@ -143,7 +145,8 @@ impl EndTables {
             let [a, b] = tree.children(node).map(|child| self.seen::<C>(shared, child));
             for (row, out) in table.as_chunks_mut::<C>().0.iter_mut().enumerate() {
                 for (chunk, out) in out.iter_mut().enumerate() {
-                    let (a, b) = (a.at(simd, row, chunk), b.at(simd, row, chunk));
+                    let a = a.at(simd, row, chunk);
+                    let b = b.at(simd, row, chunk);
                     out.store(a.mul_add(-b, a + b));
                 }
             }
@@ -186,7 +189,8 @@ impl EndTables {
             let above = &self.outside[tree.parent(node)].as_chunks::<C>().0[..count];
             let beside = self.seen::<C>(shared, tree.sibling(node));
             if tree.is_tip(node) {
-                let (column, rows) = (self.to_match::<C>(node), &mut tips[node / PAIRS * count..]);
+                let column = self.to_match::<C>(node);
+                let rows = &mut tips[node / PAIRS * count..];
                 for (row, (above, out)) in above.iter().zip(rows).enumerate() {
                     let mut sum = f32x16::splat(simd, 0.0);
                     for chunk in 0..C {

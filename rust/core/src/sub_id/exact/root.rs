@@ -23,7 +23,8 @@ pub fn stationary<S: Simd, const C: usize>(
         *pair = [(weight * ends.probability * shared.share) as f32; 2];
     }
     for (length, row) in (shared.generator.first..).zip(table) {
-        let (prior, cutters) = (fragments.prior(length), fragments.cutters(length));
+        let prior = fragments.prior(length);
+        let cutters = fragments.cutters(length);
         let pair = [prior as f32, (prior * cutters.with(shared.switching).odds()) as f32];
         for chunk in 0..C {
             row[chunk].store(weights[chunk].load(simd) * splat_pair(simd, pair));
@@ -78,11 +79,15 @@ pub fn ancestor<S: Simd, const C: usize>(
         first_mass += term[index][0].0[0];
     }
     table.copy_from_slice(term);
-    let (zero, [insertion, deletion]) = (f32x16::splat(simd, 0.0), generator.jumps);
+    let zero = f32x16::splat(simd, 0.0);
+    let [insertion, deletion] = generator.jumps;
     for _ in 0..MAX_EVENTS {
-        let (mut longer, mut shorter, mut mass) = ([zero; C], [zero; C], zero);
+        let mut longer = [zero; C];
+        let mut shorter = [zero; C];
+        let mut mass = zero;
         for ((row, term), partial) in generator.rows.iter().zip(&*term).zip(&mut *partial).rev() {
-            let (inflow, switch) = (transform(simd, matrix, term), splat_pair(simd, row.switch[1]));
+            let inflow = transform(simd, matrix, term);
+            let switch = splat_pair(simd, row.switch[1]);
             for chunk in 0..C {
                 let here = term[chunk].load(simd);
                 let inflow = swap_pairs(here).mul_add(switch, inflow[chunk]);
@@ -93,8 +98,8 @@ pub fn ancestor<S: Simd, const C: usize>(
         for (index, row) in generator.rows.iter().enumerate() {
             for chunk in 0..C {
                 let inflow = shorter[chunk].mul_add(insertion, partial[index][chunk].load(simd));
-                let (next, here) =
-                    (inflow * holding[index][chunk].load(simd), term[index][chunk].load(simd));
+                let next = inflow * holding[index][chunk].load(simd);
+                let here = term[index][chunk].load(simd);
                 shorter[chunk] = shorter[chunk].mul_add(generator.ratio, here * row.links);
                 term[index][chunk].store(next);
                 let sum = table[index][chunk].load(simd) + next;

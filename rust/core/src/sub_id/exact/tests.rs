@@ -22,15 +22,16 @@ fn parameters() -> Parameters {
 fn tables(model: Model, edge_mean: f64) -> (Problem, Tree, Tables) {
     let bands = [true, false, true, false].map(Some).into();
     let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
-    let (tree, mut tables) =
-        (Tree::random(TAXA, edge_mean, &mut Random::new(2, 0)), Tables::default());
+    let tree = Tree::random(TAXA, edge_mean, &mut Random::new(2, 0));
+    let mut tables = Tables::default();
     tables.compute(&problem, &problem.ascertainments[0], &tree, &parameters(), Threads::ONE);
     (problem, tree, tables)
 }
 
 /// The weight of a locus without indels that shows the marker in these taxa.
 fn weight((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> f64 {
-    let (mut cells, mut skeleton) = (Cells::default(), Skeleton::default());
+    let mut cells = Cells::default();
+    let mut skeleton = Skeleton::default();
     cells.clear(1);
     cells.add(0, |_| taxa);
     skeleton.span(&problem.primer_pairs[0], tree, &cells);

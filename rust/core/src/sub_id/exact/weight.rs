@@ -63,10 +63,13 @@ impl Pruning {
         ends: usize,
         indels: &[Indel],
     ) -> f64 {
-        let (shared, count, switching) = (&classes[0].shared, classes.len(), switching(classes));
+        let shared = &classes[0].shared;
+        let count = classes.len();
+        let switching = switching(classes);
         let partials = self.partials.as_chunks_mut::<C>().0;
         // The integral of N over the skeleton, and each class's log of the factors taken out.
-        let (mut exposure, mut log_scales) = (0.0, [0.0; PAIRS]);
+        let mut exposure = 0.0;
+        let mut log_scales = [0.0; PAIRS];
         for (index, joint) in skeleton.joints.iter().enumerate().rev() {
             let row = (joint.length - shared.generator.first) as usize;
             if row >= shared.generator.len() {
@@ -88,7 +91,8 @@ impl Pruning {
             let (chances, bases) = along(simd, &problem.fragments, &switching, joint, indels);
             exposure += bases;
             // M changes alike in all classes.
-            let (tables, above) = (&classes[0].ends[ends], &mut above[joint.parent * count..]);
+            let tables = &classes[0].ends[ends];
+            let above = &mut above[joint.parent * count..];
             for (class, (own, above)) in own.iter_mut().zip(above).enumerate() {
                 let mut vector = [f32x16::splat(simd, 0.0); C];
                 if joint.free {
@@ -112,7 +116,8 @@ impl Pruning {
                 }
             }
         }
-        let (top, mut total) = (&skeleton.joints[0], f64::NEG_INFINITY);
+        let top = &skeleton.joints[0];
+        let mut total = f64::NEG_INFINITY;
         let row = (top.length - shared.generator.first) as usize;
         for ((class, own), log_scale) in classes.iter().zip(partials).zip(log_scales) {
             let mut sum = f32x16::splat(simd, 0.0);
@@ -147,14 +152,16 @@ pub(super) fn along<S: Simd>(
 ) -> (Lanes, f64) {
     let mut ends = joint.indels(indels).iter().rev().map(|indel| (f64::from(indel.at), indel.size));
     let (mut start, mut size) = ends.next().unwrap_or_default();
-    let (mut length, time) = (joint.length, (1.0 - start) * joint.time);
+    let mut length = joint.length;
+    let time = (1.0 - start) * joint.time;
     let mut chances = flips(switching.load(simd), fragments.cutters(length), time);
     let mut exposure = f64::from(length) * time;
     while size != 0 {
         let end = start;
         length -= size;
         (start, size) = ends.next().unwrap_or_default();
-        let (time, kept) = ((end - start) * joint.time, -(chances + swap_pairs(chances)) + 1.0);
+        let time = (end - start) * joint.time;
+        let kept = -(chances + swap_pairs(chances)) + 1.0;
         chances += flips(switching.load(simd), fragments.cutters(length), time) * kept;
         exposure += f64::from(length) * time;
     }
@@ -193,7 +200,8 @@ pub(super) fn switch_back<S: Simd, const C: usize>(
 }
 
 pub(super) fn log_sum(a: f64, b: f64) -> f64 {
-    let (low, high) = (a.min(b), a.max(b));
+    let low = a.min(b);
+    let high = a.max(b);
     if low > high - 20.0 { high + f64::from(((low - high) as f32).exp().ln_1p()) } else { high }
 }
 

@@ -14,7 +14,8 @@ impl FragmentProcess<'_> {
         mean: f64,
         mut state: State,
     ) -> Option<(State, f64, Vec<Jump>)> {
-        let (mut age, mut jumps) = (0.0, Vec::new());
+        let mut age = 0.0;
+        let mut jumps = Vec::new();
         let substitutions = |mismatches| mismatch::rates(self.ends.bases, mismatches);
         loop {
             let (gain, lose) = substitutions(state.mismatches);

@@ -23,7 +23,8 @@ pub struct Bridge<'a> {
 impl<'a> Bridge<'a> {
     /// For `descend`, on the branch above `node`.
     pub fn downward(process: &'a FragmentProcess<'a>, node: usize) -> Self {
-        let (lookup, tree) = (process.lookup, process.tree);
+        let lookup = process.lookup;
+        let tree = process.tree;
         let seen = lookup.tabulate(|state| {
             if tree.is_tip(node) {
                 return u8::from(process.is_scored(node, state)).into();
@@ -36,8 +37,10 @@ impl<'a> Bridge<'a> {
 
     /// For `ascend`.
     pub fn upward(process: &'a FragmentProcess<'a>, node: usize) -> Self {
-        let (lookup, tree) = (process.lookup, process.tree);
-        let (parent, sibling) = (tree.parent(node), tree.sibling(node));
+        let lookup = process.lookup;
+        let tree = process.tree;
+        let parent = tree.parent(node);
+        let sibling = tree.sibling(node);
         let weights = lookup.tabulate(|state| {
             lookup.outside(parent, state) * (1.0 - lookup.seen(sibling, state)).max(1e-9)
         });
@@ -45,10 +48,12 @@ impl<'a> Bridge<'a> {
     }
 
     pub fn new(process: &'a FragmentProcess<'a>, time: f64, table: Table, forward: bool) -> Self {
-        let (lookup, bases) = (process.lookup, process.ends.bases);
+        let lookup = process.lookup;
+        let bases = process.ends.bases;
         let states = lookup.lengths().map(State::intact).flat_map(|state| [state, state.flipped()]);
         let pace = states.map(|state| process.leaving(state)).fold(0.0, f64::max);
-        let (mean, mut log_chance) = (pace * time, -pace * time);
+        let mean = pace * time;
+        let mut log_chance = -pace * time;
         let mut terms = vec![(log_chance.exp(), table)];
         while terms.len() as f64 <= mean + 3.0 || log_chance.exp() > NEGLIGIBLE {
             log_chance += (mean / terms.len() as f64).ln();
@@ -75,7 +80,8 @@ impl<'a> Bridge<'a> {
             let condition = if *off_tables { 1.0 } else { unseen(table, Some(state)) };
             self.mismatches[top.mismatches][state.mismatches] * condition
         })?;
-        let (mut jumps, mut clock) = (Vec::new(), 0.0);
+        let mut jumps = Vec::new();
+        let mut clock = 0.0;
         *off_tables |= !process.lookup.follows(state);
         for (time, table) in ticks {
             if *off_tables {
@@ -87,7 +93,9 @@ impl<'a> Bridge<'a> {
             let next = choose(random, weighted)?;
             note(&mut jumps, time, state, next);
             let Some(next) = next else { return Some((None, jumps)) };
-            (state, clock, *off_tables) = (next, time, !process.lookup.follows(next));
+            state = next;
+            clock = time;
+            *off_tables = !process.lookup.follows(next);
         }
         if !*off_tables {
             return Some((Some(state), jumps));
@@ -130,7 +138,8 @@ impl<'a> Bridge<'a> {
         weight: impl Fn(&Table, State) -> f64,
     ) -> Option<(State, Vec<(f64, &Table)>)> {
         let options = (0..=self.process.ends.bases).flat_map(|mismatches| {
-            let (state, weight) = (State { mismatches, ..start }, &weight);
+            let state = State { mismatches, ..start };
+            let weight = &weight;
             let terms = self.terms.iter().enumerate();
             terms.map(move |(count, term)| ((state, count), term.0 * weight(&term.1, state)))
         });

@@ -32,20 +32,25 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn new(process: &FragmentProcess, known: &'a KnownLocus, mut random: Random) -> Self {
-        let (nodes, labelled) = (process.tree.nodes.len(), process.problem.fragments.ends[1].bases);
+        let nodes = process.tree.nodes.len();
+        let labelled = process.problem.fragments.ends[1].bases;
         let mut end_regions = [labelled / 2, process.ends.bases - labelled / 2];
         end_regions.rotate_left(random.below(2));
-        let (states, events) = (vec![None; nodes], vec![Vec::new(); nodes]);
+        let states = vec![None; nodes];
+        let events = vec![Vec::new(); nodes];
         let Switching { hiding, returning } = process.lookup.switching();
-        let (multiplier, switching) = (process.multiplier, [hiding, returning]);
+        let multiplier = process.multiplier;
+        let switching = [hiding, returning];
         let history =
             History { end_regions, multiplier, switching, ancestor: None, states, events };
-        let (done, off_tables) = (vec![false; nodes], vec![false; nodes]);
+        let done = vec![false; nodes];
+        let off_tables = vec![false; nodes];
         Self { known, random, history, top: 0, done, off_tables, failed: false }
     }
 
     fn set(&mut self, node: usize, state: Option<State>) {
-        (self.history.states[node], self.done[node]) = (state, true);
+        self.history.states[node] = state;
+        self.done[node] = true;
     }
 
     fn record(&mut self, process: &FragmentProcess, node: usize, top: State, jumps: &[Jump]) {
@@ -85,12 +90,14 @@ impl FragmentProcess<'_> {
         let tree = self.tree;
         let indels: Vec<_> =
             known.indels.iter().map(|&(node, at, size)| Indel { node, at, size }).collect();
-        let (mut taxa, mut lengths) = (vec![0; bits::words(tree.taxa())], vec![0; tree.taxa()]);
+        let mut taxa = vec![0; bits::words(tree.taxa())];
+        let mut lengths = vec![0; tree.taxa()];
         for &(taxon, length) in &known.bands {
             bits::insert(&mut taxa, taxon);
             lengths[taxon] = length;
         }
-        let (mut skeleton, mut pruning) = (Skeleton::default(), Pruning::default());
+        let mut skeleton = Skeleton::default();
+        let mut pruning = Pruning::default();
         skeleton.span_taxa(tree, &taxa, |tip| lengths[tip]);
         skeleton.attach(&indels);
         let followed = |length| self.lookup.lengths().contains(&length);
@@ -101,7 +108,8 @@ impl FragmentProcess<'_> {
 
     /// M and Z where N is known, drawn downwards.
     fn join(&self, draft: &mut Draft) -> Option<()> {
-        let ((skeleton, indels, pruning, _), tree) = (self.prune(draft.known)?, self.tree);
+        let (skeleton, indels, pruning, _) = self.prune(draft.known)?;
+        let tree = self.tree;
         let cutters = |length| self.problem.fragments.cutters(length).with(self.lookup.switching());
         draft.top = skeleton.joints[0].node;
         for (index, joint) in skeleton.joints.iter().enumerate() {
@@ -166,7 +174,8 @@ impl FragmentProcess<'_> {
 
     fn descend(&self, drafts: &mut [&mut Draft]) {
         for node in (0..self.tree.root).rev() {
-            let (parent, mut bridge) = (self.tree.parent(node), None);
+            let parent = self.tree.parent(node);
+            let mut bridge = None;
             for draft in drafts.iter_mut().filter(|draft| !draft.done[node]) {
                 let Some(top) = draft.history.states[parent] else { continue };
                 draft.try_to(|draft| {

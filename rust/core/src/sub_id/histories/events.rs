@@ -25,10 +25,14 @@ impl FragmentProcess<'_> {
     }
 
     fn killing(&self, random: &mut Random, time: f64, left: usize, inner: i32) -> Event {
-        let (rates, bases, ratio) = (self.killings(inner), self.ends.bases, 1.0 - self.rates.r);
+        let rates = self.killings(inner);
+        let bases = self.ends.bases;
+        let ratio = 1.0 - self.rates.r;
         let kind = EventType::KILLINGS[random.pick(rates.into_iter(), rates.iter().sum())];
         let geometric = |random: &mut Random| 1 + random.successes(ratio).min(1 << 60) as i64;
-        let (left, inner, size) = (left as i64, i64::from(inner), geometric(random));
+        let left = left as i64;
+        let inner = i64::from(inner);
+        let size = geometric(random);
         let (position, length) = match kind {
             EventType::InsertionInEnd => {
                 let link = 1 + random.below(bases - 2) as i64;

@@ -50,7 +50,8 @@ impl Formulas {
     /// section 8), with the end regions at their prior mean.
     pub fn indel_share(&self, [insertion, deletion, r]: [f64; 3], hiding: f64, length: i32) -> f64 {
         let rates = Rates { insertion, deletion, r };
-        let (mut indels, mut substitutions) = (0.0, self.0.cutters(length).gain() + hiding);
+        let mut indels = 0.0;
+        let mut substitutions = self.0.cutters(length).gain() + hiding;
         for ends in self.0.ends {
             indels += ends.probability * rates.total(ends.bases, length);
             substitutions += ends.probability * mismatch::rates(ends.bases, 0).0;
@@ -72,9 +73,11 @@ pub(super) fn cutter_chance(
 
 /// N and how long it lasts, up to a killing or the foot of the branch.
 fn pieces(time: f64, length: i32, events: &[Event]) -> impl Iterator<Item = (i32, f64)> {
-    let (mut now, mut events) = (Some((length, 0.0)), events.iter());
+    let mut now = Some((length, 0.0));
+    let mut events = events.iter();
     std::iter::from_fn(move || {
-        let ((length, since), event) = (now?, events.next());
+        let (length, since) = now?;
+        let event = events.next();
         now = event.and_then(|event| match event.kind {
             EventType::Insertion => Some((length + event.length as i32, event.time)),
             EventType::Deletion => Some((length - event.length as i32, event.time)),

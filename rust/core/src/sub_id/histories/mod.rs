@@ -29,7 +29,8 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
     let (model, markers) = run.inputs();
     require(matches!(model.kind, Kind::SubId | Kind::Substitution), "the model has no loci")?;
     let problem = &Problem::new(model.clone(), markers.to_vec())?;
-    let (tree, parameters) = (tree(problem, given)?, parameters(problem, given));
+    let tree = tree(problem, given)?;
+    let parameters = parameters(problem, given);
     let mut by_ascertainment: BTreeMap<_, [Vec<usize>; 2]> = BTreeMap::new();
     for (index, locus) in loci.iter().enumerate() {
         let on_tree = !locus.bands.is_empty()
@@ -43,7 +44,8 @@ pub fn complete(run: &Run, given: &Given, loci: &[KnownLocus]) -> Result<Vec<His
             by_ascertainment.entry(problem.primer_pairs[locus.plate].ascertainment).or_default();
         kinds[usize::from(locus.both_labelled)].push(index);
     }
-    let (mut tables, mut histories) = (Tables::default(), BTreeMap::new());
+    let mut tables = Tables::default();
+    let mut histories = BTreeMap::new();
     let _flush = FlushSubnormals::new();
     for (ascertainment, kinds) in by_ascertainment {
         let ascertainment = &problem.ascertainments[ascertainment];

@@ -37,8 +37,9 @@ impl<'a> FragmentProcess<'a> {
         tables: &'a Tables,
         [class, kind]: [usize; 2],
     ) -> Self {
-        let (ends, rates, lookup) =
-            (problem.fragments.ends[kind], tables.rates(), tables.lookup(class, kind));
+        let ends = problem.fragments.ends[kind];
+        let rates = tables.rates();
+        let lookup = tables.lookup(class, kind);
         let multiplier =
             problem.model.multipliers(parameters).nth(class).filter(|_| problem.model.switching);
         let attached_mean = (problem.model.root == Root::Ancestor)
@@ -75,7 +76,8 @@ impl<'a> FragmentProcess<'a> {
         from: State,
         random: &mut Random,
     ) -> impl Iterator<Item = (Option<State>, f64)> {
-        let (rates, past) = (self.rates, from.length.max(*self.lookup.lengths().end()) + 1);
+        let rates = self.rates;
+        let past = from.length.max(*self.lookup.lengths().end()) + 1;
         let to = move |length| Some(State { length, ..from });
         let far = (past as usize).saturating_add(random.successes(1.0 - rates.r)).min(LONGEST);
         let others = [
@@ -89,7 +91,8 @@ impl<'a> FragmentProcess<'a> {
 
     /// Each state in the tables from which one move leads here, with its rate.
     pub fn sources(&self, to: State) -> impl Iterator<Item = (State, f64)> {
-        let (rates, lengths) = (self.rates, self.lookup.lengths());
+        let rates = self.rates;
+        let lengths = self.lookup.lengths();
         lengths
             .filter(move |&length| length != to.length)
             .map(move |length| (State { length, ..to }, rates.jump(length, to.length)))

@@ -8,7 +8,8 @@ const TIME: f64 = 0.07;
 
 /// The generator of N, Z and killing between two states, written out from Table 2.
 fn generator(problem: &Problem, r: f64, from: State, to: State) -> f64 {
-    let (n, m) = (f64::from(from.length), f64::from(to.length));
+    let n = f64::from(from.length);
+    let m = f64::from(to.length);
     let cutters = problem.fragments.cutters(from.length);
     let flip = if from.has_cutter { cutters.loss() } else { cutters.gain() };
     match (from.length == to.length, from.has_cutter == to.has_cutter) {
@@ -30,11 +31,14 @@ fn value(state: State) -> f64 {
 fn with_process(r: f64, check: impl FnOnce(&FragmentProcess)) {
     let marker = |size| Marker { plate: 0, size, bands: vec![Some(true); 3] };
     let problem = Problem::new(Model::default(), vec![marker(50), marker(89)]).unwrap();
-    let (parents, lengths) = (vec![3, 3, 4, 4], vec![0.01; 4]);
+    let parents = vec![3, 3, 4, 4];
+    let lengths = vec![0.01; 4];
     let values = [("insertion_ratio", 0.6), ("deletion_rate", 0.5), ("indel_r", r)];
     let given = Given { parents, lengths, values: values.map(|(k, v)| (k.to_owned(), v)).into() };
-    let (tree, parameters) = (tree(&problem, &given).unwrap(), parameters(&problem, &given));
-    let (ascertainment, mut tables) = (&problem.ascertainments[0], Tables::default());
+    let tree = tree(&problem, &given).unwrap();
+    let parameters = parameters(&problem, &given);
+    let ascertainment = &problem.ascertainments[0];
+    let mut tables = Tables::default();
     tables.compute(&problem, ascertainment, &tree, &parameters, Threads::ONE);
     check(&FragmentProcess::new(&problem, ascertainment, &tree, &parameters, &tables, [0, 0]));
 }
@@ -75,7 +79,8 @@ fn a_path_off_the_tables_follows_the_process_with_no_condition() {
     with_process(0.3, |process| {
         let lengths = process.lookup.tabulate(|state| f64::from(state.length) / 100.0);
         let bridge = Bridge::new(process, TIME, lengths, false);
-        let (top, mut random) = (State::intact(20), Random::new(1, 0));
+        let top = State::intact(20);
+        let mut random = Random::new(1, 0);
         let feet = (0..50_000).filter_map(|_| bridge.descend(&mut random, top, &mut true)?.0);
         let mean = feet.map(|foot| f64::from(foot.length) / 100.0).sum::<f64>() / 50_000.0;
         assert!((mean / bridge.propagated(top) - 1.0).abs() < 0.025, "{mean}");

@@ -41,7 +41,8 @@ impl Product {
     fn times(&mut self, factor: f64) {
         self.value *= factor;
         if self.value < 1e-100 {
-            (self.log, self.value) = (self.log + self.value.ln(), 1.0);
+            self.log += self.value.ln();
+            self.value = 1.0;
         }
     }
 }
@@ -121,7 +122,9 @@ impl Bridges {
 
     /// Works out the weights of going between the candidates.
     fn connect(&mut self) {
-        let (candidates, sizes, fixed) = (&self.candidates, &self.sizes, self.fixed);
+        let candidates = &self.candidates;
+        let sizes = &self.sizes;
+        let fixed = self.fixed;
         self.boost = 1.0;
         if let Some(&stranger) = candidates.get(fixed) {
             let mut sum = 0.0;
@@ -132,12 +135,14 @@ impl Bridges {
             self.boost = (fixed * fixed) as f64 / sum;
         }
         let Rates { insertion, deletion, r } = self.rates;
-        let (between, beyond, round_trip) =
-            (r / (1.0 - r), 2.0 * (1.0 - r) / (2.0 - r), self.rates.round_trip(0));
+        let between = r / (1.0 - r);
+        let beyond = 2.0 * (1.0 - r) / (2.0 - r);
+        let round_trip = self.rates.round_trip(0);
         self.series.clear();
         for &from in candidates {
             self.series.extend(candidates.iter().enumerate().map(|(index, &to)| {
-                let (links, gap) = (f64::from(from.min(to) + 1), (to - from).abs() - 1);
+                let links = f64::from(from.min(to) + 1);
+                let gap = (to - from).abs() - 1;
                 if from == to {
                     return [1.0, 0.0, links * links * round_trip];
                 }
@@ -175,7 +180,8 @@ impl Bridges {
         mut source: Source,
     ) -> Option<f64> {
         let log_total = self.prune(count, skeleton);
-        let (mut density, mut stranger) = (Product { value: 1.0, log: -log_total }, false);
+        let mut density = Product { value: 1.0, log: -log_total };
+        let mut stranger = false;
         for (index, joint) in skeleton.joints.iter_mut().enumerate() {
             let from = if index == 0 { 0 } else { self.chosen[joint.parent] };
             let row = &self.series[from * count..][..count];
@@ -186,8 +192,9 @@ impl Bridges {
                 };
                 let to = match &mut source {
                     Source::Draw(random, _) => {
-                        let (point, mut sum, mut to) =
-                            (random.uniform() * (0..count).map(weight).sum::<f64>(), 0.0, 0);
+                        let point = random.uniform() * (0..count).map(weight).sum::<f64>();
+                        let mut sum = 0.0;
+                        let mut to = 0;
                         for candidate in 0..count - 1 {
                             sum += weight(candidate);
                             to += usize::from(sum <= point);
@@ -196,7 +203,8 @@ impl Bridges {
                     }
                     Source::Given(_) => self.position(joint.length),
                 };
-                (self.chosen[index], joint.length) = (to, self.candidates[to]);
+                self.chosen[index] = to;
+                joint.length = self.candidates[to];
                 stranger |= to == self.fixed;
             }
             if index == 0 {
@@ -204,7 +212,8 @@ impl Bridges {
                 continue;
             }
             let [none, one, several] = row[self.chosen[index]];
-            let (fewest, several) = (none + one * joint.time, several * joint.time * joint.time);
+            let fewest = none + one * joint.time;
+            let several = several * joint.time * joint.time;
             let branch = BranchBridge {
                 from: self.candidates[from],
                 to: joint.length,
@@ -213,8 +222,8 @@ impl Bridges {
                 sizes: &self.sizes,
             };
             if let Source::Draw(random, indels) = &mut source {
-                let (start, many) =
-                    (indels.len() as u32, random.uniform() * (fewest + several) < several);
+                let start = indels.len() as u32;
+                let many = random.uniform() * (fewest + several) < several;
                 if many || branch.from != branch.to {
                     branch.draw(joint.node, many, random, indels)?;
                 }
@@ -239,7 +248,8 @@ impl Bridges {
         let mut log_scale = 0.0;
         for (index, joint) in skeleton.joints.iter().enumerate().skip(1).rev() {
             let (above, own) = self.below.split_at_mut(index * count);
-            let (above, own) = (&mut above[joint.parent * count..][..count], &own[..count]);
+            let above = &mut above[joint.parent * count..][..count];
+            let own = &own[..count];
             let rows = above.iter_mut().zip(self.series[..count * count].chunks_exact(count));
             if joint.free {
                 for (weight, row) in rows {

@@ -112,7 +112,8 @@ impl BranchBridge<'_> {
         indels: &mut Vec<Indel>,
     ) -> Option<()> {
         let count = if several { 2 + random.successes(self.further()) } else { 1 };
-        let (mut length, mut ahead) = (self.from, 1.0);
+        let mut length = self.from;
+        let mut ahead = 1.0;
         for left in (1..=count).rev() {
             // The earliest of the uniform times that are left.
             let (next, share) = match left {
@@ -152,7 +153,8 @@ mod tests {
 
     #[test]
     fn draws_follow_the_stated_probabilities() {
-        let (mut random, mut sizes) = (Random::new(1, 0), Sizes::default());
+        let mut random = Random::new(1, 0);
+        let mut sizes = Sizes::default();
         sizes.set(0.3);
         for (from, to, may_arrive) in
             [(20, 24, false), (24, 20, true), (20, 21, true), (20, 20, true)]

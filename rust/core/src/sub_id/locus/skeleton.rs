@@ -56,7 +56,8 @@ impl Skeleton {
         locus: &Locus,
         region: &Region,
     ) -> Option<i32> {
-        let (top, taxa) = (region.top(), locus.cells.taxa());
+        let top = region.top();
+        let taxa = locus.cells.taxa();
         let enters = !bits::is_subset(taxa, tree.clade(top));
         enters.then(|| locus.length_at(primer_pair, tree, tree.parent(top)))
     }
@@ -75,7 +76,9 @@ impl Skeleton {
         let top = match above {
             Some(length) => {
                 let node = tree.parent(region.top());
-                let (parent, bare, indels) = (NONE, NONE, [0; 2]);
+                let parent = NONE;
+                let bare = NONE;
+                let indels = [0; 2];
                 self.joints.push(Joint {
                     node,
                     parent,
@@ -143,7 +146,8 @@ impl Skeleton {
         self.joints.iter_mut().for_each(|joint| joint.indels = [0; 2]);
         let mut start = 0;
         for branch in indels.chunk_by(|a, b| a.node == b.node) {
-            let (index, end) = (self.index[branch[0].node], start + branch.len() as u32);
+            let index = self.index[branch[0].node];
+            let end = start + branch.len() as u32;
             if index > 0 && self.joints.get(index).is_some_and(|joint| joint.node == branch[0].node)
             {
                 self.joints[index].indels = [start, end];
@@ -167,16 +171,19 @@ impl Skeleton {
         if indels.is_empty() {
             return 0.0;
         }
-        let (mut logs, mut product) = (0.0, 1.0);
+        let mut logs = 0.0;
+        let mut product = 1.0;
         let mut bases = 0;
         for joint in &self.joints[1..] {
             let mut length = joint.length;
             for indel in joint.indels(indels).iter().rev() {
                 product *= rates.starting(length - indel.size, length) * joint.time;
                 if product < 1e-200 {
-                    (logs, product) = (logs + product.ln(), 1.0);
+                    logs += product.ln();
+                    product = 1.0;
                 }
-                (length, bases) = (length - indel.size, bases + indel.size.abs() - 1);
+                length -= indel.size;
+                bases = bases + indel.size.abs() - 1;
             }
         }
         logs + product.ln() + if bases > 0 { f64::from(bases) * (1.0 - rates.r).ln() } else { 0.0 }

@@ -40,7 +40,8 @@ impl LocusMoves<'_> {
                 .cells
                 .add(own, |word| taxa[word]);
         }
-        let (gap, primer_pair) = (leaving.cells.taxa(), self.primer_pair);
+        let gap = leaving.cells.taxa();
+        let primer_pair = self.primer_pair;
         let mut fillers = fillers(primer_pair, &host.cells, gap);
         let total = 1.0 + FILLING * fillers.clone().count() as f64;
         let filler = fillers.nth((self.random.uniform() * total / FILLING) as usize);
@@ -54,7 +55,8 @@ impl LocusMoves<'_> {
     }
 
     fn attach(&mut self, marker: usize, index: usize, host: usize) {
-        let (cells, gap) = (&self.loci[host].cells, self.loci[index].cells.taxa());
+        let cells = &self.loci[host].cells;
+        let gap = self.loci[index].cells.taxa();
         let mut overlapping = cells.groups().filter(|(_, taxa)| bits::intersects(taxa, gap));
         let filler = overlapping.next();
         let refillable =
@@ -70,7 +72,8 @@ impl LocusMoves<'_> {
         let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
         let hastings = (chance / self.chance_of_host(marker, cells)).ln();
         self.clear_fresh();
-        let (fresh, gap) = (&mut self.scratch.fresh[0].cells, self.loci[index].cells.taxa());
+        let fresh = &mut self.scratch.fresh[0].cells;
+        let gap = self.loci[index].cells.taxa();
         fresh.add_from(&self.loci[host].cells, |word| !gap[word]);
         fresh.add(marker, |word| gap[word]);
         self.attempt(Move::Attach, &[host, index], 1, hastings);

@@ -16,7 +16,8 @@ pub const CHALLENGES: f64 = 0.3;
 
 /// The chance that a challenge of `marker` takes `anchor`, from the loci that show the marker.
 fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>) -> f64 {
-    let (mut loci, mut sum) = (0.0, 0.0);
+    let mut loci = 0.0;
+    let mut sum = 0.0;
     for markers in showing.map(Cells::markers) {
         loci += 1.0;
         sum += if markers.contains(&anchor) { 1.0 / (markers.len() - 1) as f64 } else { 0.0 };
@@ -60,7 +61,8 @@ impl LocusMoves<'_> {
     pub(super) fn cover(&mut self, anchor: usize, marker: usize) {
         let kept = self.carrier(anchor);
         let index = self.owner(anchor, kept);
-        let (cells, present) = (&self.loci[index].cells, &self.primer_pair.present[marker]);
+        let cells = &self.loci[index].cells;
+        let present = &self.primer_pair.present[marker];
         let open = &mut self.scratch.taxa;
         open.clear();
         open.extend(cells.taxa().iter().map(|word| !word));
@@ -95,7 +97,8 @@ impl LocusMoves<'_> {
 
     /// Whether a locus shows all of a marker's cells in a clade, and others show them too.
     pub(super) fn can_drop(&self, index: usize, marker: usize, clade: &[u64]) -> bool {
-        let (mut all, present) = (true, &self.primer_pair.present[marker]);
+        let mut all = true;
+        let present = &self.primer_pair.present[marker];
         for (word, cells) in clade.iter().zip(present).map(|(a, b)| a & b).enumerate() {
             let mut shown = [0; 2];
             for &other in &self.scratch.showing[marker] {
@@ -109,8 +112,9 @@ impl LocusMoves<'_> {
 
     /// Adds or removes a locus whose cells are those of one marker in a clade.
     pub(super) fn birth_or_death(&mut self, marker: usize) {
-        let (tip, tree, present) =
-            (self.carrier(marker), self.tree, &self.primer_pair.present[marker]);
+        let tip = self.carrier(marker);
+        let tree = self.tree;
+        let present = &self.primer_pair.present[marker];
         let covering = self.covering(marker, tip).count() as f64;
         if self.random.chance(0.5) {
             let mut node = if self.random.chance(WHOLE) { tree.root } else { tip };
@@ -131,7 +135,8 @@ impl LocusMoves<'_> {
     }
 
     fn birth_probability(&self, marker: usize, tip: usize, taxa: &[u64]) -> f64 {
-        let (mut reaching, mut probability) = (1.0 - WHOLE, 0.0);
+        let mut reaching = 1.0 - WHOLE;
+        let mut probability = 0.0;
         for node in self.tree.lineage(tip) {
             if bits::meet_in(self.tree.clade(node), &self.primer_pair.present[marker], taxa) {
                 probability += if node == self.tree.root {

@@ -59,8 +59,9 @@ impl Subchain<'_> {
         self.scratch.surrogate.load(self.problem, self.state, self.surrogate_tuning.states);
         self.scratch.out_of_range.find(self.problem, self.state);
         self.evaluate(false);
-        let (from, start, random) =
-            (self.point(), self.current.log_density, &mut self.mover.random);
+        let from = self.point();
+        let start = self.current.log_density;
+        let random = &mut self.mover.random;
         // Some short subchains get the chain out of places where the surrogate is poor.
         let effort =
             self.surrogate_tuning.effort * if random.chance(0.1) { random.uniform() } else { 1.0 };
@@ -102,15 +103,18 @@ impl Subchain<'_> {
 
     fn move_tree(&mut self, visits: usize) {
         self.evaluate(true);
-        let (problem, plan, rates) = (self.problem, self.plan, self.rates());
+        let problem = self.problem;
+        let plan = self.plan;
+        let rates = self.rates();
         let SubchainScratch { proposal_likelihood, surrogate, out_of_range, histories, .. } =
             &mut *self.scratch;
         proposal_likelihood::prepare(proposal_likelihood, problem, self.state, &plan);
         let State { tree, parameters, primer_pairs } = &mut *self.state;
         out_of_range.set_parameters(&problem.model, parameters);
         histories.index(tree, primer_pairs);
-        let (surrogate_tuning, proposed, current) =
-            (self.surrogate_tuning, self.current, &mut self.current);
+        let surrogate_tuning = self.surrogate_tuning;
+        let proposed = self.current;
+        let current = &mut self.current;
         let target = Loci {
             problem,
             primer_pairs,

@@ -16,7 +16,8 @@ const DETOURS: f64 = 0.125;
 impl LocusMoves<'_> {
     /// Moves the history of a locus, at one node or as a whole.
     pub(super) fn update_history(&mut self, index: usize, moves: Moves) {
-        let (locus, indels) = (&self.loci[index], self.problem.model.has_indels());
+        let locus = &self.loci[index];
+        let indels = self.problem.model.has_indels();
         if self.random.chance(0.5) {
             if indels && moves.has(Move::NodeHistory) && bits::count(locus.cells.taxa()) > 1 {
                 self.update_node(index);
@@ -36,8 +37,8 @@ impl LocusMoves<'_> {
 
     /// The log of a locus's whole density over the density of proposing its history from its cells.
     pub(super) fn importance(&mut self, index: usize) -> f64 {
-        let (locus, Scratch { skeleton, bridges, .. }) =
-            (&mut self.loci[index], &mut *self.scratch);
+        let locus = &mut self.loci[index];
+        let Scratch { skeleton, bridges, .. } = &mut *self.scratch;
         *locus.log_importance.get_or_insert_with(|| {
             let plain = locus.log_weight - self.problem.fragments.ends[locus.ends].log_probability;
             let bridging = bridging(self.problem, locus.cells.markers().len());
@@ -56,11 +57,12 @@ impl LocusMoves<'_> {
     /// and returns its importance.
     pub(super) fn draw_history(&mut self, slot: usize, sizes: usize) -> f64 {
         let Scratch { skeleton, bridges, pruning, fresh, .. } = &mut *self.scratch;
-        let (locus, ends) = (&mut fresh[slot], &self.problem.fragments.ends);
+        let locus = &mut fresh[slot];
+        let ends = &self.problem.fragments.ends;
         locus.ends = usize::from(self.random.chance(ends[1].probability));
         locus.indels.clear();
-        let (mut proposal, bridging) =
-            (ends[locus.ends].log_probability, bridging(self.problem, sizes));
+        let mut proposal = ends[locus.ends].log_probability;
+        let bridging = bridging(self.problem, sizes);
         if self.random.chance(bridging) {
             match bridges.draw(skeleton, &self.rates, self.random, &mut locus.indels) {
                 Some(density) if !locus.indels.is_empty() => proposal += density + bridging.ln(),
@@ -79,7 +81,8 @@ impl LocusMoves<'_> {
 
     /// Gives a locus all of the first fresh one but its cells.
     fn adopt_history(&mut self, index: usize) {
-        let (locus, fresh) = (&mut self.loci[index], &mut self.scratch.fresh[0]);
+        let locus = &mut self.loci[index];
+        let fresh = &mut self.scratch.fresh[0];
         std::mem::swap(&mut locus.cells, &mut fresh.cells);
         std::mem::swap(locus, fresh);
     }
@@ -88,8 +91,10 @@ impl LocusMoves<'_> {
     fn update_node(&mut self, index: usize) {
         let Scratch { skeleton, bridges, pruning, region, fresh: [fresh, _], nodes, .. } =
             &mut *self.scratch;
-        let (primer_pair, tree, rates, locus) =
-            (self.primer_pair, self.tree, &self.rates, &self.loci[index]);
+        let primer_pair = self.primer_pair;
+        let tree = self.tree;
+        let rates = &self.rates;
+        let locus = &self.loci[index];
         skeleton.span(primer_pair, tree, &locus.cells);
         nodes.clear();
         nodes.extend(skeleton.joints.iter().filter(|joint| joint.free).map(|joint| joint.node));
@@ -126,7 +131,8 @@ impl LocusMoves<'_> {
         let after = skeleton.log_rates(&fresh.indels, rates) - proposal;
         skeleton.span(primer_pair, tree, &locus.cells);
         skeleton.attach(&fresh.indels);
-        (fresh.ends, fresh.log_importance) = (locus.ends, None);
+        fresh.ends = locus.ends;
+        fresh.log_importance = None;
         fresh.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &fresh.indels);
         let choosing = |indels| chance_of_node(tree, node, nodes.len(), indels);

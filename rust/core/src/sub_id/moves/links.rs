@@ -27,7 +27,8 @@ impl Anchors {
     /// The nodes below the branches between the two taxa, each with whether it is above the second.
     fn path(self, tree: &Tree) -> impl Iterator<Item = (usize, bool)> + Clone {
         let side = move |second: bool| {
-            let (own, other) = (self.taxa[usize::from(second)], self.taxa[usize::from(!second)]);
+            let own = self.taxa[usize::from(second)];
+            let other = self.taxa[usize::from(!second)];
             let nodes =
                 tree.lineage(own).take_while(move |&node| !bits::contains(tree.clade(node), other));
             nodes.map(move |node| (node, second))
@@ -44,9 +45,11 @@ impl Anchors {
             probability +=
                 self.by_marker() * halves(parts[0].markers().len() + parts[1].markers().len());
         }
-        let (mut branches, mut cuts) = (0.0, 0.0);
+        let mut branches = 0.0;
+        let mut cuts = 0.0;
         for (node, second) in self.path(tree) {
-            let (inside, outside) = (parts[usize::from(second)], parts[usize::from(!second)]);
+            let inside = parts[usize::from(second)];
+            let outside = parts[usize::from(!second)];
             let clade = tree.clade(node);
             branches += 1.0;
             cuts += f64::from(
@@ -85,8 +88,8 @@ impl LocusMoves<'_> {
 
     fn split(&mut self, anchors: Anchors, index: usize) {
         self.clear_fresh();
-        let (Scratch { taxa: moved, fresh, .. }, cells) =
-            (&mut *self.scratch, &self.loci[index].cells);
+        let Scratch { taxa: moved, fresh, .. } = &mut *self.scratch;
+        let cells = &self.loci[index].cells;
         moved.clear();
         moved.resize(cells.taxa().len(), 0);
         let rule = self.random.uniform();
@@ -125,8 +128,10 @@ impl LocusMoves<'_> {
         if first == second {
             return;
         }
-        let (swapped, pooled) = (&mut self.scratch.taxa, &mut self.scratch.nodes);
-        let (one, other) = (&self.loci[first].cells, &self.loci[second].cells);
+        let swapped = &mut self.scratch.taxa;
+        let pooled = &mut self.scratch.nodes;
+        let one = &self.loci[first].cells;
+        let other = &self.loci[second].cells;
         pooled.clear();
         pooled.extend_from_slice(one.markers());
         pooled.extend(other.markers().iter().filter(|marker| !one.markers().contains(marker)));

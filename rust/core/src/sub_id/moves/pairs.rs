@@ -49,7 +49,8 @@ struct Chooser {
 }
 
 fn list(primer_pair: &PrimerPair) -> Vec<MarkerPair> {
-    let (markers, mut pairs) = (primer_pair.lengths.len(), Vec::new());
+    let markers = primer_pair.lengths.len();
+    let mut pairs = Vec::new();
     let commonest = primer_pair.carriers.iter().map(Vec::len).max().unwrap_or(0);
     for a in 0..markers {
         let pair = |kind, b| MarkerPair { kind, markers: [a as u16, b as u16] };
@@ -190,6 +191,7 @@ impl MarkerPairs {
     pub fn learn(&mut self, index: usize, acceptance: f64, work: usize) {
         self.frozen = false;
         let [accepted, total] = &mut self.record[index];
-        (*accepted, *total) = (*accepted + acceptance as f32, *total + work as f32);
+        *accepted += acceptance as f32;
+        *total += work as f32;
     }
 }

@@ -64,7 +64,8 @@ impl Partners {
             }
         }
         for chances in self.sums.chunks_exact_mut(SLOTS) {
-            let (scale, mut sum) = (chances.iter().sum::<f32>().max(1.0).recip(), 0.0);
+            let scale = chances.iter().sum::<f32>().max(1.0).recip();
+            let mut sum = 0.0;
             for chance in chances {
                 sum += *chance * scale;
                 *chance = sum.min(1.0);
@@ -78,7 +79,8 @@ impl Partners {
             self.sizes.probability(primer_pair.lengths[a] - primer_pair.lengths[b]).max(1e-300);
         for slot in [slot(a, b), slot(b, a)] {
             let [seen, count] = &mut self.record[slot];
-            (*seen, *count) = (*seen + (acceptance / gap).min(MAX_AFFINITY) as f32, *count + 1.0);
+            *seen += (acceptance / gap).min(MAX_AFFINITY) as f32;
+            *count += 1.0;
         }
     }
 

@@ -145,7 +145,8 @@ impl<'a> LocusMoves<'a> {
             visible,
             sampler: PrimerPairSampler { random, pairs, scan_weights, partners, tally, scratch },
         } = own;
-        let (rates, outcome) = (tables.rates(), (0.0, 0));
+        let rates = tables.rates();
+        let outcome = (0.0, 0);
         Self {
             problem,
             primer_pair,

@@ -31,13 +31,16 @@ pub fn visits(problem: &Problem, per_node: usize) -> usize {
 pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
     let table = &mut proposal_likelihood.pruner.table;
     table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);
-    let (rates, mut changing, mut loci) = (problem.model.rates(&state.parameters), 0.0, 0.0f64);
+    let rates = problem.model.rates(&state.parameters);
+    let mut changing = 0.0;
+    let mut loci = 0.0f64;
     for (primer_pair, own) in problem.primer_pairs.iter().zip(&state.primer_pairs) {
         let ascertainment = &problem.ascertainments[primer_pair.ascertainment];
         for cells in own.loci.iter().map(|locus| &locus.cells) {
             let commonest =
                 cells.groups().max_by_key(|&(marker, taxa)| (bits::count(taxa), marker));
-            let (commonest, taxa) = (commonest.expect("a locus shows a band").0, cells.taxa());
+            let commonest = commonest.expect("a locus shows a band").0;
+            let taxa = cells.taxa();
             let unknown = ascertainment.unknown(primer_pair.lengths[commonest]);
             table.patterns.add(|word| taxa[word], |word| unknown[word]);
             table.masks.add(|_| 0, |word| ascertainment.blank[word]);
@@ -70,7 +73,8 @@ pub fn search_tree(
     plan: Plan,
 ) {
     prepare(proposal_likelihood, problem, state, &plan);
-    let (State { tree, parameters, .. }, Problem { prior, markers, shares, .. }) = (state, problem);
+    let State { tree, parameters, .. } = state;
+    let Problem { prior, markers, shares, .. } = problem;
     let visits = visits(problem, SEARCH_VISITS);
     TreeMoves {
         tree,

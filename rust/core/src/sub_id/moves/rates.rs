@@ -103,7 +103,8 @@ impl Subchain<'_> {
 
     /// The lengths of the loci times the share of the tree that joins their bands, summed.
     fn exposure(&mut self) -> f64 {
-        let (mut sum, skeleton) = (0.0, &mut self.scratch.histories.skeleton);
+        let mut sum = 0.0;
+        let skeleton = &mut self.scratch.histories.skeleton;
         for (primer_pair, own) in self.problem.primer_pairs.iter().zip(&self.state.primer_pairs) {
             for cells in own.loci.iter().map(|locus| &locus.cells) {
                 skeleton.span_taxa(&self.state.tree, cells.taxa(), |_| 0);
@@ -153,7 +154,8 @@ impl Subchain<'_> {
         counts: IndelCounts,
         exposure: f64,
     ) -> Option<f64> {
-        let (model, mut parameters) = (&self.problem.model, self.state.parameters);
+        let model = &self.problem.model;
+        let mut parameters = self.state.parameters;
         let prior = self.problem.prior.sampled(parameter)?;
         let mut log_density = |offset: f64| {
             parameters[parameter] = prior.shift(prior.mean(), offset);
@@ -170,7 +172,8 @@ impl Subchain<'_> {
     }
 
     fn try_step(&mut self, kind: Move, step: &Point, counts: IndelCounts) {
-        let (before, old) = (self.log_target(counts), self.current);
+        let before = self.log_target(counts);
+        let old = self.current;
         let State { tree, parameters, .. } = &mut *self.state;
         let jacobian = self.scratch.shift.take(&self.problem.prior, tree, parameters, step);
         self.evaluate(false);

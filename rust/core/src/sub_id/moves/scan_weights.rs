@@ -54,7 +54,8 @@ impl ScanWeights {
             for [batch, last, means, products] in self.sums.as_flattened_mut() {
                 let mean = std::mem::take(batch) / BATCH as f64;
                 let step = if self.batches == 1 { 0.0 } else { mean - *last };
-                (*last, *means) = (mean, *means + mean);
+                *last = mean;
+                *means += mean;
                 *products += mean * mean - 0.5 * step * step;
             }
         }
@@ -108,7 +109,8 @@ mod tests {
 
     #[test]
     fn a_superposition_that_lasts_gains_attempts_and_one_that_flickers_does_not() {
-        let (mut scan_weights, mut random) = (ScanWeights::new(40), Random::new(1, 0));
+        let mut scan_weights = ScanWeights::new(40);
+        let mut random = Random::new(1, 0);
         let locus = |marker| {
             let mut locus = Locus::default();
             locus.cells.clear(1);

@@ -59,7 +59,8 @@ impl SurrogateTuning {
         }
         // Gauss–Seidel steps on the normal equations, with a ridge penalty.
         for index in (0..5).flat_map(|_| 0..change.len()) {
-            let (row, penalty) = (self.moments[index], 0.02);
+            let row = self.moments[index];
+            let penalty = 0.02;
             let residual = self.products[index] - self.tilt(&row) - penalty * self.slope[index];
             self.slope[index] += residual / (row[index] + penalty);
         }
@@ -67,7 +68,8 @@ impl SurrogateTuning {
 
     pub fn learn_depth(&mut self, problem: &Problem, tree: &Tree) {
         self.depth += 0.05 * (tree.depth() - self.depth);
-        let (bases, markers) = (problem.fragments.usual_ends().bases, problem.markers.len() as f64);
+        let bases = problem.fragments.usual_ends().bases;
+        let markers = problem.markers.len() as f64;
         let enough = |&states: &usize| {
             let lumps = states == LUMPED && problem.model.root == Root::Stationary;
             markers * mismatch::neglected(bases, states, self.depth)

@@ -86,7 +86,8 @@ impl Target for Loci<'_> {
             self.surrogate.propose(self.problem, tree, branches.iter().map(|branch| branch.0))
                 + self.out_of_range.propose(self.problem, self.primer_pairs, tree, [], |_, _| {});
         tree.swap_lengths(branches);
-        let (mut growth, mut indels) = (0.0, 0.0);
+        let mut growth = 0.0;
+        let mut indels = 0.0;
         for &(node, length) in &*branches {
             growth += length - tree.length(node);
             if let count @ 1.. = self.histories.on_branch[node].len() {
@@ -115,8 +116,8 @@ impl Target for Loci<'_> {
         self.surrogate.focus(tree, region.top());
         self.left = 0.0;
         for Affected { id, above, .. } in affected {
-            let (primer_pair, locus) =
-                (&self.problem.primer_pairs[id.0], &self.primer_pairs[id.0].loci[id.1]);
+            let primer_pair = &self.problem.primer_pairs[id.0];
+            let locus = &self.primer_pairs[id.0].loci[id.1];
             *above = Skeleton::length_above(primer_pair, tree, locus, region);
             skeleton.span_region(primer_pair, tree, locus, region, *above);
             skeleton.attach(&locus.indels);
@@ -179,8 +180,8 @@ impl Loci<'_> {
         indels.clear();
         let mut sum = 0.0;
         for Affected { id, above, drawn, leaves_range } in affected {
-            let (primer_pair, locus) =
-                (&self.problem.primer_pairs[id.0], &self.primer_pairs[id.0].loci[id.1]);
+            let primer_pair = &self.problem.primer_pairs[id.0];
+            let locus = &self.primer_pairs[id.0].loci[id.1];
             let start = indels.len();
             skeleton.span_region(primer_pair, tree, locus, region, *above);
             sum -= bridges.draw(skeleton, &self.rates, random, indels)?;

@@ -51,7 +51,9 @@ impl LocusMoves<'_> {
         if anchor == marker {
             choosing *= odds(self.scratch.showing[marker].len(), was, joins);
         }
-        let (mut changed, mut count, mut hastings) = ([0; 2], [0; 2], choosing.ln());
+        let mut changed = [0; 2];
+        let mut count = [0; 2];
+        let mut hastings = choosing.ln();
         self.clear_fresh();
         let Scratch { sets: TwoLocusSets { old, new, others, .. }, two_locus, fresh, .. } =
             &mut *self.scratch;
@@ -66,7 +68,8 @@ impl LocusMoves<'_> {
             let cells = &mut fresh[count[1]].cells;
             if let Some(index) = index {
                 cells.add_from(&self.loci[index].cells, |word| others[role][word]);
-                (changed[count[0]], count[0]) = (index, count[0] + 1);
+                changed[count[0]] = index;
+                count[0] += 1;
             }
             cells.add(marker, |word| new[role][word]);
             count[1] += usize::from(!cells.markers().is_empty());
@@ -81,7 +84,8 @@ impl LocusMoves<'_> {
         kept: usize,
         loci: [Option<usize>; 2],
     ) -> [Role<'static>; 2] {
-        let (fragments, length) = (&self.problem.fragments, self.primer_pair.lengths[marker]);
+        let fragments = &self.problem.fragments;
+        let length = self.primer_pair.lengths[marker];
         let pace = Pace::new(fragments, &self.rates, self.tables.switchings(), length);
         let cells = loci.map(|index| index.map(|index| &self.loci[index].cells));
         let mut roles = cells.map(|cells| Role {
@@ -130,7 +134,8 @@ impl LocusMoves<'_> {
 
     /// The rate of an indel to or from the nearest other size of a locus.
     fn crossing(&self, marker: usize, cells: Option<&Cells>) -> f64 {
-        let (length, rates) = (self.primer_pair.lengths[marker], &self.rates);
+        let length = self.primer_pair.lengths[marker];
+        let rates = &self.rates;
         let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
         let gap =
             others.map(|&own| (self.primer_pair.lengths[own] - length).abs()).min().unwrap_or(1);

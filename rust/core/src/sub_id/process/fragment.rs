@@ -62,7 +62,8 @@ pub struct Fragments {
 impl Fragments {
     pub fn new(model: &Model, sizes: [u32; 2]) -> Result<Self, Error> {
         let protocol = &model.protocol;
-        let ([a, b], [s1, s2]) = (protocol.site_bases, protocol.selective_bases);
+        let [a, b] = protocol.site_bases;
+        let [s1, s2] = protocol.selective_bases;
         let bases =
             [[a, b, s1, s2], [a, a, s1, s1]].map(|part| part.iter().map(|&n| n as usize).sum());
         require(a.min(b) >= 2, "a restriction site needs at least two bases")?;
@@ -115,7 +116,8 @@ fn quarter(bases: u32) -> f64 {
 }
 
 fn cutters(site_bases: [u32; 2], frequencies: [f64; 2], length: i32) -> Cutters {
-    let (mut clear, mut gain) = (1.0, 0.0);
+    let mut clear = 1.0;
+    let mut gain = 0.0;
     for (bases, chance) in site_bases.into_iter().zip(frequencies) {
         let sites = (length + 1 - bases as i32).max(0);
         clear *= (1.0 - chance).powi(sites);
@@ -134,7 +136,8 @@ fn length_prior(model: &Model, rho: f64, [shortest, longest]: [i32; 2], length: 
     let prior = model.priors.fragment_length;
     let geometric = |steps: i32| rho * (1.0 - rho).powi(steps);
     let mass = |terms: i32| 1.0 - (1.0 - rho).powi(terms);
-    let (tail, span) = (0.5 * (1.0 - prior.weight), longest - shortest + 1);
+    let tail = 0.5 * (1.0 - prior.weight);
+    let span = longest - shortest + 1;
     let density = if length == 0 {
         0.0
     } else if length < shortest {

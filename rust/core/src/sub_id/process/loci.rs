@@ -19,7 +19,8 @@ impl LociPrior {
 
     /// The part of `log_factor` that does not depend on V.
     pub(crate) fn log_count(self, markers: usize, loci: usize) -> f64 {
-        let (mean, k) = (markers as f64, loci as f64);
+        let mean = markers as f64;
+        let k = loci as f64;
         match self {
             Self::NegativeBinomial { variance } => {
                 libm::lgamma(k + mean * mean / (variance - mean)) + k * (1.0 - mean / variance).ln()
@@ -34,12 +35,16 @@ impl LociPrior {
             Self::NegativeBinomial { .. } => -(loci as f64) * visible.ln(),
             Self::Uniform { max } if loci > max => f64::NEG_INFINITY,
             Self::Uniform { max } => {
-                let (mut term, mut sum, mut log_scale) = (1.0, 1.0, 0.0);
+                let mut term = 1.0;
+                let mut sum = 1.0;
+                let mut log_scale = 0.0;
                 for all in loci + 1..=max {
                     term *= growth(all, loci, visible);
                     sum += term;
                     if sum > 1e100 {
-                        (log_scale, term, sum) = (log_scale + sum.ln(), term / sum, 1.0);
+                        log_scale += sum.ln();
+                        term /= sum;
+                        sum = 1.0;
                     } else if term < 1e-14 * sum {
                         break;
                     }
@@ -74,7 +79,8 @@ impl LociPrior {
     /// An exact draw of G, the number of ancestral loci, under the general model.
     pub(crate) fn draw_ancestral(self, loci: usize, visible: f64, random: &mut Random) -> usize {
         let Self::Uniform { max } = self else { return loci };
-        let (mut log_term, mut rest) = (-self.log_visibility(loci, visible), random.uniform());
+        let mut log_term = -self.log_visibility(loci, visible);
+        let mut rest = random.uniform();
         for all in loci..max {
             rest -= log_term.exp();
             if rest < 0.0 {
@@ -97,7 +103,9 @@ mod tests {
 
     #[test]
     fn an_unbounded_uniform_prior_gives_a_negative_binomial() {
-        let (prior, loci, visible) = (LociPrior::Uniform { max: 100_000 }, 400, 0.2f64);
+        let prior = LociPrior::Uniform { max: 100_000 };
+        let loci = 400;
+        let visible = 0.2f64;
         assert!((prior.log_visibility(loci, visible) + 401.0 * visible.ln()).abs() < 1e-8);
         let mut random = Random::new(1, 0);
         let total: usize =

@@ -12,11 +12,14 @@ fn mismatch_probability(time: f64) -> f64 {
 #[inline]
 pub fn transitions<const W: usize>(end_bases: usize, time: f64) -> [[f64; W]; W] {
     let lose = mismatch_probability(time);
-    let (keep, regain) = (1.0 - lose, lose / 3.0);
-    let (mut matrix, last) = ([[0.0; W]; W], end_bases.min(W - 1));
+    let keep = 1.0 - lose;
+    let regain = lose / 3.0;
+    let mut matrix = [[0.0; W]; W];
+    let last = end_bases.min(W - 1);
     // Row i holds the coefficients of (keep + lose z)^(R - i) (regain + (1 - regain) z)^i. They
     // are built by multiplication alone, so that the smallest keep their precision.
-    let (mut matching, bases) = ([0.0; W], end_bases - last);
+    let mut matching = [0.0; W];
+    let bases = end_bases - last;
     matching[0] = keep.powi(bases as i32);
     for j in 1..W.min(bases + 1) {
         matching[j] = matching[j - 1] * (lose / keep * (bases + 1 - j) as f64 / j as f64);
@@ -90,7 +93,8 @@ mod tests {
     #[test]
     fn transitions_are_equation_1_at_any_width() {
         for (r, time) in [(16, 1e-4), (18, 0.05), (13, 2.0)] {
-            let (narrow, wide) = (transitions::<6>(r, time), transitions::<32>(r, time));
+            let narrow = transitions::<6>(r, time);
+            let wide = transitions::<32>(r, time);
             for (i, j) in (0..=r).flat_map(|i| (0..=r).map(move |j| (i, j))) {
                 let expected = equation_1(r as i32, i as i32, j as i32, time);
                 assert!((wide[i][j] / expected - 1.0).abs() < 1e-9, "{r} {i} {j} {time}");

@@ -82,7 +82,8 @@ impl Rates {
     /// Its parts: an insertion in an end region, and a deletion that starts in one, ahead of the
     /// fragment, or in the intermediate region.
     pub fn killings(&self, end_bases: usize, power: f64) -> [f64; 4] {
-        let (bases, ahead) = (end_bases as f64, self.deletion * self.overhang());
+        let bases = end_bases as f64;
+        let ahead = self.deletion * self.overhang();
         [(bases - 2.0) * self.insertion, bases * self.deletion, ahead, ahead * (1.0 - power)]
     }
 

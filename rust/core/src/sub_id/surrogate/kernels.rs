@@ -51,8 +51,10 @@ fn cutter_matrix<S: Simd>(
 /// With these, joining messages a and b gives `a (bare_b + sign b) + bare_a b`.
 #[inline(always)]
 fn joining<S: Simd>(simd: S, bands_a: f32x16<S>, bands_b: f32x16<S>) -> [f32x16<S>; 3] {
-    let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
-    let (a, b) = (bands_a.simd_eq(zero), bands_b.simd_eq(zero));
+    let zero = f32x16::splat(simd, 0.0);
+    let one = f32x16::splat(simd, 1.0);
+    let a = bands_a.simd_eq(zero);
+    let b = bands_b.simd_eq(zero);
     [a.select(one, zero), b.select(one, zero), (a | b).select(-one, one)]
 }
 
@@ -84,7 +86,8 @@ pub fn from_tip<S: Simd, const K: usize>(
     tips: &[Tip],
     out: &mut [Lanes],
 ) {
-    let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+    let zero = f32x16::splat(simd, 0.0);
+    let one = f32x16::splat(simd, 1.0);
     for ((block, tip), out) in blocks.iter().zip(tips).zip(out.chunks_exact_mut(stride(K))) {
         let bands = mask32x16::from_bitmask(simd, tip.band.into()).select(one, zero);
         let scored = mask32x16::from_bitmask(simd, tip.scored.into()).select(one, zero);
@@ -108,14 +111,17 @@ pub fn from_children<S: Simd, const K: usize>(
 ) {
     let children = a.chunks_exact(stride(K)).zip(b.chunks_exact(stride(K)));
     for ((block, (a, b)), out) in blocks.iter().zip(children).zip(out.chunks_exact_mut(stride(K))) {
-        let (bands_a, bands_b) = (a[2 * K + BANDS].load(simd), b[2 * K + BANDS].load(simd));
+        let bands_a = a[2 * K + BANDS].load(simd);
+        let bands_b = b[2 * K + BANDS].load(simd);
         let [bare_a, bare_b, sign] = joining(simd, bands_a, bands_b);
         let mut states = [[sign; 2]; K];
         for (index, state) in states.as_flattened_mut().iter_mut().enumerate() {
-            let (a, b) = (a[index].load(simd), b[index].load(simd));
+            let a = a[index].load(simd);
+            let b = b[index].load(simd);
             *state = a.mul_add(b.mul_add(sign, bare_b), bare_a * b);
         }
-        let (bands, size) = (bands_a + bands_b, states[0][0] + states[0][1] + states[1][0]);
+        let bands = bands_a + bands_b;
+        let size = states[0][0] + states[0][1] + states[1][0];
         let (scale, exponent) =
             rescaling(bands.simd_gt(0.0).select(size, f32x16::splat(simd, 1.0)));
         let cutters = cutter_matrix(simd, block, branch.time, bands, scale);
@@ -144,13 +150,14 @@ pub fn from_above<S: Simd, const K: usize>(
     for ((block, (above, beside)), out) in
         blocks.iter().zip(sources).zip(out.chunks_exact_mut(stride(K)))
     {
-        let (bands_above, bands_beside) =
-            (above[2 * K + BANDS].load(simd), beside[2 * K + BANDS].load(simd));
+        let bands_above = above[2 * K + BANDS].load(simd);
+        let bands_beside = beside[2 * K + BANDS].load(simd);
         let cutters =
             cutter_matrix(simd, block, branch.time, bands_above, f32x16::splat(simd, 1.0));
         let mut states = [[bands_above; 2]; K];
         for (m, state) in states.iter_mut().enumerate() {
-            let (clear, cut) = (above[2 * m].load(simd), above[2 * m + 1].load(simd));
+            let clear = above[2 * m].load(simd);
+            let cut = above[2 * m + 1].load(simd);
             *state = [
                 clear.mul_add(cutters[0][0], cut * cutters[1][0]),
                 clear.mul_add(cutters[0][1], cut * cutters[1][1]),
@@ -187,7 +194,8 @@ pub fn meet<S: Simd, const K: usize>(
     [loci, classes]: [usize; 2],
     rest: &mut Vec<f64>,
 ) -> f64 {
-    let (mut product, mut exponents) = (f32x16::splat(simd, 1.0), f32x16::splat(simd, 0.0));
+    let mut product = f32x16::splat(simd, 1.0);
+    let mut exponents = f32x16::splat(simd, 0.0);
     rest.clear();
     let size = classes * stride(K);
     for (group, (outside, message)) in
@@ -202,7 +210,8 @@ pub fn meet<S: Simd, const K: usize>(
         }
         if group < loci {
             let (scale, taken) = rescaling(product * value);
-            (product, exponents) = (product * value * scale, exponents + exponent + taken);
+            product = product * value * scale;
+            exponents = exponents + exponent + taken;
         } else {
             for (value, exponent) in value.to_array().into_iter().zip(exponent.to_array()) {
                 let power = f64::from_bits(((exponent.max(-1023.0) as i64 + 1023) as u64) << 52);
@@ -221,7 +230,8 @@ fn meet_block<S: Simd, const K: usize>(
     outside: &[Lanes],
     message: &[Lanes],
 ) -> (f32x16<S>, f32x16<S>) {
-    let (outside, message) = (&outside[..stride(K)], &message[..stride(K)]);
+    let outside = &outside[..stride(K)];
+    let message = &message[..stride(K)];
     let mut sums = [outside[2 * K + CONSTANT].load(simd), f32x16::splat(simd, 0.0)];
     for index in 0..2 * K {
         sums[index % 2] =

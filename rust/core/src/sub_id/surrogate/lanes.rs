@@ -96,7 +96,8 @@ impl Layout {
         self.lengths.clear();
         for (primer_pair, own) in problem.primer_pairs.iter().zip(&state.primer_pairs) {
             for Locus { cells, .. } in &own.loci {
-                let (mut sum, mut commonest) = (0, (0, 0));
+                let mut sum = 0;
+                let mut commonest = (0, 0);
                 for (marker, taxa) in cells.groups() {
                     sum += bits::count(taxa) * primer_pair.lengths[marker] as usize;
                     commonest = commonest.max((bits::count(taxa), primer_pair.lengths[marker]));
@@ -123,8 +124,9 @@ impl Layout {
     }
 
     fn push(&mut self, length: i32, bands: &[u64], unknown: &[u64]) {
-        let (group, lane, blocks) =
-            (self.lengths.len() / LANES, self.lengths.len() % LANES, self.blocks.len());
+        let group = self.lengths.len() / LANES;
+        let lane = self.lengths.len() % LANES;
+        let blocks = self.blocks.len();
         self.lengths.push(Some(length));
         for block in group * self.classes..(group + 1) * self.classes {
             self.blocks[block].bands.0[lane] = bits::count(bands) as f32;
@@ -145,22 +147,27 @@ impl Layout {
         states: usize,
         root: &mut [Lanes],
     ) {
-        let (fragments, rates) = (&problem.fragments, problem.model.rates(parameters));
-        let (bases, q) = (fragments.usual_ends().bases, 1.0 - rates.r);
+        let fragments = &problem.fragments;
+        let rates = problem.model.rates(parameters);
+        let bases = fragments.usual_ends().bases;
+        let q = 1.0 - rates.r;
         self.powers.clear();
         self.powers.extend(
             std::iter::successors(Some(1.0), |power| Some(power * q))
                 .take(fragments.longest as usize + 1),
         );
         let too_short = (1..=fragments.shortest).fold(0.0, |sum, links| sum * q + f64::from(links));
-        let (mut stationary, mut weights) = ([0.0; MAX_STATES], [[0.0; 2]; MAX_STATES]);
+        let mut stationary = [0.0; MAX_STATES];
+        let mut weights = [[0.0; 2]; MAX_STATES];
         stationary.iter_mut().zip(mismatch::stationary_weights(bases)).for_each(|(a, b)| *a = b);
         root.fill(Lanes::ZERO);
         let classes = problem.model.switchings(parameters).enumerate();
         let lanes = |class| self.lengths.iter().enumerate().map(move |lane| (class, lane));
         for ((class, switching), (index, &length)) in classes.flat_map(lanes) {
-            let (block, lane) = (index / LANES * self.classes + class, index % LANES);
-            let (block, root) = (&mut self.blocks[block], &mut root[block * stride(states)..]);
+            let block = index / LANES * self.classes + class;
+            let lane = index % LANES;
+            let root = &mut root[block * stride(states)..];
+            let block = &mut self.blocks[block];
             let Some(length) = length else {
                 root[2 * states + CONSTANT].0[lane] = 1.0;
                 continue;
@@ -173,8 +180,8 @@ impl Layout {
             block.joining.0[lane] =
                 (rates.constant(bases) + f64::from(length) * rates.per_base()) as f32;
             block.loose.0[lane] = loose as f32;
-            (block.turnover.0[lane], block.clear.0[lane]) =
-                (cutters.turnover as f32, cutters.clear as f32);
+            block.turnover.0[lane] = cutters.turnover as f32;
+            block.clear.0[lane] = cutters.clear as f32;
             let weights = &mut weights[..states];
             if problem.model.root == Root::Ancestor {
                 attached_branch(
@@ -196,7 +203,8 @@ impl Layout {
 
     /// The terms in V of all primer pairs, from the likelihoods of the lanes after the loci.
     pub fn log_visibility(&self, problem: &Problem, values: &[f64]) -> f64 {
-        let (mut sum, mut last) = (0.0, (usize::MAX, 0.0));
+        let mut sum = 0.0;
+        let mut last = (usize::MAX, 0.0);
         for (primer_pair, &loci) in problem.primer_pairs.iter().zip(&self.loci) {
             if last.0 != primer_pair.ascertainment {
                 let size = LANES * Self::groups_per_ascertainment(problem);
@@ -230,14 +238,17 @@ fn attached_branch(
     // Two tridiagonal systems side by side, one for each eigenvalue of the process of Z.
     let shifts = [0.0, cutters.turnover].map(|rate| 1.0 / edge_mean + loose + rate);
     let mut carried = [[0.0; 2]; MAX_STATES];
-    let (mut inflow, mut returning) = ([1.0 / edge_mean; 2], [0.0; 2]);
+    let mut inflow = [1.0 / edge_mean; 2];
+    let mut returning = [0.0; 2];
     for (m, (weight, carried)) in weights.iter_mut().zip(&mut carried).enumerate() {
-        let ((gain, lose), (_, next_loses)) =
-            (mismatch::rates(bases, m), mismatch::rates(bases, m + 1));
+        let (gain, lose) = mismatch::rates(bases, m);
+        let (_, next_loses) = mismatch::rates(bases, m + 1);
         for z in 0..2 {
             let inverse = 1.0 / (shifts[z] + gain + lose - returning[z]);
-            (weight[z], carried[z]) = (inflow[z] * inverse, next_loses * inverse);
-            (inflow[z], returning[z]) = (gain * weight[z], gain * carried[z]);
+            weight[z] = inflow[z] * inverse;
+            carried[z] = next_loses * inverse;
+            inflow[z] = gain * weight[z];
+            returning[z] = gain * carried[z];
         }
     }
     let mut next = [0.0; 2];

@@ -152,17 +152,20 @@ impl Surrogate {
                 self.messages[left] = self.message(tree, left);
             }
         }
-        let (known, last) = (self.path.len(), self.path[self.path.len() - 1]);
+        let known = self.path.len();
+        let last = self.path[self.path.len() - 1];
         self.path.extend(tree.lineage(node).take_while(|&node| node != last));
         self.path[known..].reverse();
         self.outsides.resize(self.outsides.len().max(self.path.len()), Buffer::new());
         let size = self.size();
         for depth in known..self.path.len() {
-            let (parent, sibling) = (self.path[depth - 1], tree.sibling(self.path[depth]));
+            let parent = self.path[depth - 1];
+            let sibling = tree.sibling(self.path[depth]);
             self.prepare(tree, parent);
             let (above, out) = self.outsides.split_at_mut(depth);
             out[0].resize(size, Lanes::ZERO);
-            let (blocks, branch) = (&self.layout.blocks, self.transitions[parent].branch());
+            let blocks = &self.layout.blocks;
+            let branch = self.transitions[parent].branch();
             let sources = [&above[depth - 1][..], &self.messages[sibling]];
             with_states!(self.states, K => dispatch!(level(), simd => {
                 kernels::from_above::<_, K>(simd, blocks, branch, sources, &mut out[0])
@@ -212,7 +215,8 @@ impl Surrogate {
     }
 
     fn prepare(&mut self, tree: &Tree, node: usize) {
-        let (cached, time) = (&mut self.transitions[node], tree.length(node));
+        let cached = &mut self.transitions[node];
+        let time = tree.length(node);
         if cached.time != time {
             cached.time = time;
             let mut keep = |entries: &[f64]| {
@@ -230,7 +234,8 @@ impl Surrogate {
         let mut out = self.spare.pop().unwrap_or_default();
         out.reserve_exact(self.size().saturating_sub(out.len()));
         out.resize(self.size(), Lanes::ZERO);
-        let (blocks, branch) = (&self.layout.blocks, self.transitions[node].branch());
+        let blocks = &self.layout.blocks;
+        let branch = self.transitions[node].branch();
         with_states!(self.states, K => dispatch!(level(), simd => if tree.is_tip(node) {
             kernels::from_tip::<_, K>(simd, blocks, branch, self.layout.tips(node), &mut out);
         } else {
@@ -241,7 +246,8 @@ impl Surrogate {
     }
 
     fn meet(&mut self, problem: &Problem, top: usize) -> f64 {
-        let (outside, message) = (&self.outsides[self.path.len() - 1], &self.messages[top]);
+        let outside = &self.outsides[self.path.len() - 1];
+        let message = &self.messages[top];
         let counts = [self.layout.loci_groups, self.layout.classes];
         let loci = with_states!(self.states, K => dispatch!(level(), simd => {
             kernels::meet::<_, K>(simd, outside, message, counts, &mut self.values)

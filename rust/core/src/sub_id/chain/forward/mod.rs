@@ -92,9 +92,10 @@ impl Fragment {
         random: &mut Random,
         mut record: impl FnMut(f32, i32),
     ) {
-        let (deletion, r) = (parameters[Parameter::DeletionRate], parameters[Parameter::IndelR]);
-        let (insertion, ends) =
-            (deletion * parameters[Parameter::Insertion], self.end_bases as f64);
+        let deletion = parameters[Parameter::DeletionRate];
+        let r = parameters[Parameter::IndelR];
+        let insertion = deletion * parameters[Parameter::Insertion];
+        let ends = self.end_bases as f64;
         let mut now = 0.0;
         while !self.killed {
             let n = f64::from(self.length);
@@ -189,7 +190,8 @@ fn locus(
 
 /// A draw from the joint distribution, unless it is rejected or no band is seen.
 pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
-    let (taxa, model) = (setting.taxa, model(setting));
+    let taxa = setting.taxa;
+    let model = model(setting);
     let (parameters, dated) =
         invariance::from_prior(&crate::sub_id::process::joint_prior(&model, taxa).unwrap(), random);
     let tree = dated.unwrap_or_else(|| Tree::random(taxa, parameters[Parameter::EdgeMean], random));

@@ -99,22 +99,24 @@ mod tests {
         let mut model = Model::default();
         model.protocol.size_range = Some([50, 200]);
         let problem = Problem::new(model, vec![Marker { plate: 0, size: 200, bands }]).unwrap();
-        let (primer_pair, mut parameters) = (&problem.primer_pairs[0], Parameters::default());
+        let primer_pair = &problem.primer_pairs[0];
+        let mut parameters = Parameters::default();
         for (own, value) in
             [(Parameter::DeletionRate, 1e-4), (Parameter::Insertion, 0.7), (Parameter::IndelR, 0.3)]
         {
             parameters[own] = value;
         }
-        let (mut tables, mut cells, mut out_of_range) =
-            (Tables::default(), Cells::default(), OutOfRangeGain::default());
+        let mut tables = Tables::default();
+        let mut cells = Cells::default();
+        let mut out_of_range = OutOfRangeGain::default();
         tables.compute(&problem, &problem.ascertainments[0], &tree, &parameters, Threads::ONE);
         cells.clear(1);
         cells.add(0, |_| primer_pair.present[0][0]);
         out_of_range.set_parameters(&problem.model, &parameters);
         // The locus is one base too long, or one shorter, until it reaches either tip.
         let [(outside, gain), (inside, none)] = [-1, 1].map(|size| {
-            let (indels, mut skeleton) =
-                (tips.map(|node| Indel { node, at: 0.5, size }), Skeleton::default());
+            let indels = tips.map(|node| Indel { node, at: 0.5, size });
+            let mut skeleton = Skeleton::default();
             skeleton.span(primer_pair, &tree, &cells);
             skeleton.attach(&indels);
             let exact = Pruning::default().log_weight(&tables, &problem, &skeleton, 0, &indels);

@@ -24,7 +24,8 @@ impl OutOfRangeLoci {
         self.now.clear();
         for (primer_pair, own) in primer_pairs.iter().enumerate() {
             for (index, locus) in own.loci.iter().enumerate() {
-                let (cells, indels) = (&locus.cells, &locus.indels);
+                let cells = &locus.cells;
+                let indels = &locus.indels;
                 if self.out_of_range.leaves_range(
                     problem,
                     &problem.primer_pairs[primer_pair],
@@ -61,7 +62,8 @@ impl OutOfRangeLoci {
         joining: impl IntoIterator<Item = LocusId>,
         redraw: impl Fn(LocusId, &mut Vec<Indel>),
     ) -> f64 {
-        let (Self { out_of_range, now, proposed, indels }, mut sum) = (self, 0.0);
+        let Self { out_of_range, now, proposed, indels } = self;
+        let mut sum = 0.0;
         proposed.clone_from(now);
         proposed.extend(joining.into_iter().filter(|id| !now.contains(id)));
         proposed.retain(|&id| {

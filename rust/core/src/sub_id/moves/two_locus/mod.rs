@@ -127,14 +127,16 @@ impl TwoLocusProposal {
             let rows = if node == tree.root {
                 root.map(|states| states.map(|lanes| lanes.0[lane]))
             } else if bits::intersects(tree.clade(node), column.present) {
-                let (branch, above) = (&self.branches[node], self.states[tree.parent(node)]);
+                let branch = &self.branches[node];
+                let above = self.states[tree.parent(node)];
                 let mixed = |locus: usize| self.mixed[node][locus].0[lane];
                 [0, 1].map(|own| branch.row(&roles[own], clear[own], mixed(own), above[own]))
             } else {
                 continue;
             };
             let below = &self.below[node * A * B..][..A * B];
-            let (mut sums, mut total) = ([[0.0; B]; A], 0.0);
+            let mut sums = [[0.0; B]; A];
+            let mut total = 0.0;
             for (state, sum) in sums.as_flattened_mut().iter_mut().enumerate() {
                 total += rows[0][state / B] * rows[1][state % B] * below[state].0[lane];
                 *sum = total;
@@ -156,25 +158,28 @@ impl TwoLocusProposal {
         let first = LocusLanes::new(simd, &self.pace, roles[0], CLASSES);
         let second = LocusLanes::new(simd, &self.pace, roles[1], 1);
         let zero = f32x16::splat(simd, 0.0);
-        let (mut exponent, size) = (zero, A * B);
+        let mut exponent = zero;
+        let size = A * B;
         for &node in &self.order {
             let mut weights = [[zero; B]; A];
             if tree.is_tip(node) {
                 let has = |set| bits::contains(set, node);
-                let (may, needed) =
-                    (has(column.present) || has(column.unknown), has(column.needed));
+                let may = has(column.present) || has(column.unknown);
+                let needed = has(column.needed);
                 let allowed = [
                     roles[0].allowed(node, may, node == column.kept),
                     roles[1].allowed(node, may, false),
                 ];
                 for (state, weight) in weights.as_flattened_mut().iter_mut().enumerate() {
-                    let (a, b) = (state / B, state % B);
+                    let a = state / B;
+                    let b = state % B;
                     let enough = u8::from(a == SHOWN || b == SHOWN || !needed);
                     *weight = zero + f32::from(allowed[0] >> a & allowed[1] >> b & enough);
                 }
             } else {
                 let [a, b] = tree.children(node);
-                let (a, b) = (&self.above[a * size..][..size], &self.above[b * size..][..size]);
+                let a = &self.above[a * size..][..size];
+                let b = &self.above[b * size..][..size];
                 for (state, weight) in weights.as_flattened_mut().iter_mut().enumerate() {
                     *weight = a[state].load(simd) * b[state].load(simd);
                 }
@@ -184,7 +189,8 @@ impl TwoLocusProposal {
             for (below, &weight) in below.iter_mut().zip(weights.as_flattened()) {
                 below.store(weight);
             }
-            let (branch, above) = (&self.branches[node], &mut self.above[node * size..][..size]);
+            let branch = &self.branches[node];
+            let above = &mut self.above[node * size..][..size];
             let mixed = [first.mixed(branch), second.mixed(branch)];
             self.mixed[node][0].store(mixed[0]);
             self.mixed[node][1].store(mixed[1]);
@@ -201,7 +207,9 @@ impl TwoLocusProposal {
                 }
             }
         }
-        let (mut total, mut classes, mut root) = (zero, Lanes::ZERO, [[Lanes::ZERO; 5]; 2]);
+        let mut total = zero;
+        let mut classes = Lanes::ZERO;
+        let mut root = [[Lanes::ZERO; 5]; 2];
         for (state, below) in self.below[tree.root * size..][..size].iter().enumerate() {
             let weights = [first.root(state / B), second.root(state % B)];
             total += weights[0] * weights[1] * below.load(simd);
@@ -230,8 +238,10 @@ impl TwoLocusProposal {
         role: Role,
         patterns: [Pattern; 2],
     ) -> f64 {
-        let (locus, zero) = (LocusLanes::new(simd, &self.pace, role, 1), f32x16::splat(simd, 0.0));
-        let (mut exponent, mut weights) = (zero, [zero; N]);
+        let locus = LocusLanes::new(simd, &self.pace, role, 1);
+        let zero = f32x16::splat(simd, 0.0);
+        let mut exponent = zero;
+        let mut weights = [zero; N];
         for &node in &self.order {
             if tree.is_tip(node) {
                 let allowed = patterns.map(|Pattern { shown, unknown }| {
@@ -261,7 +271,8 @@ impl TwoLocusProposal {
         for (state, weight) in weights.into_iter().enumerate() {
             total += locus.root(state) * weight;
         }
-        let (total, exponent) = (total.to_array(), exponent.to_array());
+        let total = total.to_array();
+        let exponent = exponent.to_array();
         let [first, second] = [0, LANES / 2].map(|start| {
             let lanes = start..start + CLASSES;
             let top = exponent[lanes.clone()].iter().copied().fold(f32::MIN, f32::max);
@@ -283,7 +294,8 @@ mod tests {
     /// The two-locus update's Hastings ratio rests on this.
     #[test]
     fn shares_are_drawn_as_often_as_their_odds_say() {
-        let (mut random, mut two_locus) = (Random::new(1, 0), TwoLocusProposal::default());
+        let mut random = Random::new(1, 0);
+        let mut two_locus = TwoLocusProposal::default();
         let tree = Tree::random(7, 0.02, &mut random);
         let fragments = Fragments::new(&Model::default(), [50, 625]).unwrap();
         let rates = Rates { insertion: 0.03, deletion: 0.05, r: 0.3 };

@@ -51,9 +51,11 @@ impl Pace {
         length: i32,
     ) -> Self {
         let bases = fragments.usual_ends().bases;
-        let (mut all, mut count) = ([Switching::default(); MAX_CLASSES], 0);
+        let mut all = [Switching::default(); MAX_CLASSES];
+        let mut count = 0;
         for switching in switchings {
-            (all[count], count) = (switching, count + 1);
+            all[count] = switching;
+            count += 1;
         }
         let cutters: [_; CLASSES] = std::array::from_fn(|class| {
             fragments.cutters(length).with(all[(2 * class + 1) * count / (2 * CLASSES)])
@@ -127,7 +129,8 @@ impl BranchChances {
     #[inline(always)]
     pub fn new(pace: &Pace, time: f64) -> Self {
         let time = time.min(10.0) as f32;
-        let (mismatched, killed) = (growth!(pace.mismatch * time), growth!(pace.killing * time));
+        let mismatched = growth!(pace.mismatch * time);
+        let killed = growth!(pace.killing * time);
         let stays = ((1.0 + mismatched) * (1.0 + killed)).recip();
         Self {
             time,
@@ -173,7 +176,8 @@ impl<'a, S: Simd> LocusLanes<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, pace: &Pace, role: Role<'a>, run: usize) -> Self {
         let spread = |all: [f32; CLASSES]| Lanes(std::array::from_fn(|at| all[at / run % CLASSES]));
-        let (turnover, clear) = (spread(pace.turnover), spread(pace.clear));
+        let turnover = spread(pace.turnover);
+        let clear = spread(pace.clear);
         Self { role, turnover: turnover.load(simd), clear: clear.load(simd) }
     }
 
@@ -192,20 +196,26 @@ impl<'a, S: Simd> LocusLanes<'a, S> {
         mixed: f32x16<S>,
         below: [f32x16<S>; N],
     ) -> [f32x16<S>; N] {
-        let (returns, mut above) = (mixed * self.clear, below);
-        let (hides, kept) = (mixed - returns, branch.stays * branch.unmoved);
-        let (lost, moved) = (below[DORMANT] * branch.lost, branch.stays - kept);
+        let returns = mixed * self.clear;
+        let mut above = below;
+        let hides = mixed - returns;
+        let kept = branch.stays * branch.unmoved;
+        let lost = below[DORMANT] * branch.lost;
+        let moved = branch.stays - kept;
         let waking = self.clear * (self.role.odds * branch.waking);
         let waking = [waking, -waking + self.role.odds * branch.waking];
         for size in 0..N / 2 {
-            let (own, far) = (SHOWN + 2 * size, N - 2 - 2 * size);
-            let (mut shown, mut hidden) = (below[own], below[own + 1]);
+            let own = SHOWN + 2 * size;
+            let far = N - 2 - 2 * size;
+            let mut shown = below[own];
+            let mut hidden = below[own + 1];
             above[DORMANT] = shown.mul_add(waking[0], hidden.mul_add(waking[1], above[DORMANT]));
             if own != far {
                 shown = below[far].mul_add(branch.crossed(&self.role), shown);
                 hidden = below[far + 1].mul_add(branch.crossed(&self.role), hidden);
             }
-            (shown, hidden) = (shown * kept, hidden.mul_add(kept, below[DORMANT] * moved));
+            shown *= kept;
+            hidden = hidden.mul_add(kept, below[DORMANT] * moved);
             above[own] = shown.mul_add(-hides + 1.0, hidden.mul_add(hides, lost));
             above[own + 1] = hidden.mul_add(-returns + 1.0, shown.mul_add(returns, lost));
         }
