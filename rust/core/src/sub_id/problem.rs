@@ -10,11 +10,13 @@ use crate::moves::Shares;
 use crate::sub_id::process::{self, Fragments};
 use crate::{bits, chain};
 
-/// For each branch's length and each interchange. Most end on the guide, and cost little.
+/// The SPR moves for each move of a branch's length and each NNI. Most end on the proposal
+/// likelihood, and cost little.
 const REGRAFTS: f64 = 6.0;
 
-/// The cells of a primer pair that are unknown. Primer pairs with the same ascertainment share
-/// their tables.
+/// The cells of a primer pair that are unknown. A locus is ascertained only if it shows a band in
+/// some other cell, so V depends on these. Primer pairs with the same unknown cells share their
+/// tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ascertainment {
     /// The taxa that are unknown at every length.
@@ -41,6 +43,7 @@ pub struct PrimerPair {
     pub carriers: Vec<Vec<usize>>,
     /// For each marker, how many in the whole table have the same taxa.
     pub alike: Vec<usize>,
+    /// The index of its unknown cells in `Problem::ascertainments`.
     pub ascertainment: usize,
 }
 

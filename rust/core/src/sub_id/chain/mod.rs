@@ -1,5 +1,5 @@
-//! One Markov chain. A sweep is a subchain of moves of the tree and the rates, its exact
-//! correction, and then the moves of each primer pair's loci.
+//! One Markov chain. A sweep moves the tree and the parameters by delayed acceptance, and then the
+//! loci of each primer pair. [`moves`] gives the target and every acceptance ratio.
 
 use super::draw;
 use super::exact::Tables;
@@ -18,8 +18,9 @@ use crate::stored;
 use crate::threads::Threads;
 use crate::tree::Tree;
 
-/// The first sweeps move the tree alone, on the proposal likelihood and with one locus for each
-/// marker. Loci that adapted to a random tree would hold the chain near it.
+/// The first sweeps of warm-up are a search for a good tree, and do not sample the posterior. They
+/// move the tree alone, on the proposal likelihood and with one locus for each marker. Loci that
+/// adapted to a random tree would hold the chain near it.
 const SEARCH_SWEEPS: u64 = 30;
 
 /// With switching the proposal likelihood depends on these, so they move too, on the surrogate
@@ -32,8 +33,8 @@ const SEARCH_RATES: Moves = Moves::only(&[
     Move::RateShape,
 ]);
 
-/// Primer pairs with different ascertainments keep their own tables while taxa times ascertainments
-/// stay below this.
+/// Primer pairs with different unknown cells need different tables. All of those are kept while
+/// their number times that of the taxa stays below this.
 const KEPT_TABLES: usize = 1200;
 
 pub struct Chain {
@@ -176,7 +177,8 @@ impl Chain {
         let journey =
             Subchain { problem, plan, state, mover, surrogate_tuning, scratch, current }.run();
         caches.weigh(problem, state, plan.threads);
-        let log_ratio = state.log_weight(problem) - before - journey.gain;
+        let log_ratio = journey.log_ratio(state.log_weight(problem) - before);
+        // The starting state alone can have no density, and any other is then better.
         let accepted =
             !before.is_finite() || (log_ratio.is_finite() && mover.random.accept(log_ratio));
         mover.tally.count(Move::Block, accepted);

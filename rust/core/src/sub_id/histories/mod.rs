@@ -1,5 +1,18 @@
 //! Complete histories: what the sampler sums out, drawn afterwards against the sampler's own
 //! tables. It serves the Python package, and is not a stable interface.
+//!
+//! Nothing here is a Metropolis–Hastings move. Each part is drawn from its conditional given the
+//! draw and the parts before it, as in stochastic mapping (Nielsen 2002, Systematic Biology
+//! 51:729).
+//!
+//! 1. A locus's class of switching is drawn in proportion to its density in that class.
+//! 2. M and Z at each node of the skeleton are drawn from the top down, in proportion to the chance
+//!    of reaching them times the partial likelihood below.
+//! 3. The path from the skeleton up to the root is drawn given that no scored band lies outside the
+//!    skeleton.
+//! 4. The other branches are drawn downwards, given that no scored band lies below them.
+//!
+//! The last two use uniformisation (Hobolth & Stone 2009, Annals of Applied Statistics 3:1204).
 
 mod attached;
 mod bridge;

@@ -1,10 +1,29 @@
-//! Proposes the indels on a skeleton, given its fixed lengths, and gives the proposal's density.
+//! The bridge: a proposal of the indels on a skeleton, given the lengths at its fixed nodes.
 //!
-//! The free nodes take their lengths from a few candidates, by pruning: the fixed lengths, and one
-//! stranger drawn at random. Each branch is then bridged between its two lengths. The stranger is
-//! an auxiliary variable. A history that uses it determines it, and its probability is then part of
-//! the density; for any other history it is drawn afresh and cancels. A history with two strangers
-//! has density zero here, and is reached one node at a time.
+//! It approximates stochastic mapping (Nielsen 2002, Systematic Biology 51:729). The free nodes
+//! take their lengths from a few candidates, by pruning. The candidates are the fixed lengths, and
+//! one other length u, the *stranger*, which is drawn with a chance ψ(u) that depends only on the
+//! fixed lengths. Each branch is then [bridged](BranchBridge) between the lengths at its ends.
+//! Given u, the density is
+//!
+//! ```text
+//! b(h | u) = ∏ over the branches a(branch) d(branch) / Y(u)
+//! ```
+//!
+//! - a is the [approximate weight](Series) of the branch's two lengths with no indel, one, or
+//!   several, whichever it has.
+//! - d is the density of the branch's indels given that. It is 1 unless there are several.
+//! - Y is the sum of the products of a over all the choices. Both a and Y count the stranger 1 /
+//!   ψ(u) times wherever a history enters it, because it stands for all the lengths that were not
+//!   drawn.
+//!
+//! The stranger is an auxiliary variable, and the b of the acceptance ratios allows for it:
+//!
+//! - A history that uses the stranger determines it, so b(h) = ψ(u) b(h | u).
+//! - For any other history, u is added to the target with the distribution ψ. That cancels against
+//!   the proposal's ψ, so b(h) = b(h | u), with u drawn from ψ.
+//! - A history with two lengths that no fixed node has cannot be drawn, so b(h) = 0. The chain
+//!   reaches it, and leaves it, by moves of smaller regions.
 
 use super::detour::{BranchBridge, Sizes};
 use super::{Indel, Skeleton};

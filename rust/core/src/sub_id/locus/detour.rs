@@ -88,6 +88,7 @@ impl Detour<'_> {
     }
 }
 
+/// Proposes the indels on one branch, given the lengths at its top and its foot.
 #[derive(Clone, Copy)]
 pub struct BranchBridge<'a> {
     pub from: i32,
@@ -133,7 +134,14 @@ impl BranchBridge<'_> {
         Some(())
     }
 
-    /// The density of two or more indels, given that there are several.
+    /// The density of n ≥ 2 indels, given that there are several. With q for the chance of one
+    /// more, it is
+    ///
+    /// ```text
+    /// q^(n − 2) (1 − q) n! ∏ over the n − 1 lengths in between P(length)
+    /// ```
+    ///
+    /// where n! is the density of n ordered uniform times, and P is that of a [`Detour`].
     pub fn density(self, indels: &[Indel]) -> f64 {
         let further = self.further();
         let mut density = further.powi(indels.len() as i32 - 2) * (1.0 - further);

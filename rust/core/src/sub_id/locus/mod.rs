@@ -21,10 +21,10 @@ pub struct Locus {
     pub ends: usize,
     /// Those of one branch stand together, in order of time.
     pub indels: Vec<Indel>,
-    /// The log of its density but for the rates of its indels.
+    /// log W: the log of its density but for the rates of its indels.
     pub log_weight: f64,
-    /// What the moves among loci need of it, once known. It holds while the tree and the rates
-    /// stand still.
+    /// log w, once known: the log of its density over that of proposing its history. It holds while
+    /// the tree and the rates stand still.
     pub log_importance: Option<f64>,
 }
 

@@ -1,11 +1,38 @@
-//! A marker's cells leave their locus, or as a locus of their own join another.
+//! A marker's cells leave their locus, or as a locus of their own they join another.
 //!
-//! Split and merge try each pair of markers equally often in both directions, so an improbable
-//! link, once made, lasts long, and the many such links hold back μ and r. Here every link is
-//! challenged in every sweep, and new ones are proposed in proportion to their odds.
+//! Split and merge try each pair of markers equally often in both directions. An improbable link,
+//! once made, then lasts long, and the many such links hold back μ and r. Here every link is
+//! challenged often, and new ones are proposed roughly in proportion to their odds.
 //!
-//! A host that shares a marker with another locus may show it in the very taxa that are to join.
-//! It then gives those cells up, and in the reverse it fills the gap that is left.
+//! # The ratio
+//!
+//! These are a pair of reversible jumps of the split and combine kind (Richardson & Green 1997,
+//! Journal of the Royal Statistical Society B 59:731). Each is a [replacement](super::replacement),
+//! which gives the target, the notation and the Jacobian of 1.
+//!
+//! Both start from a marker m and a uniform locus among those that show it. Their number does not
+//! change, so that chance cancels. If the locus shows other markers too, m is detached from it.
+//! Otherwise the locus is attached to a *host*.
+//!
+//! To attach, a partner j is chosen with a [chance](super::partners) P(j | m), and the host is
+//! uniform among the nⱼ loci that show j. The host may already show one other marker in the taxa
+//! that are to join. It gives those cells up, provided that other loci show them too.
+//!
+//! To detach, the cells of m are taken out, which leaves a gap in the host. If n of the host's
+//! markers have bands in the gap, one of them may fill it.
+//!
+//! ```text
+//! attach:  H = Σ over the host's markers j of P(j | m) / nⱼ
+//! detach:  U = FILLING / (1 + n FILLING)    to fill the gap with a given marker
+//!          U = 1 / (1 + n FILLING)          to leave it open
+//! ```
+//!
+//! With k loci before attaching,
+//!
+//! ```text
+//! ratio(attach) = F(k − 1, V) w(joined) U / F(k, V) w(host) w(alone) H
+//! ratio(detach) = 1 / ratio(attach)
+//! ```
 
 use super::{LocusMoves, Move};
 use crate::bits;
@@ -49,9 +76,10 @@ impl LocusMoves<'_> {
         if let Some(filler) = filler {
             host.cells.add(filler, |word| gap[word] & primer_pair.present[filler][word]);
         }
-        let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
-        let hastings = (self.chance_of_host(marker, &self.scratch.fresh[0].cells) / chance).ln();
-        self.attempt(Move::Detach, &[index], 2, hastings);
+        let detaching = if filler.is_some() { FILLING } else { 1.0 } / total;
+        let attaching = self.chance_of_host(marker, &self.scratch.fresh[0].cells);
+        let log_hastings = (attaching / detaching).ln();
+        self.attempt(Move::Detach, &[index], 2, log_hastings);
     }
 
     fn attach(&mut self, marker: usize, index: usize, host: usize) {
@@ -69,17 +97,18 @@ impl LocusMoves<'_> {
         }
         drop(overlapping);
         let total = 1.0 + FILLING * fillers(self.primer_pair, cells, gap).count() as f64;
-        let chance = if filler.is_some() { FILLING } else { 1.0 } / total;
-        let hastings = (chance / self.chance_of_host(marker, cells)).ln();
+        let detaching = if filler.is_some() { FILLING } else { 1.0 } / total;
+        let attaching = self.chance_of_host(marker, cells);
+        let log_hastings = (detaching / attaching).ln();
         self.clear_fresh();
         let fresh = &mut self.scratch.fresh[0].cells;
         let gap = self.loci[index].cells.taxa();
         fresh.add_from(&self.loci[host].cells, |word| !gap[word]);
         fresh.add(marker, |word| gap[word]);
-        self.attempt(Move::Attach, &[host, index], 1, hastings);
+        self.attempt(Move::Attach, &[host, index], 1, log_hastings);
     }
 
-    /// The chance that a locus showing `marker` alone proposes to join the one with these cells.
+    /// H, the chance that a locus showing `marker` alone proposes to join the one with these cells.
     fn chance_of_host(&self, marker: usize, host: &Cells) -> f64 {
         let through = |&partner: &usize| {
             self.partners.probability(marker, partner) / self.scratch.showing[partner].len() as f64

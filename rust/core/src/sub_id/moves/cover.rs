@@ -1,4 +1,7 @@
 //! Moves that add or drop cells which other loci show too, and that the table therefore hides.
+//!
+//! Each is a [replacement](super::replacement), which gives the target, the notation and the
+//! Jacobian of 1.
 
 use super::{LocusMoves, Move};
 use crate::bits;
@@ -26,6 +29,9 @@ fn chance_of_anchor<'a>(anchor: usize, showing: impl Iterator<Item = &'a Cells>)
 }
 
 impl LocusMoves<'_> {
+    /// Starts a [`cover`](Self::cover) from a marker that several loci show. The marker is drawn by
+    /// the scan weights, one of those loci uniformly, and the anchor uniformly among that locus's
+    /// other markers.
     pub(super) fn challenge_cover(&mut self) {
         let marker = self.scan_weights.choose(self.random);
         if self.scratch.showing[marker].len() > 1 {
@@ -38,8 +44,7 @@ impl LocusMoves<'_> {
         }
     }
 
-    /// How much likelier this anchor and marker are to be chosen once the first fresh locus has
-    /// replaced another.
+    /// log C(x′) − log C(x), where x′ has the first fresh locus in place of another.
     fn log_choosing(&mut self, anchor: usize, marker: usize, replaced: usize) -> f64 {
         if anchor == marker {
             return 0.0;
@@ -56,8 +61,21 @@ impl LocusMoves<'_> {
         (after / before).ln()
     }
 
-    /// A locus that shows `anchor` gains or loses all the cells of `marker` in a clade. The anchor
-    /// cell and the locus's other markers stay, and they alone steer the choice of the clade.
+    /// A locus that shows `anchor` gains or loses all the cells of `marker` in a clade. This is a
+    /// Metropolis–Hastings move that is its own reverse.
+    ///
+    /// The locus is uniform among those that show a uniform cell of the anchor, and it keeps that
+    /// cell. The clade is chosen among those that hold neither that cell nor any other marker of
+    /// the locus. The move changes none of this, so these choices are equally likely in reverse.
+    ///
+    /// What does change is the chance C of starting from this anchor and marker. They come either
+    /// from the fixed weights of the pairs, or from a [challenge](Self::challenge_cover), which
+    /// looks at the loci:
+    ///
+    /// ```text
+    /// C(x) = (1 − CHALLENGES) P(pair) + CHALLENGES P(marker) P(anchor | marker, x)
+    /// ratio = w′ C(x′) / w C(x)
+    /// ```
     pub(super) fn cover(&mut self, anchor: usize, marker: usize) {
         let kept = self.carrier(anchor);
         let index = self.owner(anchor, kept);
@@ -91,8 +109,8 @@ impl LocusMoves<'_> {
         if adding {
             fresh.add(marker, |word| clade[word] & present[word]);
         }
-        let hastings = self.log_choosing(anchor, marker, index);
-        self.attempt(Move::Cover, &[index], 1, hastings);
+        let log_hastings = self.log_choosing(anchor, marker, index);
+        self.attempt(Move::Cover, &[index], 1, log_hastings);
     }
 
     /// Whether a locus shows all of a marker's cells in a clade, and others show them too.
@@ -110,7 +128,21 @@ impl LocusMoves<'_> {
         all
     }
 
-    /// Adds or removes a locus whose cells are those of one marker in a clade.
+    /// Adds or removes a locus whose cells are those of one marker in a clade. This is the
+    /// birth–death move for point processes (Geyer & Møller 1994, Scandinavian Journal of
+    /// Statistics 21:359).
+    ///
+    /// Both start from a uniform cell of the marker, and each is tried half of the time. A birth
+    /// grows a clade from that cell's taxon, and so proposes the cells c with a
+    /// [chance](Self::birth_probability) B(c). A death takes a uniform locus among those that show
+    /// the cell. If n of the k loci show it before the birth,
+    ///
+    /// ```text
+    /// birth:  Q = B(c) / 2
+    /// death:  Q = 1 / 2 (n + 1)
+    /// ratio(birth) = F(k + 1, V) w / F(k, V) B(c) (n + 1)
+    /// ratio(death) = 1 / ratio(birth)
+    /// ```
     pub(super) fn birth_or_death(&mut self, marker: usize) {
         let tip = self.carrier(marker);
         let tree = self.tree;
@@ -124,16 +156,19 @@ impl LocusMoves<'_> {
             self.clear_fresh();
             self.scratch.fresh[0].cells.add(marker, |word| tree.clade(node)[word] & present[word]);
             let chance = self.birth_probability(marker, tip, self.scratch.fresh[0].cells.taxa());
-            return self.attempt(Move::Birth, &[], 1, -(chance * (covering + 1.0)).ln());
+            let log_hastings = -(chance * (covering + 1.0)).ln();
+            return self.attempt(Move::Birth, &[], 1, log_hastings);
         }
         let index = self.owner(marker, tip);
         let cells = &self.loci[index].cells;
         if cells.markers().len() == 1 && self.can_drop(index, marker, cells.taxa()) {
             let chance = self.birth_probability(marker, tip, cells.taxa());
-            self.attempt(Move::Death, &[index], 0, (chance * covering).ln());
+            let log_hastings = (chance * covering).ln();
+            self.attempt(Move::Death, &[index], 0, log_hastings);
         }
     }
 
+    /// B(c). It is summed over all the clades above `tip` in which the marker has just these taxa.
     fn birth_probability(&self, marker: usize, tip: usize, taxa: &[u64]) -> f64 {
         let mut reaching = 1.0 - WHOLE;
         let mut probability = 0.0;

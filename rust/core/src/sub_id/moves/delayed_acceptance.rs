@@ -1,4 +1,32 @@
-//! A subchain of moves of the tree and the rates, reversible with respect to the surrogate.
+//! Delayed acceptance of the tree and the parameters (Christen & Fox 2005, Journal of Computational
+//! and Graphical Statistics 14:795). Its first stage is a whole subchain of moves, as in the
+//! surrogate transition method of Liu (2001, Monte Carlo Strategies in Scientific Computing).
+//!
+//! The target π is written out in the [parent module](super). Its factors W and V need tables that
+//! cost too much to compute after every move. So the subchain has a cheaper target π*, in which a
+//! surrogate S takes their place:
+//!
+//! ```text
+//! π(x)  ∝ p(T, θ) E(x) ∏ Λ(h),    E(x) = ∏ F(k, V) ∏ W(c, h)
+//! π*(x) ∝ p(T, θ) S(x) ∏ Λ(h)
+//! ```
+//!
+//! S is the product of the [surrogate density](crate::sub_id::surrogate), a term for the [loci out
+//! of range](super::out_of_range), and a [tilt](SurrogateTuning::tilt) that warm-up fits.
+//!
+//! 1. A subchain of moves leads from x to x′. Each move is reversible with respect to π*, and any
+//!    sequence of moves is as likely as its reverse. So the subchain's transition density q has q(x
+//!    | x′) / q(x′ | x) = π*(x) / π*(x′). Each move has already allowed for its own Jacobian.
+//! 2. The tables are computed at x′, and the whole subchain is accepted or rejected.
+//!
+//! The prior and the rates of the indels cancel from the second stage's ratio, which is
+//!
+//! ```text
+//! ratio = π(x′) π*(x) / π(x) π*(x′) = E(x′) S(x) / E(x) S(x′)
+//! ```
+//!
+//! A poor surrogate therefore slows the chain, but does not change its stationary distribution.
+//! Results count the second stage as `exact_correction`.
 
 use super::out_of_range::OutOfRangeLoci;
 use super::target::{Histories, Loci, Totals};
@@ -36,6 +64,7 @@ impl SubchainScratch {
     }
 }
 
+/// The first stage. It changes the tree, the parameters and the indels, but no locus's cells.
 pub struct Subchain<'a> {
     pub problem: &'a Problem,
     pub plan: Plan<'a>,
@@ -46,15 +75,24 @@ pub struct Subchain<'a> {
     pub current: Totals,
 }
 
-/// Where a subchain started and ended, and what the tilted surrogate gained in between.
+/// Where a subchain started and ended.
 pub struct Journey {
     pub from: Point,
     pub to: Point,
-    pub gain: f64,
+    /// log S(x′) − log S(x).
+    pub surrogate_gain: f64,
+}
+
+impl Journey {
+    /// The log of the second stage's ratio, given log E(x′) − log E(x).
+    pub fn log_ratio(&self, exact_gain: f64) -> f64 {
+        exact_gain - self.surrogate_gain
+    }
 }
 
 impl Subchain<'_> {
-    /// Any order of the moves is as likely as its reverse, so the whole is reversible.
+    /// Runs the subchain. Neither its length nor the order of its two halves depends on the state,
+    /// and either order is equally likely, so the whole is reversible.
     pub fn run(mut self) -> Journey {
         self.scratch.surrogate.load(self.problem, self.state, self.surrogate_tuning.states);
         self.scratch.out_of_range.find(self.problem, self.state);
@@ -76,9 +114,9 @@ impl Subchain<'_> {
             self.move_rates(effort);
         }
         let to = self.point();
-        let gain = self.current.log_density - start + self.surrogate_tuning.tilt(&to)
+        let surrogate_gain = self.current.log_density - start + self.surrogate_tuning.tilt(&to)
             - self.surrogate_tuning.tilt(&from);
-        Journey { from, to, gain }
+        Journey { from, to, surrogate_gain }
     }
 
     pub(super) fn point(&self) -> Point {

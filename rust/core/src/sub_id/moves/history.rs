@@ -1,4 +1,19 @@
-//! A locus's history given its cells: the whole of it, or the branches around one node.
+//! Moves of a locus's history given its cells: the whole of it, or the branches around one node.
+//!
+//! The target is [π](super) given everything else, which is proportional to f(c, h). The number of
+//! indels may change, so these are reversible jumps (Green 1995, Biometrika 82:711). New indels are
+//! drawn directly, so the Jacobian is 1.
+//!
+//! A whole history is proposed in two steps. The kind of end regions is drawn with its prior chance
+//! e. Then with chance β the indels are drawn from the [bridge](crate::sub_id::locus::Bridges),
+//! which has density b, and otherwise there are none. So the proposal's density is
+//!
+//! ```text
+//! g(h | c) = e β b(h | c)    if h has indels
+//! g(h | c) = e (1 − β)       if it has none
+//! ```
+//!
+//! A bridge that draws no indel is rejected, so that no history can be proposed in both ways.
 
 use super::primer_pair::Scratch;
 use super::{LocusMoves, Move, Moves};
@@ -23,20 +38,32 @@ impl LocusMoves<'_> {
                 self.update_node(index);
             }
         } else if moves.has(Move::LocusHistory) {
-            let before = self.importance(index);
-            let cells = &self.loci[index].cells;
-            self.scratch.skeleton.span(self.primer_pair, self.tree, cells);
-            let log_ratio = self.draw_history(0, cells.markers().len()) - before;
-            let accepted = self.random.accept(log_ratio);
-            self.tally.count(Move::LocusHistory, accepted);
-            if accepted {
-                self.adopt_history(index);
-            }
+            self.update_whole(index);
         }
     }
 
-    /// The log of a locus's whole density over the density of proposing its history from its cells.
-    pub(super) fn importance(&mut self, index: usize) -> f64 {
+    /// Redraws the whole history, by an independence sampler (Tierney 1994, Annals of Statistics
+    /// 22:1701). With the importance weight w = f / g,
+    ///
+    /// ```text
+    /// forward:  g(h′ | c)
+    /// reverse:  g(h | c)
+    /// ratio = f(c, h′) g(h | c) / f(c, h) g(h′ | c) = w′ / w
+    /// ```
+    fn update_whole(&mut self, index: usize) {
+        let before = self.log_importance(index);
+        let cells = &self.loci[index].cells;
+        self.scratch.skeleton.span(self.primer_pair, self.tree, cells);
+        let after = self.draw_history(0, cells.markers().len());
+        let accepted = self.random.accept(after - before);
+        self.tally.count(Move::LocusHistory, accepted);
+        if accepted {
+            self.adopt_history(index);
+        }
+    }
+
+    /// log w = log f(c, h) − log g(h | c), for a locus of the present state.
+    pub(super) fn log_importance(&mut self, index: usize) -> f64 {
         let locus = &mut self.loci[index];
         let Scratch { skeleton, bridges, .. } = &mut *self.scratch;
         *locus.log_importance.get_or_insert_with(|| {
@@ -53,8 +80,8 @@ impl LocusMoves<'_> {
         })
     }
 
-    /// Draws end regions and a history on the skeleton for a fresh locus that shows so many sizes,
-    /// and returns its importance.
+    /// Draws a history from g for a fresh locus that shows so many sizes, and returns its log w.
+    /// The locus's skeleton must have been spanned.
     pub(super) fn draw_history(&mut self, slot: usize, sizes: usize) -> f64 {
         let Scratch { skeleton, bridges, pruning, fresh, .. } = &mut *self.scratch;
         let locus = &mut fresh[slot];
@@ -74,9 +101,9 @@ impl LocusMoves<'_> {
         }
         locus.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &locus.indels);
-        let importance =
+        let log_importance =
             locus.log_weight + skeleton.log_rates(&locus.indels, &self.rates) - proposal;
-        *locus.log_importance.insert(importance)
+        *locus.log_importance.insert(log_importance)
     }
 
     /// Gives a locus all of the first fresh one but its cells.
@@ -87,7 +114,19 @@ impl LocusMoves<'_> {
         std::mem::swap(locus, fresh);
     }
 
-    /// Redraws the length at one node with its branches.
+    /// Redraws the length at one inner node v of the skeleton, with the indels on the branches that
+    /// meet there. The lengths at the far ends of those branches stay.
+    ///
+    /// The node is chosen with a [chance](chance_of_node) a(v | h) that depends on the indels. With
+    /// hᵥ for the indels around v,
+    ///
+    /// ```text
+    /// forward:  a(v | h) b(h′ᵥ)
+    /// reverse:  a(v | h′) b(hᵥ)
+    /// ratio = [ W(c, h′) / W(c, h) ] [ Λ(h′ᵥ) / b(h′ᵥ) ] [ b(hᵥ) / Λ(hᵥ) ] [ a(v | h′) / a(v | h) ]
+    /// ```
+    ///
+    /// In the code, `after` and `before` are the logs of Λ / b.
     fn update_node(&mut self, index: usize) {
         let Scratch { skeleton, bridges, pruning, region, fresh: [fresh, _], nodes, .. } =
             &mut *self.scratch;
@@ -136,9 +175,9 @@ impl LocusMoves<'_> {
         fresh.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &fresh.indels);
         let choosing = |indels| chance_of_node(tree, node, nodes.len(), indels);
-        let hastings = (choosing(&fresh.indels) / choosing(&locus.indels)).ln();
+        let log_hastings = (choosing(&fresh.indels) / choosing(&locus.indels)).ln();
         let accepted =
-            self.random.accept(fresh.log_weight - locus.log_weight + after - before + hastings);
+            self.random.accept(fresh.log_weight - locus.log_weight + after - before + log_hastings);
         self.tally.count(Move::NodeHistory, accepted);
         if accepted {
             self.adopt_history(index);
@@ -146,8 +185,7 @@ impl LocusMoves<'_> {
     }
 }
 
-/// The chance that a proposed history is bridged. The others have no indel, and a bridge that has
-/// none is given up.
+/// β, for a locus that shows so many sizes.
 fn bridging(problem: &Problem, sizes: usize) -> f64 {
     match sizes {
         1 if problem.model.has_indels() => DETOURS,
@@ -156,6 +194,8 @@ fn bridging(problem: &Problem, sizes: usize) -> f64 {
     }
 }
 
+/// a(v | h). The node is either uniform among the skeleton's inner nodes, or a uniform end of the
+/// branch of a uniform indel.
 fn chance_of_node(tree: &Tree, node: usize, nodes: usize, indels: &[Indel]) -> f64 {
     let adjacent =
         indels.iter().filter(|indel| indel.node == node || tree.parent(indel.node) == node);

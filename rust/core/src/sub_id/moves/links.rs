@@ -1,7 +1,9 @@
 //! Moves that share the same cells out differently: split, merge and exchange.
 //!
-//! Each starts from two anchor cells and a locus that shows each. The number of loci that show an
-//! anchor does not change, so the chance of those choices cancels.
+//! Each is a [replacement](super::replacement), which gives the target, the notation and the
+//! Jacobian of 1. Each starts from two *anchors*, which are uniform cells of two given markers, and
+//! takes a uniform locus among those that show each anchor. No move here changes how many loci show
+//! a cell, so the chance of these choices is the same in reverse, and cancels.
 
 use super::primer_pair::Scratch;
 use super::{LocusMoves, Move};
@@ -36,7 +38,17 @@ impl Anchors {
         side(false).chain(side(true))
     }
 
-    /// The chance that a split of the two parts' union gives these parts.
+    /// s(c₁, c₂), the chance that a split of the two parts' union gives these parts.
+    ///
+    /// A split keeps the two anchors apart, and follows one of three rules. It tosses a coin for
+    /// each other cell, or for each other marker, or it cuts a uniform branch on the path between
+    /// the anchors' taxa. Several rules can give the same parts, so their chances are added:
+    ///
+    /// ```text
+    /// s = BY_CELL 2^−(cells − 2)
+    ///   + by_marker 2^−(markers − 2), if the parts share no marker
+    ///   + (1 − by_marker − BY_CELL) (branches that separate the parts) / (branches on the path)
+    /// ```
     fn split_probability(self, tree: &Tree, parts: [&Cells; 2]) -> f64 {
         let halves = |free: usize| 0.5f64.powi(free as i32 - 2);
         let mut probability =
@@ -66,6 +78,18 @@ impl LocusMoves<'_> {
         (Anchors { markers: [a, b], taxa }, [self.owner(a, taxa[0]), self.owner(b, taxa[1])])
     }
 
+    /// Splits the locus if both anchors chose the same one, and otherwise merges the two, unless
+    /// both have a band in one taxon. This is the random split–merge move of Jain & Neal (2004,
+    /// Journal of Computational and Graphical Statistics 13:158), with rules of splitting that suit
+    /// loci.
+    ///
+    /// A split gives the parts c₁ and c₂ with a [chance](Anchors::split_probability) s(c₁, c₂), and
+    /// their merger is then certain. With w for the whole locus, and k loci before the split,
+    ///
+    /// ```text
+    /// ratio(split) = F(k + 1, V) w₁ w₂ / F(k, V) w s(c₁, c₂)
+    /// ratio(merge) = 1 / ratio(split)
+    /// ```
     pub(super) fn split_or_merge(&mut self, a: usize, b: usize) {
         let (anchors, [first, second]) = self.anchors(a, b);
         if anchors.taxa[0] == anchors.taxa[1] {
@@ -78,12 +102,12 @@ impl LocusMoves<'_> {
             return;
         }
         let parts = [&self.loci[first].cells, &self.loci[second].cells];
-        let hastings = anchors.split_probability(self.tree, parts).ln();
+        let log_hastings = anchors.split_probability(self.tree, parts).ln();
         self.clear_fresh();
         for part in [first, second] {
             self.scratch.fresh[0].cells.add_from(&self.loci[part].cells, |_| u64::MAX);
         }
-        self.attempt(Move::Merge, &[first, second], 1, hastings);
+        self.attempt(Move::Merge, &[first, second], 1, log_hastings);
     }
 
     fn split(&mut self, anchors: Anchors, index: usize) {
@@ -116,13 +140,20 @@ impl LocusMoves<'_> {
         }
         fresh[0].cells.add_from(cells, |word| !moved[word]);
         fresh[1].cells.add_from(cells, |word| moved[word]);
-        let hastings =
+        let log_hastings =
             -anchors.split_probability(self.tree, [&fresh[0].cells, &fresh[1].cells]).ln();
-        self.attempt(Move::Split, &[index], 2, hastings);
+        self.attempt(Move::Split, &[index], 2, log_hastings);
     }
 
-    /// Two loci swap their cells in a clade, or in the taxa where either shows a marker. The choice
-    /// depends only on their cells pooled, and spares the anchors, so it is symmetric.
+    /// Two loci swap their cells in a clade, or in the taxa where either shows some marker.
+    ///
+    /// The choice of those taxa depends only on the two loci's cells pooled, and never includes an
+    /// anchor's taxon. The swap changes neither, and making it again undoes it. So Q(c | c′) = Q(c′
+    /// | c), and
+    ///
+    /// ```text
+    /// ratio = w₁′ w₂′ / w₁ w₂
+    /// ```
     pub(super) fn exchange(&mut self, a: usize, b: usize) {
         let (anchors, [first, second]) = self.anchors(a, b);
         if first == second {

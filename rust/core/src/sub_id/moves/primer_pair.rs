@@ -1,5 +1,9 @@
-//! What the moves of one primer pair's loci share. Each replaces up to two loci by up to two
-//! others, whose end regions and histories are drawn given their cells.
+//! A sweep over the loci of one primer pair, and the choices that its moves share.
+//!
+//! Given the tree and the parameters, the primer pairs are independent. A sweep updates the history
+//! of every locus once, and then makes a fixed number of attempts on the cells. The kind of each
+//! attempt and its markers are drawn by weights that do not depend on the state, so those chances
+//! cancel from the ratios. The exception is [`cover`](LocusMoves::cover), which allows for it.
 
 use super::cover::CHALLENGES;
 use super::pairs::{MarkerPairs, PairMove};
@@ -23,8 +27,8 @@ use crate::tree::{Region, Tree};
 const ATTEMPTS_PER_MARKER: usize = 4;
 const ATTACHMENTS_PER_MARKER: usize = 4;
 
-/// A smaller primer pair gets as many attempts as one of this size, which cost little beside its
-/// tables.
+/// A primer pair with fewer markers gets as many attempts as one with this many. They cost little
+/// beside its tables.
 const FEWEST_MARKERS: usize = 16;
 
 /// The sweeps in which loci change because they are far from their posterior.
@@ -54,11 +58,11 @@ pub struct Scratch {
     pub nodes: Vec<usize>,
     pub sets: TwoLocusSets,
     pub two_locus: TwoLocusProposal,
-    spare: Vec<Locus>,
+    pub spare: Vec<Locus>,
     /// For each marker, the loci that show it.
     pub showing: Vec<Vec<usize>>,
     /// The log factor of each number of loci, where it has been needed.
-    factors: Vec<f64>,
+    pub factors: Vec<f64>,
 }
 
 impl PrimerPairSampler {
@@ -73,8 +77,9 @@ impl PrimerPairSampler {
         }
     }
 
-    /// Learns from the loci after a sweep. The pairs are frozen with the warm-up. The scan weights
-    /// is refitted then and each time the run has doubled, so ever more seldom.
+    /// Learns from the loci after a sweep. The weights of the pairs of markers are frozen when
+    /// warm-up ends. The scan weights are refitted then, and again each time the run has doubled in
+    /// length.
     pub fn learn(
         &mut self,
         primer_pair: &PrimerPair,
@@ -255,75 +260,5 @@ impl<'a> LocusMoves<'a> {
     pub(super) fn clear_fresh(&mut self) {
         let words = self.primer_pair.present[0].len();
         self.scratch.fresh.iter_mut().for_each(|locus| locus.cells.clear(words));
-    }
-
-    /// Proposes the first `count` fresh loci, whose cells are set, in place of the `old` ones.
-    pub(super) fn attempt(&mut self, kind: Move, old: &[usize], count: usize, hastings: f64) {
-        let loci = self.loci.len();
-        let mut log_ratio = hastings - old.iter().map(|&index| self.importance(index)).sum::<f64>();
-        if count != old.len() {
-            log_ratio += self.log_factor(loci + count - old.len()) - self.log_factor(loci);
-        }
-        for slot in 0..count {
-            if log_ratio > f64::NEG_INFINITY {
-                self.scratch.skeleton.span(
-                    self.primer_pair,
-                    self.tree,
-                    &self.scratch.fresh[slot].cells,
-                );
-                self.outcome.1 += 3 + self.scratch.skeleton.joints.len();
-                log_ratio +=
-                    self.draw_history(slot, self.scratch.fresh[slot].cells.markers().len());
-            }
-        }
-        self.outcome.0 = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
-        let accepted = self.random.chance(self.outcome.0);
-        self.tally.count(kind, accepted);
-        if accepted {
-            match *old {
-                [a, b] => [a.max(b), a.min(b)].into_iter().for_each(|index| self.remove(index)),
-                _ => old.iter().for_each(|&index| self.remove(index)),
-            }
-            for slot in 0..count {
-                let spare = self.scratch.spare.pop().unwrap_or_default();
-                self.loci.push(std::mem::replace(&mut self.scratch.fresh[slot], spare));
-                self.enlist(self.loci.len() - 1);
-            }
-        }
-    }
-
-    fn log_factor(&mut self, loci: usize) -> f64 {
-        let factors = &mut self.scratch.factors;
-        factors.resize(factors.len().max(loci + 1), f64::NAN);
-        if factors[loci].is_nan() {
-            factors[loci] = self.problem.model.priors.loci.log_factor(
-                self.primer_pair.lengths.len(),
-                loci,
-                *self.visible,
-            );
-        }
-        factors[loci]
-    }
-
-    fn enlist(&mut self, index: usize) {
-        for &marker in self.loci[index].cells.markers() {
-            self.scratch.showing[marker].push(index);
-        }
-    }
-
-    fn delist(&mut self, index: usize) {
-        for &marker in self.loci[index].cells.markers() {
-            self.scratch.showing[marker].retain(|&other| other != index);
-        }
-    }
-
-    fn remove(&mut self, index: usize) {
-        let last = self.loci.len() - 1;
-        self.delist(index);
-        self.delist(last);
-        self.scratch.spare.push(self.loci.swap_remove(index));
-        if index < last {
-            self.enlist(index);
-        }
     }
 }

@@ -1,9 +1,11 @@
-//! The two-state likelihood that guides the moves of the tree, and first improves a random one.
+//! The proposal likelihood: a two-state likelihood from which the moves of the tree are proposed.
 //!
-//! Each locus is a pattern that changes as fast as a fragment does, and but for switching is seldom
-//! regained. Each of
-//! its sizes but the commonest is another, among the taxa that show the locus, which is as seldom
-//! lost as gained.
+//! Each locus is one pattern. It changes as fast as a fragment does, and without switching it is
+//! seldom regained. Each size of a locus but the commonest is a further pattern, among the taxa
+//! that show the locus, and is as seldom lost as gained.
+//!
+//! The patterns depend only on the cells, and their rates only on the parameters. No move of the
+//! tree changes either, so a move and its reverse are proposed from the same likelihood.
 
 use crate::bits;
 use crate::chain::{Mover, Plan};
@@ -27,7 +29,7 @@ pub fn visits(problem: &Problem, per_node: usize) -> usize {
     per_node * (2 * problem.taxa - 1) * if problem.model.switching { 3 } else { 1 }
 }
 
-/// Has the proposal likelihood take on the loci, and weigh the tree.
+/// Gives the proposal likelihood its patterns and rates, and evaluates it on the tree.
 pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
     let table = &mut proposal_likelihood.pruner.table;
     table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);

@@ -1,4 +1,26 @@
-//! The rates and the scale of the tree, singly and along their ridge.
+//! Moves of the parameters and of the tree's scale.
+//!
+//! The target is π* of [delayed acceptance](super::delayed_acceptance). The moves work on a point
+//! y. It holds the *coordinate* of each parameter, which is its log or its logit, and the log of
+//! the tree's length. The prior p is taken as a density of the coordinates, so it already includes
+//! the Jacobians of the logs and logits.
+//!
+//! Each [move](RateMove) adds a vector to y, and is as likely to be proposed as its reverse. If it
+//! adds s to the log of the tree's length, it multiplies each of the D branch lengths by e^s, or
+//! under a clock each of the D ages. Indels keep their fractions of their branches. So for every
+//! move here
+//!
+//! ```text
+//! q(x | x′) / q(x′ | x) = 1,    |J| = e^(D s)
+//! ratio = e^(D s) p(T′, θ′) S(x′) Λ′ / p(T, θ) S(x) Λ
+//! ```
+//!
+//! where Λ is the product of Λ(h) over all loci. With I insertions and K deletions of B bases in
+//! all, on a tree of length L, the part of it that these moves change is
+//!
+//! ```text
+//! Λ ∝ λ^I μ^K (r L)^(I + K) (1 − r)^(B − I − K)
+//! ```
 
 use super::{Move, Subchain};
 use crate::model::Parameter;
@@ -6,18 +28,26 @@ use crate::moves::{Point, Shift};
 use crate::sub_id::process::Rates;
 use crate::sub_id::state::State;
 
+/// All but over-relaxation are random-walk Metropolis steps y′ = y + ε d along a direction d. The
+/// size ε is drawn from a symmetric Bactrian distribution (Yang & Rodríguez 2013, PNAS 110:19307),
+/// whose scale warm-up tunes.
 #[derive(Clone, Copy)]
 pub enum RateMove {
-    /// A random step in one parameter.
+    /// A step in one parameter's coordinate.
     Single(Move, Parameter),
-    /// To the far side of the parameter's conditional mode.
+    /// Over-relaxation (Adler 1981, Physical Review D 23:2901), with a Metropolis test (Creutz
+    /// 1987, Physical Review D 36:515). One coordinate goes from y to 2m − y, where m is near its
+    /// conditional mode. As m does not depend on y, the move is its own inverse, and |J| = 1.
     OverRelaxation(Parameter),
+    /// Multiplies every branch length and γ by one factor. Under a clock it multiplies every age,
+    /// and divides the rate of diversification.
     TreeScale,
-    /// The tree's scale against ω, which keeps the switches along each branch, and perhaps against
-    /// μ.
-    SwitchingScale {
-        keeps_indels: bool,
-    },
+    /// Scales the tree likewise and ω inversely, which keeps the expected switches on each branch.
+    /// With `keeps_indels`, μ is scaled inversely too.
+    SwitchingScale { keeps_indels: bool },
+    /// A step in all coordinates, where d is the difference of two points of warm-up. This is
+    /// differential evolution from past states (ter Braak & Vrugt 2008, Statistics and Computing
+    /// 18:435), with the past frozen after warm-up.
     Ridge,
 }
 
@@ -64,6 +94,7 @@ struct IndelCounts {
 }
 
 impl IndelCounts {
+    /// log Λ, but for a constant.
     fn log_density(self, rates: &Rates, tree_length: f64) -> f64 {
         let count = self.insertions + self.deletions;
         if count == 0.0 {
@@ -77,6 +108,7 @@ impl IndelCounts {
 }
 
 impl Subchain<'_> {
+    /// Makes a random selection of the moves, in a uniformly random order.
     pub(super) fn move_rates(&mut self, effort: f64) {
         let mut counts = IndelCounts::default();
         for indel in self.state.loci().flat_map(|locus| &locus.indels) {
@@ -145,9 +177,11 @@ impl Subchain<'_> {
         Some((kind, direction.map(|part| part * size)))
     }
 
-    /// Roughly the coordinate that the prior and the indels favour. It does not depend on the
-    /// parameter's value, so the over-relaxation is its own inverse. The loci then follow it to the
-    /// far side, which keeps the chain from doubling back along the ridge.
+    /// Roughly the coordinate m that the prior and the indels favour, found by bisection. It does
+    /// not depend on the parameter's present value.
+    ///
+    /// After over-relaxation about m, the loci follow the parameter to the far side. That keeps the
+    /// chain from doubling back along the ridge of the loci, μ and r.
     fn conditional_mode(
         &self,
         parameter: Parameter,
@@ -171,21 +205,23 @@ impl Subchain<'_> {
         Some(prior.coordinate(prior.mean()) + offset)
     }
 
+    /// Adds `step` to y, and accepts or rejects that by the ratio at the head of this file.
     fn try_step(&mut self, kind: Move, step: &Point, counts: IndelCounts) {
         let before = self.log_target(counts);
         let old = self.current;
         let State { tree, parameters, .. } = &mut *self.state;
-        let jacobian = self.scratch.shift.take(&self.problem.prior, tree, parameters, step);
+        let log_jacobian = self.scratch.shift.take(&self.problem.prior, tree, parameters, step);
         self.evaluate(false);
         let after = self.log_target(counts);
         let log_ratio =
-            if after.is_finite() { after - before + jacobian } else { f64::NEG_INFINITY };
+            if after.is_finite() { after - before + log_jacobian } else { f64::NEG_INFINITY };
         if !self.mover.decide_step(&self.plan, kind, log_ratio) {
             self.scratch.shift.undo(&mut self.state.tree, &mut self.state.parameters);
             self.current = old;
         }
     }
 
+    /// log π*(x), but for a constant.
     fn log_target(&self, counts: IndelCounts) -> f64 {
         self.current.log_density
             + self.surrogate_tuning.tilt(&self.point())

@@ -1,8 +1,14 @@
-//! The markers whose loci change slowly, which get up to half of all attempts.
+//! Adaptive scan weights: how often each marker is the start of a move. The markers whose loci
+//! change slowly get up to half of all attempts.
 //!
 //! A few markers in a hundred hold the whole chain back: those of a locus with many sizes, and
 //! those that a doubtful split turns from one locus into two. Both show in the covariance of a
 //! marker's links and superposition between one batch of sweeps and the next.
+//!
+//! This is an adaptive random scan (Łatuszyński, Roberts & Rosenthal 2013, Annals of Applied
+//! Probability 23:66). Any fixed weights leave the target unchanged. They are refitted only when
+//! the run has doubled in length, so the adaptation is increasingly rare, and no weight falls below
+//! half of an even share.
 
 use rand_distr::weighted::WeightedAliasIndex;
 

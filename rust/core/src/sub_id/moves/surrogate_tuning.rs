@@ -30,7 +30,9 @@ impl Default for SurrogateTuning {
 }
 
 impl SurrogateTuning {
-    /// What is added to the surrogate to cancel its drift.
+    /// The log of the factor that is put into the surrogate to cancel its drift from the exact
+    /// density. It is linear in the coordinates of the parameters and in the log of the tree's
+    /// length.
     pub fn tilt(&self, point: &Point) -> f64 {
         point.iter().zip(self.slope).map(|(x, slope)| x * slope).sum()
     }
@@ -39,8 +41,8 @@ impl SurrogateTuning {
         self.slope[TREE_LENGTH]
     }
 
-    /// Learns from a subchain that went from one point to another and whose log acceptance ratio,
-    /// after the correction, was `log_ratio`.
+    /// Learns from a subchain that went from one point to another, and from the log of its ratio in
+    /// the second stage of delayed acceptance.
     pub fn learn_subchain(&mut self, from: &Point, to: &Point, log_ratio: f64) {
         let acceptance = if log_ratio.is_nan() { 0.0 } else { log_ratio.exp().min(1.0) };
         self.effort = (self.effort * (0.15 * (acceptance - 0.7)).exp()).clamp(0.03, 1.0);

@@ -1,8 +1,44 @@
-//! What a change of the tree does to the surrogate and to the indels.
+//! What the loci add to the acceptance ratio of a move of the tree.
 //!
-//! A locus with no indel in the region of a move has none there afterwards, and indels that cancel
-//! on a branch that the move leaves whole stay there. Every other locus has its history in the
-//! region drawn anew, and must again be one of the others.
+//! The target is π* of [delayed acceptance](super::delayed_acceptance). The moves themselves are
+//! [shared by all models](crate::moves). Each supplies its own part of the ratio,
+//!
+//! ```text
+//! A = p(T′, θ) q(T | T′) |J| / p(T, θ) q(T′ | T)
+//! ```
+//!
+//! in which q includes the proposal likelihood. The functions here return the log of the other
+//! part, ratio / A.
+//!
+//! # A change of branch lengths
+//!
+//! Each indel keeps its fraction of its branch, so nothing more is proposed and there is no further
+//! Jacobian. If a branch with n indels goes from length t to t′, the ratio is
+//!
+//! ```text
+//! ratio = A [ S(x′) / S(x) ] ∏ over the branches (t′ / t)^n
+//! ```
+//!
+//! The product is the change in Λ.
+//!
+//! # A change of topology
+//!
+//! The move rearranges a *region* of the tree. A locus with no indel in the region has none there
+//! afterwards, and indels that cancel on a branch that the move leaves whole stay there. Every
+//! other locus is *affected*: its indels in the region are drawn anew, given its lengths around the
+//! region, from the [bridge](Bridges) with density b. This is a reversible jump (Green 1995,
+//! Biometrika 82:711). The new indels are drawn directly, so the Jacobian is 1. With h and h′ for
+//! the old and the new indels in the region,
+//!
+//! ```text
+//! forward:  q(T′ | T) ∏ b(h′ | T′)
+//! reverse:  q(T | T′) ∏ b(h | T)
+//! ratio = A [ S(x′) / S(x) ] ∏ [ Λ(h′) / b(h′ | T′) ] / ∏ [ Λ(h) / b(h | T) ]
+//! ```
+//!
+//! The products are over the affected loci. Their logs are `entered` and `left` in the code. The
+//! reverse move must affect the same loci, so the move is rejected if one of them would not be
+//! affected again.
 
 use std::ops::Range;
 
@@ -45,6 +81,7 @@ pub struct Totals {
     pub tree_length: f64,
 }
 
+/// The loci, as the moves of the tree see them.
 pub struct Loci<'a> {
     pub problem: &'a Problem,
     pub primer_pairs: &'a mut [PrimerPairState],
@@ -55,7 +92,7 @@ pub struct Loci<'a> {
     pub histories: &'a mut Histories,
     pub current: &'a mut Totals,
     pub proposed: Totals,
-    /// The log of the rates of the indels that were left, over the density of proposing them.
+    /// The sum of log Λ(h) − log b(h | T) over the affected loci, before the change.
     pub left: f64,
 }
 
@@ -75,6 +112,7 @@ impl Histories {
 }
 
 impl Target for Loci<'_> {
+    /// The power of the proposal likelihood. It is below 1 because that likelihood is rough.
     const TRUST: f64 = 0.75;
     const EDGE_STEPS: usize = 3;
 
@@ -155,7 +193,7 @@ impl Target for Loci<'_> {
 }
 
 impl Loci<'_> {
-    /// Notes the proposal's totals, and returns the tilted surrogate's gain.
+    /// Notes the proposal's totals, and returns log S(x′) − log S(x).
     fn propose(&mut self, log_density: f64, growth: f64) -> f64 {
         self.proposed = Totals { log_density, tree_length: self.current.tree_length + growth };
         log_density - self.current.log_density
@@ -163,7 +201,7 @@ impl Loci<'_> {
                 * (growth / self.current.tree_length).ln_1p()
     }
 
-    /// With the indels that were just drawn.
+    /// The term of the loci out of range, with the indels that were just drawn.
     fn gain_out_of_range(&mut self, tree: &Tree, region: &Region) -> f64 {
         let Histories { affected, indels, .. } = &*self.histories;
         let joining = affected.iter().filter(|own| own.leaves_range).map(|own| own.id);
@@ -174,7 +212,8 @@ impl Loci<'_> {
         })
     }
 
-    /// Returns the log of the new indels' rates over the density of proposing them.
+    /// Draws the new indels, and returns the sum of log Λ(h′) − log b(h′ | T′), unless the move
+    /// must be rejected.
     fn draw_indels(&mut self, tree: &Tree, region: &Region, random: &mut Random) -> Option<f64> {
         let Histories { skeleton, bridges, affected, indels, .. } = &mut *self.histories;
         indels.clear();

@@ -1,8 +1,34 @@
-//! Two loci share out a marker's cells anew, and the second may appear or vanish.
+//! The two-locus update, which results call `twin`. Two loci share out a marker's cells anew, and
+//! the second may appear or vanish.
 //!
-//! Two loci of one size each hide the other's losses, so neither is redundant and single steps
-//! seldom lead to them or away. Here the cells of both are drawn at once from their posterior under
-//! a rough model, which does not depend on how the marker is shared now.
+//! Two loci of one size each hide the other's losses. Neither is then redundant, and single steps
+//! seldom lead to them or away. Here the cells of both are drawn at once.
+//!
+//! # The ratio
+//!
+//! This is a blocked Gibbs step under a rough model, the [two-locus proposal](super::two_locus),
+//! that is corrected by Metropolis–Hastings. It is a [replacement](super::replacement), which gives
+//! the target, the notation and the Jacobian of 1.
+//!
+//! 1. The *host* is uniform among the n loci that show a uniform cell of the marker. It keeps that
+//!    cell.
+//! 2. The *second* locus is uniform among the m loci that show an *anchor* marker. If the anchor is
+//!    the marker itself, choosing the host again stands for a locus yet to appear.
+//! 3. The sets of taxa s₁ and s₂ in which the two show the marker are drawn with probability L₁(s₁)
+//!    L₂(s₂) / Y. Here L is a locus's likelihood under the rough model, and Y is the sum over all
+//!    pairs of sets that leave no band of the marker unshown and the host its cell.
+//!
+//! Neither L nor Y depends on how the marker is shared now, so Y cancels:
+//!
+//! ```text
+//! forward:  Q(c′ | c) = L₁(s₁′) L₂(s₂′) / Y n m
+//! reverse:  Q(c | c′) = L₁(s₁) L₂(s₂) / Y n′ m′
+//! ratio = [ F(k′, V) / F(k, V) ] [ w₁′ w₂′ / w₁ w₂ ]
+//!         × [ L₁(s₁) L₂(s₂) / L₁(s₁′) L₂(s₂′) ] [ n m / n′ m′ ]
+//! ```
+//!
+//! A locus that does not exist has w = 1. A locus whose set is unchanged keeps its history, and
+//! drops out of the ratio. The number m can change only if the anchor is the marker.
 
 use super::primer_pair::Scratch;
 use super::two_locus::{Column, Pace, Pattern, Role};
@@ -26,9 +52,8 @@ pub struct TwoLocusSets {
 }
 
 impl LocusMoves<'_> {
-    /// The host is any locus that shows a cell of `marker`, which it keeps. The second locus is one
-    /// that shows `anchor`; if that is the marker itself, choosing the host again stands for a
-    /// locus yet to appear.
+    /// Makes the update. It is given up if the second locus would remain but lose its anchor,
+    /// because the reverse move could not then choose it.
     pub(super) fn update_two_loci(&mut self, anchor: usize, marker: usize) {
         let kept = self.carrier(marker);
         let host = self.owner(marker, kept);
@@ -36,13 +61,14 @@ impl LocusMoves<'_> {
         if second.is_none() && anchor != marker {
             return;
         }
-        let rates = self.draw_shares(marker, kept, [Some(host), second]);
+        let roles = self.draw_shares(marker, kept, [Some(host), second]);
         let TwoLocusSets { old, new, others, .. } = &self.scratch.sets;
         let [was, joins, has_others] =
             [&old[1], &new[1], &others[1]].map(|set| bits::count(set) > 0);
         if new == old || (anchor == marker && has_others && !joins) {
             return;
         }
+        // n m / n′ m′.
         let odds = |before: usize, was: bool, is: bool| {
             before as f64 / (before + usize::from(is) - usize::from(was)) as f64
         };
@@ -53,7 +79,7 @@ impl LocusMoves<'_> {
         }
         let mut changed = [0; 2];
         let mut count = [0; 2];
-        let mut hastings = choosing.ln();
+        let mut log_hastings = choosing.ln();
         self.clear_fresh();
         let Scratch { sets: TwoLocusSets { old, new, others, .. }, two_locus, fresh, .. } =
             &mut *self.scratch;
@@ -63,8 +89,8 @@ impl LocusMoves<'_> {
             [Some(host), second].into_iter().enumerate().filter(|&(role, _)| old[role] != new[role])
         {
             let patterns = [&old[role], &new[role]].map(|shown| Pattern { shown, unknown });
-            let own = Role { others: &others[role], ..rates[role] };
-            hastings += two_locus.log_odds(self.tree, own, patterns);
+            let own = Role { others: &others[role], ..roles[role] };
+            log_hastings += two_locus.log_odds(self.tree, own, patterns);
             let cells = &mut fresh[count[1]].cells;
             if let Some(index) = index {
                 cells.add_from(&self.loci[index].cells, |word| others[role][word]);
@@ -74,10 +100,11 @@ impl LocusMoves<'_> {
             cells.add(marker, |word| new[role][word]);
             count[1] += usize::from(!cells.markers().is_empty());
         }
-        self.attempt(Move::Twin, &changed[..count[0]], count[1], hastings);
+        self.attempt(Move::Twin, &changed[..count[0]], count[1], log_hastings);
     }
 
-    /// Fills the sets, and returns the roles without theirs.
+    /// Draws s₁′ and s₂′, and fills all the sets. Returns the role of each locus, without its
+    /// `others`.
     fn draw_shares(
         &mut self,
         marker: usize,

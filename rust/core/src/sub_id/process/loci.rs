@@ -76,7 +76,13 @@ impl LociPrior {
         }
     }
 
-    /// An exact draw of G, the number of ancestral loci, under the general model.
+    /// A draw of G, the number of ancestral loci, from its conditional under the general model:
+    ///
+    /// ```text
+    /// P(G | k, V) ∝ C(G, k) (1 − V)^(G − k),    k ≤ G ≤ max
+    /// ```
+    ///
+    /// The chain sums G out, so this draw is only reported.
     pub(crate) fn draw_ancestral(self, loci: usize, visible: f64, random: &mut Random) -> usize {
         let Self::Uniform { max } = self else { return loci };
         let mut log_term = -self.log_visibility(loci, visible);

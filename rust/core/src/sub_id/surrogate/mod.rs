@@ -1,12 +1,13 @@
-//! A cheap surrogate for the exact density, on which the tree and the rates move.
+//! The surrogate density: a cheap approximation to the exact one, on which the tree and the rates
+//! move.
 //!
 //! Each locus keeps one frozen length, and V is sampled at sixteen lengths. The chain stays exact
-//! because a whole block of moves is accepted or rejected by how far the surrogate has drifted from
-//! the exact density.
+//! because [delayed acceptance](super::moves) corrects for the difference.
 //!
-//! Messages are cached for every node, and outsides along the way from the root to a focus. A move
-//! at the focus costs only the branches that it changes; the messages above it are brought up to
-//! date when the focus leaves them.
+//! The partial likelihood of every subtree (its *message*) is cached. So is that of the rest of the
+//! tree (an *outside*), for each node on the way from the root to a *focus*. A move at the focus
+//! costs only the branches that it changes. The messages above it are brought up to date when the
+//! focus leaves them.
 
 mod kernels;
 mod lanes;

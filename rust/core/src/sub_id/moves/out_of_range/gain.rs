@@ -1,7 +1,10 @@
-//! What the surrogate misses of a locus whose skeleton leaves the size range.
+//! What the surrogate density misses of one locus out of range.
 //!
-//! What hangs from such a node needs no loss to lack the band. The surrogate freezes each locus's
-//! length, so on its own it would undo those histories, and have every subchain rejected.
+//! A clade that hangs from a node outside the range needs no loss to lack the band. The surrogate
+//! density freezes each locus's length, so on its own it would undo such histories, and have every
+//! subchain rejected. The term added here is a likelihood ratio under the rough model of the
+//! two-locus proposal: that of the locus's bands with those clades unknown, over that with them
+//! scored.
 
 use crate::bits;
 use crate::model::{Model, Parameters};

@@ -1,4 +1,8 @@
-//! Which loci have nodes outside the size range, and what they add to the surrogate.
+//! The loci out of range, and what they add to the surrogate.
+//!
+//! A locus is *out of range* if its length at some node of its skeleton lies outside the scored
+//! sizes. Its [term](gain) is part of the surrogate S alone, so it affects how often delayed
+//! acceptance succeeds, and not the posterior.
 
 mod gain;
 

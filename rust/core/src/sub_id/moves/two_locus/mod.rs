@@ -1,8 +1,11 @@
-//! A rough model of where a locus shows one marker, to propose its cells from.
+//! The two-locus proposal: a rough model of where a locus shows one marker, from which the
+//! [two-locus update](super::two_locus_update) draws its cells.
 //!
-//! A locus is dormant, through a mismatch or killing, or else has the marker's size or some other,
-//! and is hidden or not. Two loci have few enough states that the cells of both can be drawn at
-//! once, given that together they show every band. Each lane is a pair of classes of switching.
+//! A locus is dormant, through a mismatch or killing, or else it has the marker's size or some
+//! other, and is hidden or not. Two loci have so few joint states that the cells of both can be
+//! drawn at once, given that together they show every band. The draw prunes the joint states up the
+//! tree (Felsenstein 1981, Journal of Molecular Evolution 17:368), and then samples them from the
+//! root down. Each lane of a vector is one pair of classes of switching.
 
 mod process;
 
