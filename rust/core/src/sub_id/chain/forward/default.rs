@@ -1,6 +1,6 @@
 //! Exact draws of the loci under the default model: the stationary root and the restricted prior.
 
-use super::{Bands, Fragment, SHORTEST, Setting, cutter_rates, descend, switching_rate};
+use super::{Bands, Fragment, SHORTEST, Setting, cutter_rates, descend, switching_rates};
 use crate::model::{Parameter, Parameters};
 use crate::random::Random;
 use crate::sub_id::locus::Locus;
@@ -44,16 +44,20 @@ fn visible_locus(
 ) -> Option<(Bands, Locus)> {
     let mut root = Fragment {
         length: SHORTEST + random.below(setting.sizes as usize) as i32,
-        switching: switching_rate(setting, parameters, random),
+        switching: switching_rates(setting, parameters, random),
         ..Fragment::default()
     };
     // The root's weight is 1 without a cutter, and the odds of a cutter with one.
-    let frequency = parameters[Parameter::BandFrequency];
     let odds = |length, switching| {
-        let [gain, loss] = cutter_rates(length, switching, frequency);
+        let [gain, loss] = cutter_rates(length, switching);
         gain / loss
     };
-    let highest = odds(SHORTEST + setting.sizes, 0.0).max(odds(SHORTEST, 1e6 * root.switching));
+    // No class has higher odds than both the longest fragment without switching, and switching alone.
+    let mut highest = odds(SHORTEST + setting.sizes, [0.0; 2]);
+    if setting.switching {
+        let frequency = parameters[Parameter::BandFrequency];
+        highest = highest.max((1.0 - frequency) / frequency);
+    }
     let point = random.uniform() * (1.0 + highest);
     if point > 1.0 + odds(root.length, root.switching) {
         return None;

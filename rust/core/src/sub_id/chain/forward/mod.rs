@@ -74,8 +74,8 @@ struct Fragment {
     mismatches: usize,
     has_cutter: bool,
     killed: bool,
-    /// ω g.
-    switching: f64,
+    /// What switching adds to the rates of Z: ω g (1 − φ), and ω g φ.
+    switching: [f64; 2],
 }
 
 impl Fragment {
@@ -99,11 +99,10 @@ impl Fragment {
         let mut now = 0.0;
         while !self.killed {
             let n = f64::from(self.length);
-            let frequency = parameters[Parameter::BandFrequency];
             let rates = [
                 ends - self.mismatches as f64,
                 self.mismatches as f64 / 3.0,
-                cutter_rates(self.length, self.switching, frequency)[usize::from(self.has_cutter)],
+                cutter_rates(self.length, self.switching)[usize::from(self.has_cutter)],
                 (n + 1.0) * insertion,
                 n * deletion,
                 (ends - 2.0) * insertion + (ends + (1.0 - r) / r) * deletion,
@@ -131,20 +130,22 @@ impl Fragment {
 }
 
 /// The rates at which Z goes from 0 to 1, and from 1 to 0.
-fn cutter_rates(length: i32, switching: f64, frequency: f64) -> [f64; 2] {
+fn cutter_rates(length: i32, [hiding, returning]: [f64; 2]) -> [f64; 2] {
     let n = f64::from(length);
     let clear = (255.0f64 / 256.0).powf(n - 3.0) * (4095.0f64 / 4096.0).powf(n - 5.0);
     let gain = 4.0 * (n - 3.0) / 255.0 + 6.0 * (n - 5.0) / 4095.0;
-    [gain + switching * (1.0 - frequency), gain * clear / (1.0 - clear) + switching * frequency]
+    [gain + hiding, gain * clear / (1.0 - clear) + returning]
 }
 
-/// ω g, for a random class.
-fn switching_rate(setting: Setting, parameters: &Parameters, random: &mut Random) -> f64 {
+/// The rates of hiding and of returning, in a random class.
+fn switching_rates(setting: Setting, parameters: &Parameters, random: &mut Random) -> [f64; 2] {
     if !setting.switching {
-        return 0.0;
+        return [0.0; 2];
     }
     let multiplier = class_rates(parameters[Parameter::RateShape], 4).nth(random.below(4));
-    parameters[Parameter::SwitchingRate] * multiplier.unwrap()
+    let rate = parameters[Parameter::SwitchingRate] * multiplier.unwrap();
+    let frequency = parameters[Parameter::BandFrequency];
+    [rate * (1.0 - frequency), rate * frequency]
 }
 
 /// The fragment at every node, and all the indels on the way there from the root.
@@ -178,7 +179,7 @@ fn locus(
     let mut root = Fragment {
         end_bases: 16 + 2 * ends,
         length: SHORTEST + random.below(setting.sizes as usize) as i32,
-        switching: switching_rate(setting, parameters, random),
+        switching: switching_rates(setting, parameters, random),
         ..Fragment::default()
     };
     let time = parameters[Parameter::AncestorEdgeMean] * random.exponential();
