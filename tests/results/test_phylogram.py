@@ -255,3 +255,13 @@ def test_a_very_long_bar_is_cut_off_and_the_caption_says_so():
     assert "The longest reaches 900." in canvas.caption
     xs = [x for shape in branches(canvas) for part in shape.parts for x, _ in part]
     assert max(xs) - min(xs) > canvas.width / 3
+
+
+def test_the_caption_warns_of_a_bar_that_joins_what_is_no_clade():
+    tips = Tips(
+        ["a1", "a2", "b1"], {"a": ["a1", "a2"], "b": ["b1"]}, {"a": PALETTE[0], "b": PALETTE[1]}
+    )
+    for first, second, third, warned in ((0, 1, 2, False), (1, 2, 0, True)):
+        pair = Node(None, 1, 1, children=[Node(first, 1), Node(second, 1)])
+        caption = draw(Node(children=[Node(third, 1), pair]), tips).caption
+        assert ("need not form a clade" in caption) == warned

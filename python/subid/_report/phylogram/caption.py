@@ -37,6 +37,8 @@ def caption(fit: Fit, shown: Shown, style: TreeStyle, unit: str) -> str:
         )
     if outline.runs:
         sentences.append("Colours and symbols mark the groups.")
+    if not all(map(outline.is_clade, outline.runs)):
+        sentences.append("A group's bar joins neighbouring tips, which need not form a clade.")
     if any(row.size > 1 for row in outline.rows):
         sentences.append(
             "A triangle stands for a monophyletic group and reaches to its farthest tip. "

@@ -82,6 +82,15 @@ class Outline:
         """The length that is drawn: the bar of an age may reach further back than the root."""
         self.runs = self._runs()
 
+    def is_clade(self, run: Run) -> bool:
+        """Whether some node leads to the run's tips and no others."""
+        tips = [row.node for row in run.rows]
+        return any(
+            [below for below in node.postorder() if not below.children] == tips
+            for node in self.nodes
+            if self.group_of[node] == run.group
+        )
+
     def _make_rows(self, members: dict[Node, Members], *, collapse: bool) -> None:
         """A collapsed group loses its children, and so becomes a tip."""
         stack, start = [self.root], 0.0
