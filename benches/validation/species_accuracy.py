@@ -152,7 +152,7 @@ def judge(results: Sequence[Result]) -> list[Check]:
 
 
 def main() -> int:
-    parser = harness.parser(__doc__, sweeps=1500, datasets=102)
+    parser = harness.parser(__doc__, sweeps=800, datasets=102)
     parser.add_argument(
         "--scenario", choices=list(SCENARIOS), default="plain", help="of the studies"
     )

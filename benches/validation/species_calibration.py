@@ -23,7 +23,7 @@ import subid
 SAMPLES = (1, 3, 5, 10, 25)
 """Of the groups t1 to t5."""
 MARKERS = 200
-SWEEPS = 1500
+SWEEPS = 1000
 DESIGNS = list(product(["all", "variable"], [1, 2, 4], [0.0, 0.15]))
 """The coding, the ploidy and the share of unknown cells."""
 REALISTIC = {

@@ -1,8 +1,10 @@
 """The validation scripts' own instruments: they must pass what is right and fail what is wrong."""
 
 import shutil
+import sys
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -89,3 +91,41 @@ def test_the_mrbayes_driver_reads_an_obvious_tree(script):
     for trace in analysis.traces:
         assert trace["states"].tolist() == list(range(0, 2001, 20))
         assert trace["lengths"].sum(axis=1) == pytest.approx(trace["columns"]["tree_length"], 1e-5)
+
+
+@pytest.fixture
+def species_accuracy(script, monkeypatch):
+    """Without msprime, which only its simulator calls."""
+    monkeypatch.setitem(sys.modules, "msprime", ModuleType("msprime"))
+    yield script("species_accuracy")
+    for name in ("species_accuracy", "species_studies"):
+        del sys.modules[name]
+
+
+def test_a_tree_of_samples_gives_the_splits_of_one_random_sample_of_each_species(
+    script, species_accuracy
+):
+    # A ladder with a sample of B at each end: (((((((B,A),C),D),E),F),G),H),B).
+    species, rng = list("BACDEFGHB"), np.random.default_rng(1)
+    parents = np.tile([9, *range(9, 17), *range(10, 17), -1], (400, 1))
+    draws = script("species_draws").Draws(parents, np.zeros(0), None, {}, {})
+    found = species_accuracy.species_splits(
+        draws, lambda: species_accuracy.one_of_each(species, rng)
+    )
+    near = ["CDEFGH", "DEFGH", "EFGH", "FGH", "GH"]
+    far = ["BDEFGH", "BEFGH", "BFGH", "BGH", "BH"]
+    assert found == pytest.approx(dict.fromkeys(map(frozenset, near + far), 0.5), abs=0.08)
+
+
+def test_species_accuracy_fails_on_each_target_alone(species_accuracy):
+    def passed(error, false, studies=100):
+        results = [
+            {"coalescent": {"error": error, "sure": [case >= false]}, "two-state": {"error": 1}}
+            for case in range(studies)
+        ]
+        return [check.passed for check in species_accuracy.judge(results)]
+
+    assert passed(0.84, 3) == [True, True, True]
+    assert passed(0.84, 0, studies=99) == [False, True, True]
+    assert passed(0.86, 3) == [True, False, True]
+    assert passed(0.84, 4) == [True, True, False]
