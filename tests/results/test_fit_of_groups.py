@@ -11,7 +11,7 @@ from subid._fit import groups
 
 COALESCENT = {"model": {"kind": "coalescent"}}
 TRUTH = {"theta": 0.4, "band_frequency": 0.2, "size_spread": 0.7, "rate_shape": 2, "root_age": 1.5}
-NEAREST, EXCESS = "Differences from the nearest sample", "Bands above or below the group's"
+NEAREST, EXCESS = "Distance to the nearest sample", "Bands above or below the group's"
 
 
 @pytest.fixture(scope="module")

@@ -58,7 +58,7 @@ def of_samples(bands: Bands, members: Members) -> Counts:
     if not groups:
         return {}
     return {
-        "Differences from the nearest sample": np.concatenate([_nearest(own) for own in groups]),
+        "Distance to the nearest sample": np.concatenate([_nearest(own) for own in groups]),
         "Bands above or below the group's": np.concatenate([_excess(own) for own in groups]),
     }
 

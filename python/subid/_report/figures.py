@@ -138,10 +138,11 @@ def _fit(results: Results) -> Iterator[Canvas]:
     "fit",
     caption="Each pale line is a table simulated from one draw. Where the data leave the pale "
     "lines, the model does not explain them. A group has a band if any of its samples does, and "
-    "changes are the fewest that this needs on the draw's tree. Too many changes suggest gene "
-    "flow. A sample is compared only with others of its group. Too few differences from the "
-    "nearest one suggest clones, relatives or separate populations. Too wide a range in the "
-    "number of bands suggests poor samples, hybrids or mixed ploidy.",
+    "changes are the fewest that this needs on the draw's tree. A sample is compared only with "
+    "others of its group, and a distance is the number of markers at which two differ. Distances "
+    "that are too short suggest clones, relatives or separate populations. Too wide a range in "
+    "the number of bands suggests poor samples or mixed ploidy. A good fit does not rule out gene "
+    "flow, since the tree bends to absorb it.",
 )
 def _fit_of_groups(results: Results) -> Iterator[Canvas]:
     if results.tips_are_groups and (statistics := predictive_statistics(results)):
