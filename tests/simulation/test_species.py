@@ -132,6 +132,8 @@ def test_the_files_hold_the_study_and_run_finds_its_tree(cli, tmp_path):
     folder = tmp_path / "one"
     assert (folder / "markers.csv").read_bytes() == (tmp_path / "again/markers.csv").read_bytes()
 
+    checked = cli("check", folder / "markers.csv", "--config", folder / "settings.toml")
+    assert (checked.status, "Ignored" in checked.out) == (0, False)
     markers = subid.read_markers(folder / "markers.csv")
     sizes = {name: len(own) for name, own in markers.groups.items()}
     assert sizes == {"=a b": 1, "é": 4, "C": 3, "D": 5}

@@ -148,11 +148,22 @@ class Settings(Table):
         return {key for part in self.model._parts for key in part.keys}
 
     def _ignored(self) -> list[str]:
-        """The settings that were given, but that the model ignores."""
+        """The settings that were given, but that the model ignores.
+
+        The defaults that `to_toml` writes under every model do not count.
+        """
         tables = {"protocol": self.protocol, "priors": self.priors}
         given = [f"{name}.{key}" for name, table in tables.items() for key in table._given()]
         given += [f"model.{key}" for key in ("ploidy", "grid_points") if key in self.model._given()]
-        return [key for key in given if key not in self._used()]
+        own, usual = self.model_dump(), type(self)(model=self.model._given()).model_dump()
+        unchanged = {
+            f"{name}.{key}"
+            for name in tables
+            for key in own[name]
+            if own[name][key] == usual[name][key]
+        }
+        written = unchanged & {*_ALWAYS_RECORDED, *_RECORDED_WITH.values()}
+        return [key for key in given if key not in self._used() | written]
 
     def _tables(self) -> dict[str, Any]:
         """Every setting as plain data, but for the defaults of what its model lacks."""
