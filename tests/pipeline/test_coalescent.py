@@ -128,6 +128,16 @@ def test_the_consensus_and_the_table_hold_the_sizes(folder, posterior):
     assert written == pytest.approx(list(medians.values()), rel=1e-5)
 
 
+def test_the_figure_draws_sizes_as_widths_and_has_a_key(folder, posterior):
+    svg = (folder / "figures/tree.svg").read_text("utf-8")
+    drawn = re.findall(r'stroke-width="([\d.]+)"[^>]*><title>size ([\d.]+)', svg)
+    assert len(drawn) == len(list(posterior.majority().find_clades()))
+    ratios = [float(width) / float(size) for width, size in drawn if float(width) > 1]
+    assert len(ratios) > 3
+    assert ratios == pytest.approx([ratios[0]] * len(ratios), rel=0.02)
+    assert "Relative population size" in svg
+
+
 def test_the_report_and_the_methods_fit_the_model(folder):
     page, methods = ((folder / name).read_text("utf-8") for name in ("report.html", "methods.txt"))
     assert all(words in page for words in ("Their ancestors", "of the true bands were missed"))
@@ -146,6 +156,18 @@ def test_the_terminal_gives_each_size_and_fits_a_screen(cli, copy, posterior):
     assert "coalescent units" in done.out
     assert "--model coalescent" not in done.out
     assert len(done.out.splitlines()) <= 60
+
+
+def test_a_tree_too_large_for_the_screen_gives_the_range_of_its_sizes(cli, tmp_path):
+    bands = np.random.default_rng(1).integers(2, size=(4, 40))
+    names = [f"g{number}" for number in range(40)]
+    markers = subid.Markers.from_arrays(bands, taxa=names, groups=names)
+    found = short_run(markers, output=tmp_path, report=False)
+    largest = found.populations().head(40).sort("size_median")["group"][-1]
+    shown = cli("summarize", tmp_path, "--no-report").out
+    assert re.search(rf"sizes run from .* in {largest}\.", shown)
+    assert "samples" not in shown
+    assert len(shown.splitlines()) <= 60
 
 
 def test_an_unknown_cell_is_predicted_from_its_own_group(posterior):

@@ -3,6 +3,7 @@
 from subid._estimates.words import number
 from subid._report.phylogram.fitting import Fit
 from subid._report.phylogram.support import MODERATE, STRONG, Shown
+from subid._report.phylogram.widths import least_size
 from subid._trees.style import MAJORITY, TreeStyle
 
 
@@ -25,6 +26,13 @@ def caption(fit: Fit, shown: Shown, style: TreeStyle, unit: str) -> str:
             )
     else:
         sentences.append(f"Branch lengths are posterior means, in {unit}.")
+    if outline.sizes:
+        sentences.append(
+            "The width of a branch is in proportion to the median size of its population, "
+            "relative to a typical population in the tree."
+        )
+        if min(outline.sizes.values()) < least_size(fit):
+            sentences.append(f"Sizes below {number(least_size(fit), 2)} are all drawn alike.")
     if shown.numbers:
         sentences.append(
             f"Numbers are posterior probabilities, rounded down, and bold from {STRONG}."

@@ -13,14 +13,17 @@ from subid._report.phylogram.frames import Rectangular
 from subid._report.phylogram.outline import Outline
 from subid._report.phylogram.support import bar_thickness, draw_support
 from subid._report.phylogram.tips import Tips
+from subid._report.phylogram.widths import ANCESTOR, branch_width
 from subid._report.phylogram.wording import group_names
 from subid._trees.style import TreeStyle
-from subid._trees.tree import Node
+from subid._trees.tree import Age, Node
 
 AGE_BAR = "#8793a3"
 """Grey, so that it is not taken for a group's colour."""
 _OPACITY = 0.45
 _WIDEST_TRIANGLE = 34
+_ABOVE_WIDTHS = 5
+"""The room that a key to wide branches needs above it."""
 
 
 def tree_figure(tree: Node, tips: Tips, style: TreeStyle, unit: str) -> Canvas:
@@ -28,6 +31,7 @@ def tree_figure(tree: Node, tips: Tips, style: TreeStyle, unit: str) -> Canvas:
     outline = Outline(tree, tips, style)
     groups = {} if tips.are_groups else group_names(outline, style.italic)
     foot = key.AXIS * bool(tree.age) + key.LINE + key.Legend(groups, WIDTH).height
+    foot += _ABOVE_WIDTHS * bool(outline.sizes)
     fit = fit_to_page(outline, style, foot)
     canvas = Canvas("Consensus tree", fit.width, fit.height, decimals=2)
 
@@ -36,11 +40,15 @@ def tree_figure(tree: Node, tips: Tips, style: TreeStyle, unit: str) -> Canvas:
         canvas.height += key.AXIS * isinstance(fit.frame, Rectangular)
     _draw_groups(canvas, fit)
     _draw_leaders(canvas, fit)
-    solid = [*_triangles(fit), *_age_bars(fit), *_branches(fit)]
+    if outline.sizes:
+        solid = [*_age_whiskers(fit), *_populations(fit)]
+    else:
+        solid = [*_triangles(fit), *_age_bars(fit), *_branches(fit)]
     canvas.items.extend(solid)
     shown = draw_support(canvas, fit, style.support, solid)
     _draw_names(canvas, fit)
 
+    canvas.height += _ABOVE_WIDTHS * bool(outline.sizes)
     key_end = key.draw_key(canvas, fit, shown, unit, canvas.height + key.LINE / 2 - 3)
     canvas.height += key.LINE if key_end > MARGIN else MARGIN
     legend = key.Legend(groups, max(fit.width, WIDTH))
@@ -81,6 +89,59 @@ def _branches(fit: Fit) -> list[Shape]:
     ]
 
 
+def _populations(fit: Fit) -> list[Shape]:
+    """Branches as wide as their populations are large. A living group's has its colour."""
+    outline, frame = fit.outline, fit.frame
+    starts = {outline.root: fit.along(0) - 8}
+    forks = []
+    for node in outline.nodes:
+        if node.children:
+            along = fit.along(outline.depths[node])
+            starts |= dict.fromkeys(node.children, along)
+            first, last = node.children[0], node.children[-1]
+            halves = [
+                branch_width(fit, outline.sizes[each]) / 2 / frame.pitch(along)
+                for each in (first, last)
+            ]
+            ends = outline.across[first] - halves[0], outline.across[last] + halves[1]
+            forks.append(frame.crossing(along, *ends))
+    shapes = []
+    for node, size in outline.sizes.items():
+        assert node.size is not None
+        group = outline.group_of[node]
+        colour = ANCESTOR if group is None else outline.tips.line(group)
+        line = [frame.point(starts[node], outline.across[node]), _place(fit, node)]
+        tip = f"size {number(size)} ({number(node.size.lower)} to {number(node.size.upper)})"
+        shapes.append(Shape([line], colour, branch_width(fit, size), tip=tip))
+    return [*shapes, Shape(forks, ANCESTOR, _thickness(fit))]
+
+
+def _age_whiskers(fit: Fit) -> list[Shape]:
+    """Thin lines, as bars would be taken for populations. An arrowhead marks one cut off."""
+    frame, shapes = fit.frame, []
+    for node in fit.outline.nodes:
+        if age := node.age:
+            across = fit.outline.across[node]
+            start = max(fit.tips - age.upper * fit.scale, fit.root)
+            end = fit.tips - age.lower * fit.scale
+
+            def cap(along: float, across: float = across) -> Points:
+                half = bar_thickness(fit) / 2 / frame.pitch(along)
+                return frame.crossing(along, across - half, across + half)
+
+            oldest = cap(start)
+            if age.upper > fit.outline.span:
+                barbs = cap(start + bar_thickness(fit))
+                oldest = [barbs[0], frame.point(start, across), barbs[-1]]
+            line = [frame.point(start, across), frame.point(end, across)]
+            shapes.append(Shape([line, oldest, cap(end)], AGE_BAR, 0.8, tip=_age_words(age)))
+    return shapes
+
+
+def _age_words(age: Age) -> str:
+    return f"age {number(age.median)} ({number(age.lower)} to {number(age.upper)})"
+
+
 def _triangles(fit: Fit) -> list[Shape]:
     """A collapsed group reaches from its ancestor to its farthest tip."""
     shapes = []
@@ -113,8 +174,7 @@ def _age_bars(fit: Fit) -> list[Shape]:
                 ]
                 bars.append(Shape([head], AGE_BAR, None, _OPACITY))
             line = [frame.point(start, across), frame.point(end, across)]
-            tip = f"age {number(age.median)} ({number(age.lower)} to {number(age.upper)})"
-            bars.append(Shape([line], AGE_BAR, thickness, _OPACITY, tip))
+            bars.append(Shape([line], AGE_BAR, thickness, _OPACITY, _age_words(age)))
     return bars
 
 

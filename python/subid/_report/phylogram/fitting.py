@@ -33,6 +33,7 @@ _LEADING = 1.06
 """The least distance between lines, over the size of their type."""
 _USUAL_ROW = 15
 _WIDEST_ROW = 22
+_ROW_WITH_SIZES = 28
 _SHORT_TREE = 400
 _NARROWEST_TREE = 300
 _NARROWEST_DATED_TREE = 360
@@ -161,7 +162,8 @@ def _sizes(largest: float, smallest: float) -> list[float]:
 
 def _rectangular(outline: Outline, choices: list[Wording], height: float) -> Fit:
     # A small tree gets airy rows, but none is stretched just to fill the page.
-    row = min(height / outline.lines, max(_SHORT_TREE / outline.lines, _USUAL_ROW), _WIDEST_ROW)
+    airy = min(max(_SHORT_TREE / outline.lines, _USUAL_ROW), _WIDEST_ROW)
+    row = min(height / outline.lines, _ROW_WITH_SIZES if outline.sizes else airy)
     if row < SMALLEST:
         # It will not fit the page in any case, so it may as well be easy to read.
         row = COMFORTABLE * _LEADING

@@ -1,4 +1,4 @@
-"""What stands below the tree: its scale, the key to its support, and the legend of groups."""
+"""What stands below the tree: its scale, its keys, and the legend of groups."""
 
 import math
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from subid._report.phylogram.fitting import COMFORTABLE, MARGIN, SMALLEST, Fit
 from subid._report.phylogram.frames import Round
 from subid._report.phylogram.support import MODERATE, STRONG, Shown, dot_radius, draw_dot
 from subid._report.phylogram.tips import Look
+from subid._report.phylogram.widths import ANCESTOR, branch_width, keyed_sizes
 
 SIZE = 9.0
 LINE = 18
@@ -65,6 +66,13 @@ def draw_key(canvas: Canvas, fit: Fit, shown: Shown, unit: str, y: float) -> flo
         canvas.lines([[(x, y), (end, y)], *([(at, y - 3), (at, y + 3)] for at in (x, end))])
         x = end + 6
         x = write(f"{length:g} {unit}", 24)
+    if fit.outline.sizes:
+        x = write("Relative population size", 10)
+        for size in keyed_sizes(fit):
+            canvas.lines([[(x, y), (x + 18, y)]], ANCESTOR, branch_width(fit, size))
+            x += 22
+            x = write(f"{size:g}", 12)
+        x += 12
     if shown.dots:
         x = write("Posterior probability", 10)
         for least, meaning in (

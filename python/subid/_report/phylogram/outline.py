@@ -70,11 +70,10 @@ class Outline:
         self.rows: list[Row] = []
         self._make_rows(members, collapse=style.collapse)
         self.nodes = self.root.postorder()
-        self.across = {row.node: row.middle for row in self.rows}
-        for node in self.nodes:
-            if node.children:
-                first, last = node.children[0], node.children[-1]
-                self.across[node] = (self.across[first] + self.across[last]) / 2
+        known = {node: node.size.median for node in self.nodes if node.size}
+        self.sizes = known if len(set(known.values())) > 1 else {}
+        """The size of each branch's population, if there are such sizes and they differ."""
+        self.across = self._places_across()
         self.lines = self.rows[-1].end
         self.depth = max(row.reach for row in self.rows)
         self.oldest = max([self.depth, *(node.age.upper for node in self.nodes if node.age)])
@@ -106,6 +105,20 @@ class Outline:
             self.rows.append(Row(node, group, start, start + height, reach, size))
             node.children = []
             start += height
+
+    def _places_across(self) -> dict[Node, float]:
+        """A node is midway between its outer children.
+
+        Wide branches need more room, so with those each node has a gap between two rows to itself.
+        """
+        across = {row.node: row.middle for row in self.rows}
+        ends = {row.node: row.end for row in self.rows}
+        for node in self.nodes:
+            if children := node.children:
+                ends[node] = ends[children[-1]]
+                midway = (across[children[0]] + across[children[-1]]) / 2
+                across[node] = ends[children[len(children) // 2 - 1]] if self.sizes else midway
+        return across
 
     def _runs(self) -> list[Run]:
         if self.tips.are_groups:

@@ -9,6 +9,7 @@ from subid._report.canvas import GREY, INK, PAPER, Canvas, Label, Point, Points,
 from subid._report.names import Name
 from subid._report.phylogram.fitting import SMALLEST, Fit
 from subid._report.phylogram.frames import Rectangular
+from subid._report.phylogram.widths import branch_width
 from subid._trees.style import Support
 from subid._trees.tree import Node
 
@@ -110,7 +111,10 @@ def _places(fit: Fit, node: Node) -> Iterator[Label]:
     text = Name(rounded_down(_probability(node)))
     strong = _probability(node) >= STRONG
     width = 1.1 * text.width(size)
-    clear = 0.37 * size + (bar_thickness(fit) / 2 if node.age else 0.6) + 1.6
+    thickness = bar_thickness(fit) if node.age else 1.2
+    if node in fit.outline.sizes:
+        thickness = max(thickness, branch_width(fit, fit.outline.sizes[node]))
+    clear = 0.37 * size + thickness / 2 + 1.6
     step = clear / frame.pitch(along)
     before = [(along - 2.8, across - step), (along - 2.8, across + step)]
     offsets = [0, -step, step, *(sign * step * n / 4 for n in (1, 2, 3, 5, 6) for sign in (-1, 1))]
