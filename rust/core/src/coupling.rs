@@ -13,6 +13,7 @@ use crate::marker::Marker;
 use crate::model::{Kind, Model};
 use crate::moves::{Move, Tally};
 use crate::notes::Notes;
+use crate::portable::exp;
 use crate::random::Random;
 use crate::stored;
 use crate::tree::Parsimony;
@@ -112,9 +113,9 @@ where
                 self.chains.swap(rung, rung + 1);
             }
             if plan.adapting() {
-                let change = 0.15 * (log_ratio.min(0.0).exp() - TARGET);
+                let change = 0.15 * (exp(log_ratio.min(0.0)) - TARGET);
                 self.gaps[rung] =
-                    (self.gaps[rung] * change.exp()).clamp(0.01f64.min(widest), widest);
+                    (self.gaps[rung] * exp(change)).clamp(0.01f64.min(widest), widest);
             } else {
                 self.tally.count(Move::Swap, accepted);
             }

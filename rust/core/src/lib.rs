@@ -21,6 +21,7 @@
 //! ```
 
 #![deny(unsafe_code)]
+#![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 mod bits;
 mod chain;
@@ -37,6 +38,7 @@ mod marker;
 mod model;
 mod moves;
 mod notes;
+mod portable;
 mod pruning;
 mod random;
 mod run;

@@ -2,6 +2,7 @@
 
 use crate::bits;
 use crate::notes::Notes;
+use crate::portable::ln;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1, Open01, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -85,7 +86,7 @@ impl Random {
     /// The number of successes before the first failure.
     #[inline]
     pub fn successes(&mut self, probability: f64) -> usize {
-        (self.exponential() / -probability.ln()) as usize
+        (self.exponential() / -ln(probability)) as usize
     }
 
     /// A uniform member of a set, unless it is empty.

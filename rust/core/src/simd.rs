@@ -73,25 +73,29 @@ const ROUND: f32 = 12_582_912.0 + 127.0;
 /// `2^x` for a whole `x` up to 127, and zero below -126.
 #[inline(always)]
 pub fn power_of_two<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    from_bits((x.max(-127.0) + ROUND).to_bits() << 23u32)
+    from_bits((at_least(x, -127.0) + ROUND).to_bits() << 23u32)
 }
 
-/// `1 / x` for a positive normal `x`, to about the last bit.
+/// The larger of two, or `floor` where `x` is not a number.
+///
+/// x86's plain instruction does that. NEON's passes the NaN on, so there another is needed.
 #[inline(always)]
-pub fn reciprocal<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    if cfg!(target_arch = "x86_64") {
-        // An estimate and a Newton step take a third of the time of a division.
-        let estimate = x.approximate_recip();
-        (-x).mul_add(estimate, 1.0).mul_add(estimate, estimate)
-    } else {
-        x.recip()
-    }
+#[allow(clippy::disallowed_methods)]
+pub fn at_least<S: Simd>(x: f32x16<S>, floor: impl SimdInto<f32x16<S>, S>) -> f32x16<S> {
+    if cfg!(target_arch = "x86_64") { x.max(floor) } else { x.max_precise(floor) }
+}
+
+/// The smaller of two, or `ceiling` where `x` is not a number.
+#[inline(always)]
+#[allow(clippy::disallowed_methods)]
+pub fn at_most<S: Simd>(x: f32x16<S>, ceiling: f32) -> f32x16<S> {
+    if cfg!(target_arch = "x86_64") { x.min(ceiling) } else { x.min_precise(ceiling) }
 }
 
 /// The natural logarithm, with `x` taken as at least 10^-36.
 #[inline(always)]
 pub fn logarithm<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    let x = x.max(1e-36);
+    let x = at_least(x, 1e-36);
     let biased = (x * std::f32::consts::SQRT_2).to_bits() >> 23u32;
     let mantissa = x * from_bits(((biased ^ 255) - 1) << 23u32);
     let exponent: f32x16<S> = biased.cast_signed().to_float();
@@ -106,7 +110,7 @@ pub fn logarithm<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 /// `exp(-x)` for `x >= 0`.
 #[inline(always)]
 pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    let x = x.min(80.0);
+    let x = at_most(x, 80.0);
     let shifted = x.mul_add(-std::f32::consts::LOG2_E, ROUND);
     let rest = -(shifted - ROUND).mul_add(std::f32::consts::LN_2, x);
     let mut sum = rest.mul_add(1.0 / 720.0, 1.0 / 120.0);
@@ -119,7 +123,7 @@ pub fn decay<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 /// For positive `x`, the power of two that brings it into [1, 2), and the exponent taken out.
 #[inline(always)]
 pub fn rescaling<S: Simd>(x: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
-    let biased = x.max(1e-36).min(1e36).to_bits() >> 23u32;
+    let biased = at_most(at_least(x, 1e-36), 1e36).to_bits() >> 23u32;
     let exponent: f32x16<S> = biased.cast_signed().to_float();
     (from_bits(((biased ^ 255) - 1) << 23u32), exponent - 127.0)
 }
@@ -172,6 +176,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_bound_replaces_what_is_not_a_number() {
+        let bounded = dispatch!(level(), simd => {
+            let vector = f32x16::splat(simd, std::hint::black_box(f32::NAN));
+            [at_least(vector, 2.0)[5], at_most(vector, 3.0)[5]]
+        });
+        assert_eq!(bounded, [2.0, 3.0]);
+    }
+
+    #[test]
     fn the_vector_functions_agree_with_the_scalar_ones() {
         for x in (0..700).map(|step| 1e-6 * 1.026f32.powi(step)) {
             let (value, factor, exponent) = dispatch!(level(), simd => {
@@ -182,13 +195,12 @@ mod tests {
             assert!((value / (-x).exp() - 1.0).abs() < 4e-6, "exp(-{x}) is not {value}");
             assert!((1.0..2.0).contains(&(x * factor)));
             assert_eq!(factor, (-exponent).exp2());
-            let (log, inverse, power) = dispatch!(level(), simd => {
+            let (log, power) = dispatch!(level(), simd => {
                 let vector = f32x16::splat(simd, x);
                 let power = power_of_two(f32x16::splat(simd, -exponent));
-                (logarithm(vector)[3], reciprocal(vector)[3], power[3])
+                (logarithm(vector)[3], power[3])
             });
             assert!((log - x.ln()).abs() < 2e-7 * (1.0 + log.abs()), "ln {x} is not {log}");
-            assert!((inverse * x - 1.0).abs() < 3e-7);
             assert_eq!(power, factor);
         }
     }

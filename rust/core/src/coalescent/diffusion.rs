@@ -6,6 +6,7 @@
 //! other alone gives the mean.
 
 use super::counts::Count;
+use crate::portable::{powi, sin};
 use crate::simd::LANES;
 
 /// The most points that a grid can have.
@@ -49,7 +50,7 @@ struct Point {
 impl Grid {
     pub fn new(count: usize) -> Self {
         let angle = std::f64::consts::FRAC_PI_2 / (count - 1) as f64;
-        let at = |index: f64| (angle * index).sin().powi(2);
+        let at = |index: f64| powi(sin(angle * index), 2);
         let point = |index: usize| {
             let index = index as f64;
             let frequency = at(index);
@@ -116,7 +117,7 @@ impl Grid {
     pub fn chances(&self, scoring: Scoring) -> impl Iterator<Item = [f64; 2]> {
         let Scoring { ploidy, missed, spurious } = scoring;
         self.points.iter().map(move |point| {
-            let lacks = (1.0 - point.frequency).powi(ploidy as i32);
+            let lacks = powi(1.0 - point.frequency, ploidy as i32);
             let carries = 1.0 - lacks;
             [
                 carries * missed + lacks * (1.0 - spurious),

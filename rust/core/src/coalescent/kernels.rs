@@ -5,6 +5,7 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::diffusion::{Exposure, Grid, MAX_POINTS};
 use super::partial::Partial;
+use crate::portable::{log2, powi};
 use crate::simd::{LANES, Lanes, level};
 
 /// Every `B` divides this, so a list of rows is padded to a multiple of it.
@@ -81,8 +82,8 @@ fn exponential<S: Simd, const V: usize, const B: usize>(
         fastest = fastest.max(lower as f32 + higher as f32);
     }
     // Each term of the series reaches one point further, and each squaring doubles the reach.
-    let squarings = ((fastest / 2.0).log2().ceil() as u32).clamp(V.ilog2() + 1, 60);
-    let step = 0.5f32.powi(squarings as i32);
+    let squarings = (log2(fastest / 2.0).ceil() as u32).clamp(V.ilog2() + 1, 60);
+    let step = powi(0.5f32, squarings as i32);
     let mut terms = 1;
     let mut neglected = fastest * step;
     while terms < 8 || (neglected > 1e-6 && terms < 20) {

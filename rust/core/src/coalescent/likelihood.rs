@@ -22,7 +22,7 @@ use super::kernels::{self, Shape};
 use super::partial::{Matcher, Partial};
 use super::{Data, State};
 use crate::model::{self, MAX_CLASSES, Parameter};
-use crate::simd::{LANES, Lanes, level, logarithm, power_of_two};
+use crate::simd::{LANES, Lanes, at_least, level, logarithm, power_of_two};
 use crate::tree::{NONE, Tree};
 
 /// The last accepted value of something, and a spare for the proposal.
@@ -324,7 +324,7 @@ impl Likelihood {
                 for [mantissas, exponents] in bandless.get(block).into_iter().chain(all_banded.get(block)) {
                     kept -= mantissas.load(simd) * power_of_two(exponents.load(simd));
                 }
-                let logs = logarithm(kept.max(data.least_kept()));
+                let logs = logarithm(at_least(kept, data.least_kept()));
                 sum -= f64::from((logs * weights.load(simd)).reduce_sum());
             }
             sum

@@ -24,6 +24,7 @@ use crate::model::{
     BranchRates, Clock, Dating, JointPrior, Model, Parameter, Parameters, Prior, TreePrior,
 };
 use crate::notes::Notes;
+use crate::portable::ln;
 use crate::random::Random;
 use crate::stored;
 use crate::tree::Tree;
@@ -99,7 +100,7 @@ impl Data {
     /// The log density of the ages, of the logs of the sizes, and of the parameters' coordinates.
     fn log_prior(&self, State { tree, parameters, root_size }: &State) -> f64 {
         let sizes = self.dating(parameters).rates;
-        let of_root = sizes.map_or(0.0, |sizes| sizes.log_density(root_size.ln()));
+        let of_root = sizes.map_or(0.0, |sizes| sizes.log_density(ln(*root_size)));
         self.prior.log_density(parameters, tree) + of_root
     }
 

@@ -6,6 +6,7 @@
 use super::counts::Count;
 use super::diffusion::{Grid, MAX_POINTS, Scoring};
 use super::kernels::Shape;
+use crate::portable::{exp2, log2};
 use crate::simd::{LANES, Lanes};
 
 /// Which rows of the table look alike in some groups. They are numbered as they first appear, so the
@@ -108,7 +109,7 @@ impl Partial {
         // An impossible cell gets a finite log, so that no such cell at all has the chance 1.
         let mut logs = [[0.0; 2]; MAX_POINTS];
         for (logs, chances) in logs.iter_mut().zip(grid.chances(scoring)) {
-            *logs = chances.map(|chance| chance.max(1e-300).log2());
+            *logs = chances.map(|chance| log2(chance.max(1e-300)));
         }
         let logs = &logs[..grid.len()];
         self.reserve_rows(self.patterns.examples.len(), shape);
@@ -119,7 +120,7 @@ impl Partial {
                 logs.iter().map(|&logs| count.log_chance(logs)).fold(f64::MIN, f64::max).ceil();
             for (point, &logs) in logs.iter().enumerate() {
                 let log = (count.log_chance(logs) - best) as f32;
-                row[point / LANES].0[point % LANES] = if log > -100.0 { log.exp2() } else { 0.0 };
+                row[point / LANES].0[point % LANES] = if log > -100.0 { exp2(log) } else { 0.0 };
             }
             for class in 1..shape.classes {
                 row.copy_within(..shape.vectors, class * shape.vectors);

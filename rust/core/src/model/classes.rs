@@ -3,6 +3,7 @@
 use statrs::function::gamma::gamma_lr;
 
 use super::{Declaration, Model, Parameter, Parameters};
+use crate::portable::{exp, ln};
 
 /// The most classes of rate.
 pub const MAX_CLASSES: usize = 16;
@@ -38,20 +39,20 @@ pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
 /// Of the Gamma with rate 1, by Newton's method. The log of the distribution is concave in the log
 /// of its argument, so the steps cannot overshoot from below.
 fn quantile(shape: f64, probability: f64) -> f64 {
-    let mut log = (probability.ln() + libm::lgamma(shape + 1.0)) / shape;
+    let mut log = (ln(probability) + libm::lgamma(shape + 1.0)) / shape;
     if shape > 16.0 {
-        log = (shape - 2.0 * shape.sqrt()).ln();
+        log = ln(shape - 2.0 * shape.sqrt());
     }
     for _ in 0..if log < -16.0 { 0 } else { 30 } {
-        let below = gamma_lr(shape, log.exp());
-        let density = (shape * log - log.exp() - libm::lgamma(shape)).exp();
-        let step = (probability / below).ln() * below / density;
+        let below = gamma_lr(shape, exp(log));
+        let density = exp(shape * log - exp(log) - libm::lgamma(shape));
+        let step = ln(probability / below) * below / density;
         log += step;
         if step.abs() < 1e-9 {
             break;
         }
     }
-    log.exp()
+    exp(log)
 }
 
 #[cfg(test)]

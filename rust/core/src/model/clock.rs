@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Prior;
+use crate::portable::{exp, exp_m1, ln, ln_1p, powi};
 use crate::random::Random;
 use crate::tree::Tree;
 
@@ -56,24 +57,22 @@ impl EdgeRates {
     }
 
     pub fn log_density(self, log_rate: f64) -> f64 {
-        -0.5 * ((log_rate - self.mean()) / self.spread).powi(2)
-            - (self.spread * std::f64::consts::TAU.sqrt()).ln()
+        -0.5 * powi((log_rate - self.mean()) / self.spread, 2)
+            - ln(self.spread * std::f64::consts::TAU.sqrt())
     }
 }
 
 impl Dating {
     /// The term of each inner node, the root included.
     pub fn node(&self, age: f64) -> f64 {
-        -self.diversification * age - 2.0 * self.parts(age)[1].ln()
+        -self.diversification * age - 2.0 * ln(self.parts(age)[1])
     }
 
     /// What the root adds to that: its prior, and the normalisation of the other nodes.
     pub fn root(&self, age: f64) -> f64 {
         let [grown, whole] = self.parts(age);
         let mass = grown / (whole * self.diversification * (1.0 - self.extinction));
-        self.root_age.log_density_of_value(age)
-            - (self.taxa - 2) as f64 * mass.ln()
-            - self.node(age)
+        self.root_age.log_density_of_value(age) - (self.taxa - 2) as f64 * ln(mass) - self.node(age)
     }
 
     pub fn log_density(&self, tree: &Tree) -> f64 {
@@ -96,12 +95,12 @@ impl Dating {
         let [grown, whole] = self.parts(root_age);
         let age = |_| {
             let share = random.inside() * grown / whole;
-            ((-self.extinction * share).ln_1p() - (-share).ln_1p()) / self.diversification
+            (ln_1p(-self.extinction * share) - ln_1p(-share)) / self.diversification
         };
         let mut tree = Tree::coalesce((2..self.taxa).map(age).chain([root_age]).collect(), random);
         if let Some(rates) = self.rates {
             for node in &mut tree.nodes {
-                node.length *= (rates.mean() + rates.spread * random.normal()).exp();
+                node.length *= exp(rates.mean() + rates.spread * random.normal());
             }
         }
         tree
@@ -109,7 +108,7 @@ impl Dating {
 
     /// 1 − e and 1 − εe, where e = exp(−dt). The distribution of an age goes as their ratio.
     fn parts(&self, age: f64) -> [f64; 2] {
-        let grown = -(-self.diversification * age).exp_m1();
+        let grown = -exp_m1(-self.diversification * age);
         [grown, 1.0 - self.extinction + self.extinction * grown]
     }
 }

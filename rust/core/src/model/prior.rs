@@ -1,5 +1,6 @@
 //! The prior of one positive parameter.
 
+use crate::portable::{exp, ln};
 use serde::{Deserialize, Serialize};
 
 /// A fixed value or a distribution. The exponential is the gamma of shape 1.
@@ -47,7 +48,7 @@ impl Prior {
 
     /// The value on the whole real line, where moves take their steps: its log or its logit.
     pub(crate) fn coordinate(self, value: f64) -> f64 {
-        self.interval().map_or(value, |(min, max)| (value - min) / (max - value)).ln()
+        ln(self.interval().map_or(value, |(min, max)| (value - min) / (max - value)))
     }
 
     /// The value whose coordinate is `step` further on. A fixed one stays.
@@ -55,7 +56,7 @@ impl Prior {
         if step == 0.0 || self.is_fixed() {
             return value;
         }
-        let odds = (self.coordinate(value) + step).exp();
+        let odds = exp(self.coordinate(value) + step);
         self.interval().map_or(odds, |(min, max)| min + (max - min) * odds / (1.0 + odds))
     }
 
@@ -63,18 +64,18 @@ impl Prior {
     pub(crate) fn log_density(self, value: f64) -> f64 {
         match self {
             Self::Fixed(_) => 0.0,
-            Self::Gamma { shape, rate } => shape * value.ln() - rate * value,
-            Self::Beta { a, b } => a * value.ln() + b * (1.0 - value).ln(),
-            Self::Uniform { min, max } => (value - min).ln() + (max - value).ln(),
+            Self::Gamma { shape, rate } => shape * ln(value) - rate * value,
+            Self::Beta { a, b } => a * ln(value) + b * ln(1.0 - value),
+            Self::Uniform { min, max } => ln(value - min) + ln(max - value),
         }
     }
 
     /// The same of the value itself.
     pub(crate) fn log_density_of_value(self, value: f64) -> f64 {
         match self.interval() {
-            None => self.log_density(value) - value.ln(),
+            None => self.log_density(value) - ln(value),
             Some((min, max)) if min < value && value < max => {
-                self.log_density(value) - ((value - min) * (max - value)).ln()
+                self.log_density(value) - ln((value - min) * (max - value))
             }
             Some(_) => f64::NEG_INFINITY,
         }

@@ -2,6 +2,7 @@
 
 use super::{Clock, Dating, Declaration, EdgeRates, Model, Parameter, Parameters, Prior};
 use crate::error::{Error, require};
+use crate::portable::ln;
 use crate::tree::{Constraints, Tree};
 
 /// What kind of tree is sampled.
@@ -115,7 +116,7 @@ impl TreePrior {
             return sum + dating.log_density(tree);
         }
         let mean = parameters[Parameter::EdgeMean];
-        sum - self.dimensions() as f64 * mean.ln() - tree.total_length() / mean
+        sum - self.dimensions() as f64 * ln(mean) - tree.total_length() / mean
     }
 
     /// The values that a draw keeps of the tree's prior, by name.

@@ -3,6 +3,7 @@
 use super::{Move, Target, TreeMoves};
 use crate::chain::Mover;
 use crate::model::Parameter;
+use crate::portable::{ln, powi};
 use crate::pruning::{Factor, Leg, Step};
 use crate::tree::Side;
 
@@ -28,8 +29,8 @@ impl<T: Target> TreeMoves<'_, T> {
         let (factor, edge_mean) = (self.edge_factor(node), self.parameters[Parameter::EdgeMean]);
         let stride = |mover: &mut Mover, old: f64| {
             let step = mover.tuning.step(Move::EdgeLength) * mover.random.bactrian();
-            let to = (old.sqrt() + step).powi(2);
-            Stride { to, log_ratio: (old - to) / edge_mean + 0.5 * (to / old).ln(), teaches: true }
+            let to = powi(old.sqrt() + step, 2);
+            Stride { to, log_ratio: (old - to) / edge_mean + 0.5 * ln(to / old), teaches: true }
         };
         self.resize(Move::EdgeLength, self.tree.length(node), stride, factor, |to| [(node, to)]);
     }

@@ -1,6 +1,7 @@
 //! Nearest-neighbour interchanges, in which every edge keeps its length.
 
 use super::{Move, Target, TreeMoves};
+use crate::portable::exp;
 use crate::pruning::{Factor, Leg, Step};
 use crate::tree::Side;
 
@@ -30,7 +31,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let (trust, scores) = (self.trust(), self.guide.pruner.run(self.plan.threads));
         let gains = [0.0, scores[1] - scores[0], scores[2] - scores[0]];
         let best = gains.into_iter().fold(0.0, f64::max);
-        let weights = gains.map(|gain| (trust * (gain - best)).exp());
+        let weights = gains.map(|gain| exp(trust * (gain - best)));
         let accepted = self.mover.random.leave_first(&weights).is_some_and(|choice| {
             self.guide.region.select_lineage(self.tree, node, top);
             let accepted = self.rearrange(gains[choice], -trust * gains[choice], |region, tree| {

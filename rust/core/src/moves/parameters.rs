@@ -3,6 +3,7 @@
 use super::{Move, Moves, Point, TREE_LENGTH, clock};
 use crate::chain::Mover;
 use crate::model::{JointPrior, Parameter, Parameters};
+use crate::portable::exp;
 use crate::random::Random;
 use crate::tree::{Node, Tree};
 
@@ -42,7 +43,7 @@ impl Shift {
             prior.shift(parameters, parameter, step);
         }
         self.nodes.clone_from(&tree.nodes);
-        let scale = step[TREE_LENGTH].exp();
+        let scale = exp(step[TREE_LENGTH]);
         for node in &mut tree.nodes {
             (node.length, node.age) = (node.length * scale, node.age * scale);
         }

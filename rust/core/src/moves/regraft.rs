@@ -11,6 +11,7 @@
 //! so it spends nothing on places that would break one.
 
 use super::{Move, Target, TreeMoves};
+use crate::portable::exp;
 use crate::pruning::{Factor, Leg, Step};
 use crate::random::Random;
 use crate::tree::{Graft, Side, Tree};
@@ -104,7 +105,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let power = trust * (1.0 - 1.0 / depth);
         let best = gains.iter().copied().fold(0.0, f64::max);
         for (weight, gain) in weights.iter_mut().zip(&*gains) {
-            *weight *= f64::from(((power * (gain - best)) as f32).exp());
+            *weight *= f64::from(exp((power * (gain - best)) as f32));
         }
         let choice = self.mover.random.leave_first(weights);
         let accepted = choice.is_some_and(|choice| self.move_to(subtree, choice - 1));

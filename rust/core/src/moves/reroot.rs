@@ -1,6 +1,7 @@
 //! The place of the root, to which the guide is blind.
 
 use super::{Move, Target, TreeMoves};
+use crate::portable::ln;
 
 /// The chance that the root goes one node further.
 const CONTINUES: f64 = 0.7;
@@ -17,11 +18,8 @@ impl<T: Target> TreeMoves<'_, T> {
         let stopping = |node| if tree.is_tip(node) { 1.0 } else { 1.0 - CONTINUES };
         let other = tree.sibling(first);
         let jacobian = tree.length(target) / (tree.length(first) + tree.length(other));
-        let hastings = if target == first {
-            0.0
-        } else {
-            (jacobian * stopping(other) / stopping(target)).ln()
-        };
+        let hastings =
+            if target == first { 0.0 } else { ln(jacobian * stopping(other) / stopping(target)) };
         let fraction = random.inside();
         self.guide.region.select_reroot(tree, tree.root, target);
         let accepted =

@@ -3,6 +3,7 @@
 use super::{Move, NAMES, Trail};
 use crate::model::{JointPrior, Parameter, Parameters};
 use crate::notes::Notes;
+use crate::portable::ln;
 use crate::random::Random;
 
 /// The coordinates of `Parameter::STEPPED`, then the log tree length.
@@ -31,7 +32,7 @@ pub fn point(prior: &JointPrior, parameters: &Parameters, tree_length: f64) -> P
         Some(&parameter) => {
             prior.of(parameter).map_or(0.0, |own| own.coordinate(parameters[parameter]))
         }
-        None => tree_length.ln(),
+        None => ln(tree_length),
     })
 }
 

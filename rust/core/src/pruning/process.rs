@@ -3,7 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::model::MAX_CLASSES;
-use crate::simd::{LANES, Lanes, decay};
+use crate::simd::{LANES, Lanes, at_least, decay};
 
 // Each class of rate has a lane.
 const _: () = assert!(MAX_CLASSES <= LANES);
@@ -66,8 +66,8 @@ impl Process {
         }
         let mixed = x.simd_lt(0.25).select(series * x, f32x16::splat(simd, 1.0) - decay(x));
         let mut changes = Changes { gain: Lanes::ZERO, loss: Lanes::ZERO };
-        changes.gain.store((mixed * self.frequencies[1].load(simd)).max(LEAST_CHANCE));
-        changes.loss.store((mixed * self.frequencies[0].load(simd)).max(LEAST_CHANCE));
+        changes.gain.store(at_least(mixed * self.frequencies[1].load(simd), LEAST_CHANCE));
+        changes.loss.store(at_least(mixed * self.frequencies[0].load(simd), LEAST_CHANCE));
         changes
     }
 }

@@ -11,7 +11,7 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 use super::process::Process;
 use super::{Patterns, Table};
 use crate::bits;
-use crate::simd::{LANES, Lanes, level, logarithm, power_of_two, reciprocal, rescaling};
+use crate::simd::{LANES, Lanes, at_least, level, logarithm, power_of_two, rescaling};
 
 /// The odds at a tip with a band are 2 to this power, which is as good as infinite.
 const BAND_EXPONENT: i32 = 46;
@@ -178,7 +178,7 @@ impl Shard {
             for block in 0..blocks {
                 let [a0, a1] = from_a.carry(a[block].load(simd));
                 let [b0, b1] = from_b.carry(b[block].load(simd));
-                out[block].store(a1 * b1 * reciprocal(a0 * b0));
+                out[block].store(a1 * b1 / (a0 * b0));
                 if COUNT {
                     let at = class * blocks + block;
                     accumulate(a0 * b0, &mut mantissas[at], &mut exponents[at]);
@@ -212,7 +212,7 @@ impl Shard {
             if block < self.patterns {
                 top = exponents[block].load(simd);
                 for class in 1..self.classes {
-                    top = top.max(exponents[class * blocks + block].load(simd));
+                    top = at_least(top, exponents[class * blocks + block].load(simd));
                 }
                 taken += f64::from((top * self.counts[block].load(simd)).reduce_sum());
             }
@@ -235,7 +235,7 @@ impl Shard {
                 for (at, odds) in (class * blocks..).zip(row(&self.slots[slot], class, blocks)) {
                     let [absent, present] = matrix.carry(odds.load(simd));
                     // Unscaled, three sides that all have the band would overflow.
-                    let scale = reciprocal(absent + present);
+                    let scale = (absent + present).recip();
                     self.rest[0][at].store(absent * scale);
                     self.rest[1][at].store(present * scale);
                 }
@@ -291,7 +291,7 @@ impl Shard {
                     let [b0, b1] = from_b.carry(b[block].load(simd));
                     let [c0, c1] = from_c.carry(c[block].load(simd));
                     let (off, on) = (a0 * b0, a1 * b1);
-                    let scale = reciprocal(off + on);
+                    let scale = (off + on).recip();
                     let sum = (off * scale).mul_add(c0, on * scale * c1);
                     terms[block].store(sum * absent[block].load(simd));
                 }
@@ -303,7 +303,7 @@ impl Shard {
                 let (off, on) = (a0 * b0, a1 * b1);
                 // The pair is at most 10^28 and the rest 10^7, so the sum does not overflow.
                 let sum = off.mul_add(absent[block].load(simd), on * present[block].load(simd));
-                terms[block].store(sum * reciprocal(off + on));
+                terms[block].store(sum / (off + on));
             }
         }
     }
@@ -321,7 +321,7 @@ impl Shard {
             if block + self.masks < blocks {
                 kept -= total(simd, parts, block + self.masks, blocks);
             }
-            sum -= logarithm(kept.max(LEAST_KEPT)) * self.counts[block].load(simd);
+            sum -= logarithm(at_least(kept, LEAST_KEPT)) * self.counts[block].load(simd);
         }
         sum.reduce_sum().into()
     }
@@ -330,7 +330,7 @@ impl Shard {
     fn normalise<S: Simd>(&mut self, simd: S) {
         let blocks = self.counts.len();
         for block in 0..self.patterns {
-            let scale = reciprocal(total(simd, &self.weights, block, blocks).max(1e-36));
+            let scale = at_least(total(simd, &self.weights, block, blocks), 1e-36).recip();
             for weight in self.weights[block..].iter_mut().step_by(blocks) {
                 weight.store(weight.load(simd) * scale);
             }

@@ -7,6 +7,7 @@ use crate::error::{Error, require};
 use crate::marker::{self, Marker};
 use crate::model::{Insertion, JointPrior, LociPrior, Model, Parameter, Parameters};
 use crate::moves::Shares;
+use crate::portable::ln;
 use crate::sub_id::process::{self, Fragments};
 use crate::{bits, chain};
 
@@ -187,7 +188,7 @@ impl Problem {
         if self.model.has_indels() {
             self.model.priors.loci.log_visibility(loci, visible)
         } else {
-            -(loci as f64) * visible.ln()
+            -(loci as f64) * ln(visible)
         }
     }
 }

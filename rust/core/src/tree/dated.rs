@@ -1,6 +1,7 @@
 //! Trees whose nodes have ages. An edge's length is its duration times its rate.
 
 use super::{Node, Tree};
+use crate::portable::ln;
 use crate::random::Random;
 
 impl Tree {
@@ -47,6 +48,6 @@ impl Tree {
 
     #[inline]
     pub fn log_rate(&self, node: usize) -> f64 {
-        (self.length(node) / self.duration(node)).ln()
+        ln(self.length(node) / self.duration(node))
     }
 }

@@ -4,6 +4,7 @@ use super::{Chain, Data};
 use crate::chain::Plan;
 use crate::model::Parameter;
 use crate::moves::{self, Guided, Move, Point, Shift, TreeMoves};
+use crate::portable::ln;
 
 /// The moves of the tree in a sweep, for each node.
 const VISITS_PER_NODE: usize = 6;
@@ -66,7 +67,7 @@ impl Chain {
                 // The edges follow, so that the turnover along each stays as it is.
                 let old = self.parameters[Parameter::BandFrequency];
                 let new = sampled(Parameter::BandFrequency)?.shift(old, size);
-                let mut step = Shift::scaling((new * (1.0 - new) / (old * (1.0 - old))).ln());
+                let mut step = Shift::scaling(ln(new * (1.0 - new) / (old * (1.0 - old))));
                 step[Parameter::BandFrequency as usize] = size;
                 Some(step)
             }

@@ -5,6 +5,7 @@ use crate::chain::Data as _;
 use crate::draw::Draw;
 use crate::marker::Marker;
 use crate::model::{Parameter, Parameters};
+use crate::portable::{exp, exp_m1, ln};
 use crate::tree::Tree;
 
 /// For absence and for presence.
@@ -41,7 +42,7 @@ impl Class<'_> {
             self.inside[node] = own.map(|own| own / mean * (1.0 - renewal) + renewal);
             likelihood *= mean;
             if !(1e-200..1e200).contains(&likelihood) {
-                (log, likelihood) = (log + likelihood.ln(), 1.0);
+                (log, likelihood) = (log + ln(likelihood), 1.0);
             }
         }
         self.outside[tree.root] = equilibrium;
@@ -54,7 +55,7 @@ impl Class<'_> {
             self.outside[node] =
                 [0, 1].map(|state| top[state] * kept + renewal * equilibrium[state]);
         }
-        log + likelihood.ln()
+        log + ln(likelihood)
     }
 }
 
@@ -71,7 +72,7 @@ pub fn unknown_cells(data: &Data, draw: &Draw) -> Vec<f64> {
         renewals: tree
             .nodes
             .iter()
-            .map(|node| (-(-turnover * node.length).exp_m1()).max(1e-12))
+            .map(|node| (-exp_m1(-turnover * node.length)).max(1e-12))
             .collect(),
         inside: vec![Pair::default(); order.len()],
         outside: vec![Pair::default(); order.len()],
@@ -81,7 +82,7 @@ pub fn unknown_cells(data: &Data, draw: &Draw) -> Vec<f64> {
     for marker in data.markers.iter().filter(|marker| marker.bands.contains(&None)) {
         let logs: Vec<_> = classes.iter_mut().map(|class| class.prune(marker)).collect();
         let best = logs.iter().copied().fold(f64::MIN, f64::max);
-        let weights: Vec<_> = logs.iter().map(|log| (log - best).exp()).collect();
+        let weights: Vec<_> = logs.iter().map(|log| exp(log - best)).collect();
         for taxon in (0..data.taxa).filter(|&taxon| marker.bands[taxon].is_none()) {
             let parts = classes
                 .iter()

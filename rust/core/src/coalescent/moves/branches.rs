@@ -3,12 +3,13 @@
 use super::Sweep;
 use crate::model::Parameter;
 use crate::moves::{Move, reflect};
+use crate::portable::{exp, powf, powi};
 
 impl Sweep<'_> {
     /// What the prior and the data each tell of the log of a branch's size, as precisions. The data
     /// tell more the longer the branch is, at a rate that warm-up learns.
     fn precisions(&self, spread: f64, duration: f64) -> [f64; 2] {
-        [spread.powi(-2), duration / self.mover.tuning.step(Move::PopulationSize).powi(2)]
+        [powi(spread, -2), duration / powi(self.mover.tuning.step(Move::PopulationSize), 2)]
     }
 
     /// A random walk in the log of one size. The step does not depend on that size, so the proposal
@@ -17,13 +18,13 @@ impl Sweep<'_> {
         let Some(spread) = self.size_spread() else { return };
         if node == self.state.tree.root {
             let step = self.mover.tuning.step(Move::RootSize).min(2.5 * spread);
-            let factor = (step * self.mover.random.bactrian()).exp();
+            let factor = exp(step * self.mover.random.bactrian());
             self.copy().root_size *= factor;
             return self.judge_step(Move::RootSize, 0.0);
         }
         let [prior, data] = self.precisions(spread, self.state.tree.duration(node));
         let step = 2.3 * self.mover.random.bactrian() / (prior + data).sqrt();
-        self.copy().tree.nodes[node].length *= step.exp();
+        self.copy().tree.nodes[node].length *= exp(step);
         self.judge_step(Move::PopulationSize, 0.0);
     }
 
@@ -40,7 +41,7 @@ impl Sweep<'_> {
         let sisters = self.state.tree.children(node);
         let [a, b] = sisters.map(|sister| self.state.tree.length(sister));
         let size = self.mover.tuning.step(Move::SisterSizes) * 3.0 * spread;
-        let tilted = a * (size * self.mover.random.bactrian()).exp();
+        let tilted = a * exp(size * self.mover.random.bactrian());
         let scale = (a + b) / (tilted + b);
         self.copy().tree.swap_lengths(&mut [(sisters[0], tilted * scale), (sisters[1], b * scale)]);
         self.judge_step(Move::SisterSizes, 0.0);
@@ -56,7 +57,7 @@ impl Sweep<'_> {
         }
         let step = self.age_step()
             * self.mover.random.bactrian()
-            * 3f64.powf(2.0 * self.mover.random.uniform() - 1.0);
+            * powf(3f64, 2.0 * self.mover.random.uniform() - 1.0);
         let tree = &self.state.tree;
         let free = tree.age(node) + step;
         let age = reflect(free, tree.age_below(node), tree.age_above(node));
@@ -86,7 +87,7 @@ impl Sweep<'_> {
         let after = self.workspace.proposed.tree.duration(node);
         let length = self.size_spread().map_or(after, |spread| {
             let [prior, data] = self.precisions(spread, 0.5 * (before + after));
-            self.state.tree.length(node) * (after / before).powf(prior / (prior + data))
+            self.state.tree.length(node) * powf(after / before, prior / (prior + data))
         });
         self.workspace.proposed.tree.nodes[node].length = length;
     }

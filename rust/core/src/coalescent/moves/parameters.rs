@@ -5,6 +5,7 @@ use crate::coalescent::{Data, State};
 use crate::model::Parameter;
 use crate::moves::{Move, Trail};
 use crate::notes::Notes;
+use crate::portable::{exp, ln, powf};
 
 /// What the data tell of the whole: the logs of all mutation θ Σt, of all drift Σt/s and of the root's
 /// θ s, and then the coordinates of `STEPPED`.
@@ -67,7 +68,7 @@ pub fn point(data: &Data, State { tree, parameters, root_size }: &State) -> Poin
         |own| data.prior.sampled(own).map_or(0.0, |prior| prior.coordinate(parameters[own]));
     let [frequency, shape, missed, spurious] = STEPPED.map(coordinate);
     let [mutation, drift, root] =
-        [theta * duration, tree.total_length(), theta * root_size].map(f64::ln);
+        [theta * duration, tree.total_length(), theta * root_size].map(ln);
     [mutation, drift, root, frequency, shape, missed, spurious]
 }
 
@@ -110,13 +111,13 @@ impl Sweep<'_> {
         let sizes_differ = self.size_spread().is_some();
         let proposed = self.copy();
         for node in &mut proposed.tree.nodes {
-            node.age *= drift.exp();
-            node.length *= drift.exp();
+            node.age *= exp(drift);
+            node.length *= exp(drift);
         }
         prior.shift(&mut proposed.parameters, Parameter::Diversification, -drift);
         prior.shift(&mut proposed.parameters, Parameter::Theta, mutation - drift);
         if sizes_differ && prior.sampled(Parameter::Theta).is_some() {
-            proposed.root_size *= (root - mutation + drift).exp();
+            proposed.root_size *= exp(root - mutation + drift);
         }
         for (parameter, step) in STEPPED.into_iter().zip(others) {
             prior.shift(&mut proposed.parameters, parameter, step);
@@ -134,13 +135,13 @@ impl Sweep<'_> {
         let old = parameters[Parameter::SizeSpread];
         parameters[Parameter::SizeSpread] = prior.shift(old, step);
         let ratio = parameters[Parameter::SizeSpread] / old;
-        *root_size = root_size.powf(ratio);
+        *root_size = powf(*root_size, ratio);
         for node in 0..tree.nodes.len() {
             if node != tree.root {
-                tree.nodes[node].length = tree.duration(node) * (ratio * tree.log_rate(node)).exp();
+                tree.nodes[node].length = tree.duration(node) * exp(ratio * tree.log_rate(node));
             }
         }
-        let log_jacobian = tree.nodes.len() as f64 * ratio.ln();
+        let log_jacobian = tree.nodes.len() as f64 * ln(ratio);
         self.judge_step(Move::AllSizes, log_jacobian);
     }
 
@@ -176,15 +177,15 @@ impl Sweep<'_> {
         let prior = &self.data.prior;
         let Some(of_theta) = prior.sampled(Parameter::Theta) else { return };
         let State { tree, parameters, root_size } = self.copy();
-        tree.nodes.iter_mut().for_each(|node| node.age *= step.exp());
-        *root_size *= step.exp();
+        tree.nodes.iter_mut().for_each(|node| node.age *= exp(step));
+        *root_size *= exp(step);
         prior.shift(parameters, Parameter::Diversification, -step);
         let old = parameters[Parameter::Theta];
-        let new = old / step.exp();
+        let new = old / exp(step);
         parameters[Parameter::Theta] = new;
         // `log_prior` has the density of θ's coordinate, which is log θ only under a Gamma prior.
         let to_log = |theta: f64| {
-            of_theta.log_density_of_value(theta) + theta.ln() - of_theta.log_density(theta)
+            of_theta.log_density_of_value(theta) + ln(theta) - of_theta.log_density(theta)
         };
         let log_jacobian = prior.tree.dimensions() as f64 * step + to_log(new) - to_log(old);
         self.judge_prior(Move::TimeUnit, log_jacobian);

@@ -2,6 +2,7 @@
 
 use super::{Sweep, Workspace};
 use crate::moves::{Hanging, Move, Span};
+use crate::portable::{ln, powf};
 use crate::random::Random;
 use crate::tree::{NONE, Tree};
 
@@ -50,7 +51,7 @@ impl Sweep<'_> {
             return;
         }
         let [least, most] = if kind == Move::Regraft { NEAR } else { FAR };
-        let distance = self.age_step() * least * (most / least).powf(self.mover.random.uniform());
+        let distance = self.age_step() * least * powf(most / least, self.mover.random.uniform());
         let tree = &self.state.tree;
         let Some((target, age)) = leap(tree, subtree, distance, &mut self.mover.random) else {
             return;
@@ -65,7 +66,7 @@ impl Sweep<'_> {
         let old = hanging.place(hanging.span, hanging.reach);
         let new = hanging.place(span, (age - tree.age(subtree)).sqrt());
         // `place` gives densities of the reach r, and d(age) = 2 r dr.
-        let log_places = new.log_density - old.log_density - (new.reach / old.reach).ln();
+        let log_places = new.log_density - old.log_density - ln(new.reach / old.reach);
         self.copy();
         let Workspace { proposed, region, .. } = &mut *self.workspace;
         region.select_regraft(&proposed.tree, subtree, target);

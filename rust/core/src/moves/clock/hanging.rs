@@ -7,6 +7,7 @@
 use std::f64::consts::SQRT_2;
 
 use crate::model::Dating;
+use crate::portable::{exp, ln};
 use crate::random::Random;
 use crate::tree::{Graft, Tree};
 
@@ -92,23 +93,23 @@ impl Hanging {
         if below.min(above).min(age - self.age) <= 0.0 {
             return Placed { reach, graft, log_density: f64::NEG_INFINITY };
         }
-        let mut log = reach.ln() + self.dating.node(age) + self.dating.root(age.max(self.rest));
+        let mut log = ln(reach) + self.dating.node(age) + self.dating.root(age.max(self.rest));
         let Some(rates) = self.dating.rates else {
             return Placed { reach, graft, log_density: log };
         };
         if is_root {
             let log_rate = rates.mean() + self.tilt / SQRT_2;
-            graft.below *= log_rate.exp();
-            log += rates.log_density(log_rate) - SQRT_2.ln();
+            graft.below *= exp(log_rate);
+            log += rates.log_density(log_rate) - ln(SQRT_2);
         } else {
-            let tilted = below * self.tilt.exp();
+            let tilted = below * exp(self.tilt);
             let rate = span.length / (tilted + above);
             (graft.below, graft.above) = (rate * tilted, rate * above);
-            log += rates.log_density(rate.ln()) + rates.log_density(rate.ln() + self.tilt)
-                - rates.log_density((span.length / (below + above)).ln());
+            log += rates.log_density(ln(rate)) + rates.log_density(ln(rate) + self.tilt)
+                - rates.log_density(ln(span.length / (below + above)));
         }
         if let Stalk::Length(length) = self.stalk {
-            log += rates.log_density((length / (reach * reach)).ln());
+            log += rates.log_density(ln(length / (reach * reach)));
         }
         Placed { reach, graft, log_density: log }
     }

@@ -4,18 +4,19 @@ use crate::chain::Mover;
 use crate::model::EdgeRates;
 use crate::moves::edges::Stride;
 use crate::moves::{Move, Target, TreeMoves};
+use crate::portable::{exp, ln, powi};
 
 impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn change_rate(&mut self, node: usize, rates: EdgeRates) {
         let (factor, duration) = (self.edge_factor(node), self.tree.duration(node));
         // The prior and the data both narrow the rate down. Ages' steps measure what the data do.
         let precision =
-            rates.spread.powi(-2) + duration / self.mover.tuning.step(Move::NodeAge).powi(2);
+            powi(rates.spread, -2) + duration / powi(self.mover.tuning.step(Move::NodeAge), 2);
         let stride = |mover: &mut Mover, old: f64| {
             let (from, step) =
-                ((old / duration).ln(), 2.0 * mover.random.bactrian() / precision.sqrt());
+                (ln(old / duration), 2.0 * mover.random.bactrian() / precision.sqrt());
             let log_ratio = rates.log_density(from + step) - rates.log_density(from);
-            Stride { to: old * step.exp(), log_ratio, teaches: false }
+            Stride { to: old * exp(step), log_ratio, teaches: false }
         };
         self.resize(Move::EdgeRate, self.tree.length(node), stride, factor, |to| [(node, to)]);
     }

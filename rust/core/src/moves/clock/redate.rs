@@ -6,6 +6,7 @@
 use super::slide::reflect;
 use crate::model::{Dating, EdgeRates, JointPrior, Parameter, Parameters};
 use crate::moves::{Move, Target, TreeMoves};
+use crate::portable::{exp, ln};
 use crate::random::Random;
 use crate::tree::{Region, Tree};
 
@@ -106,7 +107,7 @@ impl Steps<'_> {
     fn slide_root(&mut self) {
         let sides = self.tree.children(self.tree.root);
         let ([a, b], before) = (sides.map(|side| self.tree.length(side)), self.of_edges(&sides));
-        let tilted = a * (3.0 * self.rates.spread * self.random.bactrian()).exp();
+        let tilted = a * exp(3.0 * self.rates.spread * self.random.bactrian());
         let scale = (a + b) / (tilted + b);
         let mut edges = [(sides[0], tilted * scale), (sides[1], b * scale)];
         self.tree.swap_lengths(&mut edges);
@@ -129,12 +130,12 @@ impl Steps<'_> {
         let (duration, hastings) = if self.random.chance(0.5) {
             (tree.duration(passed), 0.0)
         } else {
-            (room * self.random.inside(), (room / (top - tree.age_below(passed))).ln())
+            (room * self.random.inside(), ln(room / (top - tree.age_below(passed))))
         };
         if duration >= room {
             return;
         }
-        let tilted = (top - tree.age(target)) * (tree.log_rate(left) - tree.log_rate(passed)).exp();
+        let tilted = (top - tree.age(target)) * exp(tree.log_rate(left) - tree.log_rate(passed));
         let before = self.of_fork(passed) + self.of_edges(&[left, passed]);
         self.region.select_reroot(tree, root, target);
         self.region.reroot(self.tree, target, tilted / (tilted + duration));
@@ -159,14 +160,14 @@ impl Steps<'_> {
         let scale = |tree: &mut Tree, factor: f64| {
             tree.nodes.iter_mut().for_each(|node| node.age *= factor)
         };
-        scale(self.tree, growth.exp());
+        scale(self.tree, exp(growth));
         if self
             .random
             .accept(self.prior.log_density(&parameters, self.tree) - before + ages * growth)
         {
             (self.parameters, self.rates.spread) = (parameters, parameters[Parameter::RateSpread]);
         } else {
-            scale(self.tree, (-growth).exp());
+            scale(self.tree, exp(-growth));
         }
     }
 }

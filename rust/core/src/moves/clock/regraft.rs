@@ -7,6 +7,7 @@ use super::hanging::{Hanging, Span};
 use crate::model::Dating;
 use crate::moves::regraft::Points;
 use crate::moves::{Move, Target, TreeMoves};
+use crate::portable::{exp, powf};
 use crate::random::Random;
 use crate::tree::{Graft, Side, Tree};
 
@@ -37,7 +38,7 @@ impl Points for Window {
         if least < most {
             let placed = self.hanging.place(span, least + (most - least) * random.inside());
             // The cap keeps sums finite. No state with any probability comes near it.
-            let weight = (most - least) * (placed.log_density - self.own).min(600.0).exp();
+            let weight = (most - least) * exp((placed.log_density - self.own).min(600.0));
             return Some((placed.graft, weight));
         }
         (least >= self.reaches[1] && node != tree.root).then(|| {
@@ -56,7 +57,7 @@ impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn regraft_dated(&mut self, kind: Move, subtree: usize, dating: Dating) {
         let (step, random) = (self.mover.tuning.step(Move::NodeAge), &mut self.mover.random);
         let hanging = Hanging::new(self.tree, subtree, dating, random);
-        let width = step * WIDTHS[0] * (WIDTHS[1] / WIDTHS[0]).powf(random.uniform());
+        let width = step * WIDTHS[0] * powf(WIDTHS[1] / WIDTHS[0], random.uniform());
         let least = hanging.reach - width * random.inside();
         let own = hanging.place(hanging.span, hanging.reach).log_density;
         let window = Window { hanging, reaches: [least, least + width], own };

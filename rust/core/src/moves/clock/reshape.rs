@@ -3,6 +3,7 @@
 use crate::bits;
 use crate::model::{EdgeRates, Parameter, Parameters};
 use crate::moves::{Move, Target, TreeMoves};
+use crate::portable::{exp, ln};
 use crate::tree::{Node, Tree};
 
 #[derive(Default)]
@@ -23,14 +24,14 @@ impl<T: Target> TreeMoves<'_, T> {
         let top = tree.lineage(tip).nth(height).expect("it has so many ancestors");
         let ages = (bits::count(tree.clade(top)) - 1) as f64;
         let step = self.mover.tuning.step(Move::CladeAge) * random.bactrian() / ages.sqrt();
-        if tree.age(top) * step.exp() >= tree.age_above(top) {
+        if tree.age(top) * exp(step) >= tree.age_above(top) {
             return;
         }
         self.reshape(Move::CladeAge, top, ages * step, |tree, _, clade| {
             let stalk = (top != tree.root).then(|| tree.length(top) / tree.duration(top));
             for &node in clade {
-                tree.nodes[node].age *= step.exp();
-                tree.nodes[node].length *= step.exp();
+                tree.nodes[node].age *= exp(step);
+                tree.nodes[node].length *= exp(step);
             }
             tree.nodes[top].length = stalk.map_or(0.0, |rate| rate * tree.duration(top));
         });
@@ -42,12 +43,12 @@ impl<T: Target> TreeMoves<'_, T> {
         let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };
         let new = EdgeRates::of_mean_one(prior.shift(old.spread, step));
         let (ratio, edges) = (new.spread / old.spread, self.tree.nodes.len() - 1);
-        let log_jacobian = edges as f64 * ratio.ln();
+        let log_jacobian = edges as f64 * ln(ratio);
         self.reshape(Move::RateSpread, self.tree.root, log_jacobian, |tree, parameters, all| {
             parameters[Parameter::RateSpread] = new.spread;
             for &node in &all[..edges] {
                 let log_rate = new.mean() + ratio * (tree.log_rate(node) - old.mean());
-                tree.nodes[node].length = tree.duration(node) * log_rate.exp();
+                tree.nodes[node].length = tree.duration(node) * exp(log_rate);
             }
         });
     }

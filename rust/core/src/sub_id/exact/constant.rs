@@ -7,6 +7,7 @@
 use super::weight::log_sum;
 use super::{Pruning, Tables};
 use crate::bits;
+use crate::portable::exp;
 use crate::sub_id::locus::Skeleton;
 use crate::sub_id::problem::{Ascertainment, Problem};
 use crate::tree::Tree;
@@ -30,7 +31,7 @@ pub struct Constant {
 impl Constant {
     /// For each length in the size range.
     pub fn weights(&self) -> impl Iterator<Item = f64> {
-        self.logs.iter().zip(&self.factors).map(|(log, factor)| log.exp() * factor)
+        self.logs.iter().zip(&self.factors).map(|(log, factor)| exp(*log) * factor)
     }
 
     pub fn weigh(

@@ -9,7 +9,8 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 use super::weight::{along, switch_back, switching};
 use super::{Class, Pruning, Tables, transform, with_chunks};
 use crate::bits;
-use crate::simd::{LANES, Lanes, level, splat_pair, swap_pairs};
+use crate::portable::exp;
+use crate::simd::{LANES, Lanes, at_least, level, splat_pair, swap_pairs};
 use crate::sub_id::locus::{Locus, Skeleton};
 use crate::sub_id::problem::{PrimerPair, Problem};
 use crate::tree::{NONE, Tree};
@@ -89,14 +90,14 @@ impl<'a> Expected<'a> {
         let whole = pruning.log_weight(tables, problem, skeleton, locus.ends, &locus.indels);
         let alone = std::slice::from_ref(class);
         let part = pruning.log_weight_in(alone, problem, skeleton, locus.ends, &locus.indels);
-        let share = (part - whole).exp() as f32;
+        let share = exp(part - whole) as f32;
         let top = skeleton.joints[0];
         if share.is_nan() || share < 1e-6 {
             return;
         }
         let up = &mut filled::<C>(&mut self.up[top.node], class)[tables.row(top.length)];
         if !top.free {
-            up[0].0[0] += (-whole).exp() as f32;
+            up[0].0[0] += exp(-whole) as f32;
             return;
         }
         self.posteriors.clear();
@@ -113,8 +114,8 @@ impl<'a> Expected<'a> {
                 let mut message = transform(simd, own.matrix::<C>(joint.node, false), &inside);
                 switch_back(simd, &mut message, chances);
                 for chunk in 0..C {
-                    let rest =
-                        posteriors[joint.parent][chunk].load(simd) / message[chunk].max(1e-30);
+                    let rest = posteriors[joint.parent][chunk].load(simd)
+                        / at_least(message[chunk], 1e-30);
                     let flow = rest * splat_pair(simd, chances);
                     outside[chunk].store(rest - flow + swap_pairs(flow));
                 }

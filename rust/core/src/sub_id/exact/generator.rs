@@ -6,6 +6,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::room;
+use crate::portable::powi;
 use crate::simd::{Lanes, splat_pair, swap_pairs};
 use crate::sub_id::process::{Fragments, Rates, Switching};
 
@@ -194,7 +195,7 @@ impl Generator {
 /// The terms after which the exponential series of `extent` errs by under 2e-5, and at least two.
 fn terms(extent: f32) -> usize {
     let mut terms = 2;
-    let mut next = extent.powi(3) / 6.0;
+    let mut next = powi(extent, 3) / 6.0;
     while next > 2e-5 {
         terms += 1;
         next *= extent / (terms + 1) as f32;

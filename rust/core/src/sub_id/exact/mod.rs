@@ -25,6 +25,7 @@ pub use self::lookup::{Lookup, Table};
 use self::passes::EndTables;
 pub use self::weight::Pruning;
 use crate::model::{Coding, Parameters};
+use crate::portable::{exp, ln};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::problem::{Ascertainment, PrimerPair, Problem};
 use crate::sub_id::process::{Rates, Switching, mismatch};
@@ -178,8 +179,8 @@ impl Tables {
         if problem.model.has_indels() {
             return self.visible.iter().sum();
         }
-        let log = |&length: &i32| self.visible[self.row(length)].ln();
-        (primer_pair.lengths.iter().map(log).sum::<f64>() / primer_pair.lengths.len() as f64).exp()
+        let log = |&length: &i32| ln(self.visible[self.row(length)]);
+        exp(primer_pair.lengths.iter().map(log).sum::<f64>() / primer_pair.lengths.len() as f64)
     }
 }
 

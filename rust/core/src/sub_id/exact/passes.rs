@@ -4,7 +4,8 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
 use crate::model::{Parameter, Parameters, Root};
-use crate::simd::{LANES, Lanes, level, splat_pair};
+use crate::portable::exp;
+use crate::simd::{LANES, Lanes, at_least, level, splat_pair};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::{Ends, mismatch};
 use crate::threads::Threads;
@@ -47,7 +48,7 @@ impl<const C: usize> Seen<'_, C> {
     /// The chance of no band. Rounding must not make it zero.
     #[inline(always)]
     pub fn unseen_at<S: Simd>(&self, simd: S, row: usize, chunk: usize) -> f32x16<S> {
-        (f32x16::splat(simd, 1.0) - self.at(simd, row, chunk)).max(1e-9)
+        at_least(f32x16::splat(simd, 1.0) - self.at(simd, row, chunk), 1e-9)
     }
 }
 
@@ -88,7 +89,7 @@ impl EndTables {
         let matrices = room(&mut self.matrices, tree.nodes.len() * 2 * W * chunks);
         for (node, matrices) in tree.nodes.iter().zip(matrices.chunks_exact_mut(2 * W * chunks)) {
             let entries = mismatch::transitions::<W>(ends.bases, node.length);
-            let survival = (-killing * node.length).exp();
+            let survival = exp(-killing * node.length);
             let (backward, forward) = matrices.split_at_mut(W * chunks);
             fill_matrix(backward, chunks, |row, column| survival * entries[row][column]);
             fill_matrix(forward, chunks, |row, column| survival * entries[column][row]);

@@ -3,7 +3,8 @@
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::{Class, PAIRS, Tables, transform, with_chunks};
-use crate::simd::{LANES, Lanes, decay, level, reciprocal, splat_pair, swap_pairs};
+use crate::portable::{exp, ln, ln_1p};
+use crate::simd::{LANES, Lanes, decay, level, splat_pair, swap_pairs};
 use crate::sub_id::locus::{Indel, Joint, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::{Cutters, Fragments};
@@ -184,7 +185,7 @@ fn flips<S: Simd>(switching: f32x16<S>, cutters: Cutters, time: f64) -> f32x16<S
     if small.all_true() {
         return expected * series;
     }
-    expected * small.select(series, (-decay(x) + 1.0) * reciprocal(x))
+    expected * small.select(series, (-decay(x) + 1.0) / x)
 }
 
 /// Takes a function of Z at the bottom of a branch to its expectation at the top.
@@ -202,10 +203,10 @@ pub(super) fn switch_back<S: Simd, const C: usize>(
 pub(super) fn log_sum(a: f64, b: f64) -> f64 {
     let low = a.min(b);
     let high = a.max(b);
-    if low > high - 20.0 { high + f64::from(((low - high) as f32).exp().ln_1p()) } else { high }
+    if low > high - 20.0 { high + f64::from(ln_1p(exp((low - high) as f32))) } else { high }
 }
 
 #[inline]
 fn log_of(weight: f32) -> f64 {
-    if weight > 0.0 { weight.ln().into() } else { f64::NEG_INFINITY }
+    if weight > 0.0 { ln(weight).into() } else { f64::NEG_INFINITY }
 }

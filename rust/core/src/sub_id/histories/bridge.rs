@@ -3,6 +3,7 @@
 
 use super::State;
 use super::process::{FragmentProcess, Jump, choose, note};
+use crate::portable::{exp, ln};
 use crate::random::Random;
 use crate::sub_id::exact::Table;
 use crate::sub_id::process::mismatch::{self, MAX_STATES};
@@ -54,11 +55,11 @@ impl<'a> Bridge<'a> {
         let pace = states.map(|state| process.leaving(state)).fold(0.0, f64::max);
         let mean = pace * time;
         let mut log_chance = -pace * time;
-        let mut terms = vec![(log_chance.exp(), table)];
-        while terms.len() as f64 <= mean + 3.0 || log_chance.exp() > NEGLIGIBLE {
-            log_chance += (mean / terms.len() as f64).ln();
+        let mut terms = vec![(exp(log_chance), table)];
+        while terms.len() as f64 <= mean + 3.0 || exp(log_chance) > NEGLIGIBLE {
+            log_chance += ln(mean / terms.len() as f64);
             let next = lookup.tick(&terms[terms.len() - 1].1, bases, pace, forward);
-            terms.push((log_chance.exp(), next));
+            terms.push((exp(log_chance), next));
         }
         let mismatches = Box::new(mismatch::transitions(bases, time));
         Self { process, time, pace, mismatches, terms }

@@ -3,6 +3,7 @@
 use super::{Event, EventType, State};
 use crate::error::{Error, require};
 use crate::model::{Model, Protocol};
+use crate::portable::{ln, ln_1p};
 use crate::sub_id::process::mismatch::{self, MAX_STATES};
 use crate::sub_id::process::{Cutters, Fragments, Rates, Switching};
 
@@ -32,8 +33,8 @@ impl Formulas {
         let waiting = |(length, span)| -rates.total(end_bases, length) * span;
         let happening = |event: &Event| {
             let inserts = matches!(event.kind, EventType::Insertion | EventType::InsertionInEnd);
-            let longer = (event.length > 1).then(|| (event.length - 1) as f64 * (-r).ln_1p());
-            (r * if inserts { insertion } else { deletion }).ln() + longer.unwrap_or(0.0)
+            let longer = (event.length > 1).then(|| (event.length - 1) as f64 * ln_1p(-r));
+            ln(r * if inserts { insertion } else { deletion }) + longer.unwrap_or(0.0)
         };
         let indels: f64 =
             pieces(time, top.length, events).map(waiting).chain(events.iter().map(happening)).sum();
@@ -43,7 +44,7 @@ impl Formulas {
             mismatch::transitions::<MAX_STATES>(end_bases, time)[top.mismatches][foot.mismatches]
                 * if foot.has_cutter { cutter } else { 1.0 - cutter }
         });
-        Ok(indels + substitutions.ln())
+        Ok(indels + ln(substitutions))
     }
 
     /// The share of indels among the events that move or remove a band of this N (the paper's

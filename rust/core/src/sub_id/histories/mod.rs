@@ -29,6 +29,7 @@ use self::process::{FragmentProcess, choose};
 pub use self::records::{Event, EventType, Given, History, KnownLocus, State};
 use crate::error::{Error, require};
 use crate::model::{Kind, Parameters};
+use crate::portable::exp;
 use crate::random::Random;
 use crate::run::Run;
 use crate::simd::FlushSubnormals;
@@ -92,7 +93,7 @@ fn class(processes: &[FragmentProcess], locus: &KnownLocus) -> usize {
         |process: &FragmentProcess| process.prune(locus).map_or(f64::MIN, |pruned| pruned.3);
     let logs: Vec<_> = processes.iter().map(log_weight).collect();
     let best = logs.iter().copied().fold(f64::MIN, f64::max);
-    let options = logs.iter().map(|log| (log - best).exp()).enumerate();
+    let options = logs.iter().map(|log| exp(log - best)).enumerate();
     choose(&mut Random::new(locus.seed, 1), options).unwrap_or(0)
 }
 

@@ -2,6 +2,7 @@
 
 use super::State;
 use crate::model::{Parameter, Parameters, Root};
+use crate::portable::powi;
 use crate::random::Random;
 use crate::sub_id::exact::{Lookup, Tables};
 use crate::sub_id::problem::{Ascertainment, Problem};
@@ -66,7 +67,7 @@ impl<'a> FragmentProcess<'a> {
     }
 
     pub fn killings(&self, length: i32) -> [f64; 4] {
-        self.rates.killings(self.ends.bases, (1.0 - self.rates.r).powi(length))
+        self.rates.killings(self.ends.bases, powi(1.0 - self.rates.r, length))
     }
 
     /// Each state that one move leads to, or none for a killing, with its rate. All the lengths

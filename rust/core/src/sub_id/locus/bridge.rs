@@ -27,6 +27,7 @@
 
 use super::detour::{BranchBridge, Sizes};
 use super::{Indel, Skeleton};
+use crate::portable::ln;
 use crate::random::Random;
 use crate::sub_id::process::Rates;
 
@@ -60,7 +61,7 @@ impl Product {
     fn times(&mut self, factor: f64) {
         self.value *= factor;
         if self.value < 1e-100 {
-            self.log += self.value.ln();
+            self.log += ln(self.value);
             self.value = 1.0;
         }
     }
@@ -255,7 +256,7 @@ impl Bridges {
             });
         }
         density.times(if stranger { 1.0 / self.boost } else { 1.0 });
-        Some(density.log + density.value.ln()).filter(|log| log.is_finite())
+        Some(density.log + ln(density.value)).filter(|log| log.is_finite())
     }
 
     /// Fills `below`, and returns the log of the total weight of all histories.
@@ -289,16 +290,16 @@ impl Bridges {
             let sum: f64 = above.iter().sum();
             if !(1e-50..1e50).contains(&sum) {
                 above.iter_mut().for_each(|weight| *weight /= sum);
-                log_scale += sum.ln();
+                log_scale += ln(sum);
             }
         }
         let top = &skeleton.joints[0];
         if !top.free {
             self.chosen[0] = self.position(top.length);
-            return log_scale + self.below[self.chosen[0]].ln();
+            return log_scale + ln(self.below[self.chosen[0]]);
         }
         self.below[self.fixed..count].iter_mut().for_each(|weight| *weight *= self.boost);
-        log_scale + self.below[..count].iter().sum::<f64>().ln()
+        log_scale + ln(self.below[..count].iter().sum::<f64>())
     }
 }
 

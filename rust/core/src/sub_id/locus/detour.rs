@@ -1,6 +1,7 @@
 //! The indels that lead from one length to another along one branch.
 
 use super::Indel;
+use crate::portable::{powf, powi};
 use crate::random::Random;
 use crate::sub_id::process::Rates;
 
@@ -34,7 +35,7 @@ impl Sizes {
         self.powers
             .get(exponent as usize)
             .copied()
-            .unwrap_or_else(|| (1.0 - self.r).powf(exponent.into()))
+            .unwrap_or_else(|| powf(1.0 - self.r, exponent.into()))
     }
 
     /// The chance that an indel has this size, whatever its sign.
@@ -121,7 +122,7 @@ impl BranchBridge<'_> {
                 1 => (self.to, random.uniform()),
                 _ => (
                     self.sizes.detour(length, self.to, left > 2).draw(random),
-                    random.uniform().powf(1.0 / left as f64),
+                    powf(random.uniform(), 1.0 / left as f64),
                 ),
             };
             if next < 0 {
@@ -144,7 +145,7 @@ impl BranchBridge<'_> {
     /// where n! is the density of n ordered uniform times, and P is that of a [`Detour`].
     pub fn density(self, indels: &[Indel]) -> f64 {
         let further = self.further();
-        let mut density = further.powi(indels.len() as i32 - 2) * (1.0 - further);
+        let mut density = powi(further, indels.len() as i32 - 2) * (1.0 - further);
         let mut length = self.from;
         for (indel, left) in indels.iter().zip((2..=indels.len()).rev()) {
             let detour = self.sizes.detour(length, self.to, left > 2);

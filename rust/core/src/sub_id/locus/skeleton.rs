@@ -2,6 +2,7 @@
 
 use super::{Cells, Indel, Locus};
 use crate::bits;
+use crate::portable::ln;
 use crate::sub_id::problem::PrimerPair;
 use crate::sub_id::process::Rates;
 use crate::tree::{NONE, Region, Tree};
@@ -179,13 +180,13 @@ impl Skeleton {
             for indel in joint.indels(indels).iter().rev() {
                 product *= rates.starting(length - indel.size, length) * joint.time;
                 if product < 1e-200 {
-                    logs += product.ln();
+                    logs += ln(product);
                     product = 1.0;
                 }
                 length -= indel.size;
                 bases = bases + indel.size.abs() - 1;
             }
         }
-        logs + product.ln() + if bases > 0 { f64::from(bases) * (1.0 - rates.r).ln() } else { 0.0 }
+        logs + ln(product) + if bases > 0 { f64::from(bases) * ln(1.0 - rates.r) } else { 0.0 }
     }
 }

@@ -36,6 +36,7 @@
 
 use super::{LocusMoves, Move};
 use crate::bits;
+use crate::portable::ln;
 use crate::sub_id::locus::Cells;
 use crate::sub_id::problem::PrimerPair;
 
@@ -78,7 +79,7 @@ impl LocusMoves<'_> {
         }
         let detaching = if filler.is_some() { FILLING } else { 1.0 } / total;
         let attaching = self.chance_of_host(marker, &self.scratch.fresh[0].cells);
-        let log_hastings = (attaching / detaching).ln();
+        let log_hastings = ln(attaching / detaching);
         self.attempt(Move::Detach, &[index], 2, log_hastings);
     }
 
@@ -99,7 +100,7 @@ impl LocusMoves<'_> {
         let total = 1.0 + FILLING * fillers(self.primer_pair, cells, gap).count() as f64;
         let detaching = if filler.is_some() { FILLING } else { 1.0 } / total;
         let attaching = self.chance_of_host(marker, cells);
-        let log_hastings = (detaching / attaching).ln();
+        let log_hastings = ln(detaching / attaching);
         self.clear_fresh();
         let fresh = &mut self.scratch.fresh[0].cells;
         let gap = self.loci[index].cells.taxa();

@@ -5,6 +5,7 @@
 
 use super::{LocusMoves, Move};
 use crate::bits;
+use crate::portable::ln;
 use crate::sub_id::locus::Cells;
 use crate::tree::NONE;
 
@@ -58,7 +59,7 @@ impl LocusMoves<'_> {
             let showing = others.clone().map(|&index| &self.loci[index].cells).chain(own);
             listed + challenged * chance_of_anchor(anchor, showing)
         });
-        (after / before).ln()
+        ln(after / before)
     }
 
     /// A locus that shows `anchor` gains or loses all the cells of `marker` in a clade. This is a
@@ -156,14 +157,14 @@ impl LocusMoves<'_> {
             self.clear_fresh();
             self.scratch.fresh[0].cells.add(marker, |word| tree.clade(node)[word] & present[word]);
             let chance = self.birth_probability(marker, tip, self.scratch.fresh[0].cells.taxa());
-            let log_hastings = -(chance * (covering + 1.0)).ln();
+            let log_hastings = -ln(chance * (covering + 1.0));
             return self.attempt(Move::Birth, &[], 1, log_hastings);
         }
         let index = self.owner(marker, tip);
         let cells = &self.loci[index].cells;
         if cells.markers().len() == 1 && self.can_drop(index, marker, cells.taxa()) {
             let chance = self.birth_probability(marker, tip, cells.taxa());
-            let log_hastings = (chance * covering).ln();
+            let log_hastings = ln(chance * covering);
             self.attempt(Move::Death, &[index], 0, log_hastings);
         }
     }

@@ -18,6 +18,7 @@
 use super::primer_pair::Scratch;
 use super::{LocusMoves, Move, Moves};
 use crate::bits;
+use crate::portable::ln;
 use crate::sub_id::locus::{Indel, Skeleton};
 use crate::sub_id::problem::Problem;
 use crate::tree::Tree;
@@ -70,13 +71,13 @@ impl LocusMoves<'_> {
             let plain = locus.log_weight - self.problem.fragments.ends[locus.ends].log_probability;
             let bridging = bridging(self.problem, locus.cells.markers().len());
             if locus.indels.is_empty() || !plain.is_finite() {
-                return plain - (1.0 - bridging).max(f64::MIN_POSITIVE).ln();
+                return plain - ln((1.0 - bridging).max(f64::MIN_POSITIVE));
             }
             skeleton.span(self.primer_pair, self.tree, &locus.cells);
             skeleton.attach(&locus.indels);
             plain + skeleton.log_rates(&locus.indels, &self.rates)
                 - bridges.log_density(skeleton, &self.rates, self.random, &locus.indels)
-                - bridging.ln()
+                - ln(bridging)
         })
     }
 
@@ -92,12 +93,12 @@ impl LocusMoves<'_> {
         let bridging = bridging(self.problem, sizes);
         if self.random.chance(bridging) {
             match bridges.draw(skeleton, &self.rates, self.random, &mut locus.indels) {
-                Some(density) if !locus.indels.is_empty() => proposal += density + bridging.ln(),
+                Some(density) if !locus.indels.is_empty() => proposal += density + ln(bridging),
                 _ => return f64::NEG_INFINITY,
             }
         } else {
             skeleton.attach(&[]);
-            proposal += (1.0 - bridging).ln();
+            proposal += ln(1.0 - bridging);
         }
         locus.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &locus.indels);
@@ -175,7 +176,7 @@ impl LocusMoves<'_> {
         fresh.log_weight =
             pruning.log_weight(self.tables, self.problem, skeleton, locus.ends, &fresh.indels);
         let choosing = |indels| chance_of_node(tree, node, nodes.len(), indels);
-        let log_hastings = (choosing(&fresh.indels) / choosing(&locus.indels)).ln();
+        let log_hastings = ln(choosing(&fresh.indels) / choosing(&locus.indels));
         let accepted =
             self.random.accept(fresh.log_weight - locus.log_weight + after - before + log_hastings);
         self.tally.count(Move::NodeHistory, accepted);

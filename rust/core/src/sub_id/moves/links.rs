@@ -8,6 +8,7 @@
 use super::primer_pair::Scratch;
 use super::{LocusMoves, Move};
 use crate::bits;
+use crate::portable::{ln, powi};
 use crate::sub_id::locus::Cells;
 use crate::tree::Tree;
 
@@ -50,7 +51,7 @@ impl Anchors {
     ///   + (1 − by_marker − BY_CELL) (branches that separate the parts) / (branches on the path)
     /// ```
     fn split_probability(self, tree: &Tree, parts: [&Cells; 2]) -> f64 {
-        let halves = |free: usize| 0.5f64.powi(free as i32 - 2);
+        let halves = |free: usize| powi(0.5f64, free as i32 - 2);
         let mut probability =
             BY_CELL * halves(bits::count(parts[0].taxa()) + bits::count(parts[1].taxa()));
         if parts[0].markers().iter().all(|marker| !parts[1].markers().contains(marker)) {
@@ -102,7 +103,7 @@ impl LocusMoves<'_> {
             return;
         }
         let parts = [&self.loci[first].cells, &self.loci[second].cells];
-        let log_hastings = anchors.split_probability(self.tree, parts).ln();
+        let log_hastings = ln(anchors.split_probability(self.tree, parts));
         self.clear_fresh();
         for part in [first, second] {
             self.scratch.fresh[0].cells.add_from(&self.loci[part].cells, |_| u64::MAX);
@@ -141,7 +142,7 @@ impl LocusMoves<'_> {
         fresh[0].cells.add_from(cells, |word| !moved[word]);
         fresh[1].cells.add_from(cells, |word| moved[word]);
         let log_hastings =
-            -anchors.split_probability(self.tree, [&fresh[0].cells, &fresh[1].cells]).ln();
+            -ln(anchors.split_probability(self.tree, [&fresh[0].cells, &fresh[1].cells]));
         self.attempt(Move::Split, &[index], 2, log_hastings);
     }
 

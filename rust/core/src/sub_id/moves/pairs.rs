@@ -2,6 +2,7 @@
 
 use super::scan_weights::ScanWeights;
 use crate::notes::Notes;
+use crate::portable::powi;
 use crate::random::Random;
 use crate::sub_id::problem::PrimerPair;
 use rand_distr::weighted::WeightedAliasIndex;
@@ -172,7 +173,7 @@ impl MarkerPairs {
             MarkerPair { kind: PairMove::Cover, markers: markers.map(|marker| marker as u16) };
         let Chooser { pairs, chances, .. } = self.chooser(primer_pair, scan_weights);
         let listed = pairs.binary_search(&pair).map_or(0.0, |index| chances[index]);
-        (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / (primer_pair.lengths.len() as f64).powi(2)
+        (1.0 - UNLISTED) * listed + 0.5 * UNLISTED / powi(primer_pair.lengths.len() as f64, 2)
     }
 
     pub fn store(&self, notes: &mut Notes) {

@@ -25,6 +25,7 @@
 use super::{Move, Subchain};
 use crate::model::Parameter;
 use crate::moves::{Point, Shift};
+use crate::portable::ln;
 use crate::sub_id::process::Rates;
 use crate::sub_id::state::State;
 
@@ -100,10 +101,10 @@ impl IndelCounts {
         if count == 0.0 {
             return 0.0;
         }
-        self.insertions * rates.insertion.ln()
-            + self.deletions * rates.deletion.ln()
-            + count * (rates.r * tree_length).ln()
-            + (self.bases - count) * (1.0 - rates.r).ln()
+        self.insertions * ln(rates.insertion)
+            + self.deletions * ln(rates.deletion)
+            + count * ln(rates.r * tree_length)
+            + (self.bases - count) * ln(1.0 - rates.r)
     }
 }
 

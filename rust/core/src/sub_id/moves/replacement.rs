@@ -21,6 +21,7 @@
 //! an unordered set and F includes k!, so no factor arises from their places in the list.
 
 use super::{LocusMoves, Move};
+use crate::portable::exp;
 
 impl LocusMoves<'_> {
     /// Proposes the first `count` fresh loci, whose cells are set, in place of the `old` ones.
@@ -43,7 +44,7 @@ impl LocusMoves<'_> {
                     self.draw_history(slot, self.scratch.fresh[slot].cells.markers().len());
             }
         }
-        self.outcome.0 = if log_ratio.is_nan() { 0.0 } else { log_ratio.min(0.0).exp() };
+        self.outcome.0 = if log_ratio.is_nan() { 0.0 } else { exp(log_ratio.min(0.0)) };
         let accepted = self.random.chance(self.outcome.0);
         self.tally.count(kind, accepted);
         if accepted {

@@ -13,6 +13,7 @@
 use rand_distr::weighted::WeightedAliasIndex;
 
 use crate::notes::Notes;
+use crate::portable::powi;
 use crate::random::Random;
 use crate::sub_id::locus::Locus;
 
@@ -70,9 +71,9 @@ impl ScanWeights {
     pub fn refit(&mut self) {
         let batches = self.batches.max(1) as f64;
         let covariance =
-            |[.., means, products]: Sums| products / batches - (means / batches).powi(2);
+            |[.., means, products]: Sums| products / batches - powi(means / batches, 2);
         let gain = |&[a, b]: &[Sums; 2]| {
-            ((covariance(a) + covariance(b)).max(0.0) / SLOW).powi(2).min(MOST)
+            powi((covariance(a) + covariance(b)).max(0.0) / SLOW, 2).min(MOST)
         };
         let mean = self.sums.iter().map(gain).sum::<f64>() / self.sums.len() as f64;
         let weights: Vec<_> = self.sums.iter().map(|own| mean.max(1.0) + gain(own)).collect();

@@ -4,6 +4,7 @@
 use crate::model::{Parameter, Root};
 use crate::moves::{Point, TREE_LENGTH, Tuning};
 use crate::notes::Notes;
+use crate::portable::exp;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::mismatch;
 use crate::sub_id::surrogate::{LUMPED, STATES};
@@ -44,8 +45,8 @@ impl SurrogateTuning {
     /// Learns from a subchain that went from one point to another, and from the log of its ratio in
     /// the second stage of delayed acceptance.
     pub fn learn_subchain(&mut self, from: &Point, to: &Point, log_ratio: f64) {
-        let acceptance = if log_ratio.is_nan() { 0.0 } else { log_ratio.exp().min(1.0) };
-        self.effort = (self.effort * (0.15 * (acceptance - 0.7)).exp()).clamp(0.03, 1.0);
+        let acceptance = if log_ratio.is_nan() { 0.0 } else { exp(log_ratio).min(1.0) };
+        self.effort = (self.effort * exp(0.15 * (acceptance - 0.7))).clamp(0.03, 1.0);
         if !log_ratio.is_finite() {
             return;
         }

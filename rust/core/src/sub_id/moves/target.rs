@@ -46,6 +46,7 @@ use super::SurrogateTuning;
 use super::out_of_range::OutOfRangeLoci;
 use super::out_of_range::is_out_of_range;
 use crate::moves::Target;
+use crate::portable::{ln, ln_1p};
 use crate::random::Random;
 use crate::sub_id::locus::{Bridges, Indel, Skeleton};
 use crate::sub_id::problem::Problem;
@@ -129,7 +130,7 @@ impl Target for Loci<'_> {
         for &(node, length) in &*branches {
             growth += length - tree.length(node);
             if let count @ 1.. = self.histories.on_branch[node].len() {
-                indels += count as f64 * (length / tree.length(node)).ln();
+                indels += count as f64 * ln(length / tree.length(node));
             }
         }
         self.propose(log_density, growth) + indels
@@ -197,8 +198,7 @@ impl Loci<'_> {
     fn propose(&mut self, log_density: f64, growth: f64) -> f64 {
         self.proposed = Totals { log_density, tree_length: self.current.tree_length + growth };
         log_density - self.current.log_density
-            + self.surrogate_tuning.tree_length_slope()
-                * (growth / self.current.tree_length).ln_1p()
+            + self.surrogate_tuning.tree_length_slope() * ln_1p(growth / self.current.tree_length)
     }
 
     /// The term of the loci out of range, with the indels that were just drawn.

@@ -34,6 +34,7 @@ use super::primer_pair::Scratch;
 use super::two_locus::{Column, Pace, Pattern, Role};
 use super::{LocusMoves, Move};
 use crate::bits;
+use crate::portable::{ln, powi};
 use crate::sub_id::locus::Cells;
 
 /// A second locus yet to appear is proposed at this share of the loci's true abundance. The choice
@@ -79,7 +80,7 @@ impl LocusMoves<'_> {
         }
         let mut changed = [0; 2];
         let mut count = [0; 2];
-        let mut log_hastings = choosing.ln();
+        let mut log_hastings = ln(choosing);
         self.clear_fresh();
         let Scratch { sets: TwoLocusSets { old, new, others, .. }, two_locus, fresh, .. } =
             &mut *self.scratch;
@@ -166,6 +167,6 @@ impl LocusMoves<'_> {
         let others = cells.into_iter().flat_map(Cells::markers).filter(|&&own| own != marker);
         let gap =
             others.map(|&own| (self.primer_pair.lengths[own] - length).abs()).min().unwrap_or(1);
-        0.5 * rates.per_base() * f64::from(length + 1) * rates.r * (1.0 - rates.r).powi(gap - 1)
+        0.5 * rates.per_base() * f64::from(length + 1) * rates.r * powi(1.0 - rates.r, gap - 1)
     }
 }

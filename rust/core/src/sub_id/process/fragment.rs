@@ -3,6 +3,7 @@
 use super::mismatch::MAX_STATES;
 use crate::error::{Error, require};
 use crate::model::{LengthShape, Model};
+use crate::portable::{exp_m1, ln, powi};
 
 const MAX_SIZE: u32 = 20_000;
 
@@ -38,7 +39,7 @@ impl Cutters {
 
     /// Equation 4: the chance of a cutter after `time`, given its chance before.
     pub fn chance_after(self, before: f64, time: f64) -> f64 {
-        before + (before - (1.0 - self.clear)) * (-self.turnover * time).exp_m1()
+        before + (before - (1.0 - self.clear)) * exp_m1(-self.turnover * time)
     }
 
     /// The stationary odds of a cutter.
@@ -79,7 +80,7 @@ impl Fragments {
         let weights = [2.0 * amplified[0] * amplified[1], amplified[0] * amplified[0]];
         let ends = [0, 1].map(|kind| {
             let probability = weights[kind] / (weights[0] + weights[1]);
-            Ends { bases: bases[kind], probability, log_probability: probability.ln() }
+            Ends { bases: bases[kind], probability, log_probability: ln(probability) }
         });
         let [shortest, longest] = sizes.map(|size| (size - protocol.size_offset) as i32);
         let lengths = 0..=longest + MAX_MARGIN;
@@ -106,13 +107,13 @@ impl Fragments {
     /// The first and last length from which an indel has a chance worth counting (e^-8 of that
     /// from the next length) of reaching the size range.
     pub fn within_reach(&self, r: f64) -> (i32, i32) {
-        let margin = ((-8.0 / (1.0 - r).ln()) as i32).clamp(24, MAX_MARGIN);
+        let margin = ((-8.0 / ln(1.0 - r)) as i32).clamp(24, MAX_MARGIN);
         ((self.shortest - margin).max(0), self.longest + margin)
     }
 }
 
 fn quarter(bases: u32) -> f64 {
-    0.25f64.powi(bases as i32)
+    powi(0.25f64, bases as i32)
 }
 
 fn cutters(site_bases: [u32; 2], frequencies: [f64; 2], length: i32) -> Cutters {
@@ -120,7 +121,7 @@ fn cutters(site_bases: [u32; 2], frequencies: [f64; 2], length: i32) -> Cutters 
     let mut gain = 0.0;
     for (bases, chance) in site_bases.into_iter().zip(frequencies) {
         let sites = (length + 1 - bases as i32).max(0);
-        clear *= (1.0 - chance).powi(sites);
+        clear *= powi(1.0 - chance, sites);
         gain += f64::from(bases) * f64::from(sites) * chance / (1.0 - chance);
     }
     let too_short = f64::from(site_bases[0].min(site_bases[1]));
@@ -134,8 +135,8 @@ fn cutters(site_bases: [u32; 2], frequencies: [f64; 2], length: i32) -> Cutters 
 /// Equations 16 and 21. When no length lies below the range, the other two parts share its mass.
 fn length_prior(model: &Model, rho: f64, [shortest, longest]: [i32; 2], length: i32) -> f64 {
     let prior = model.priors.fragment_length;
-    let geometric = |steps: i32| rho * (1.0 - rho).powi(steps);
-    let mass = |terms: i32| 1.0 - (1.0 - rho).powi(terms);
+    let geometric = |steps: i32| rho * powi(1.0 - rho, steps);
+    let mass = |terms: i32| 1.0 - powi(1.0 - rho, terms);
     let tail = 0.5 * (1.0 - prior.weight);
     let span = longest - shortest + 1;
     let density = if length == 0 {

@@ -1,6 +1,7 @@
 //! The number of loci on a primer pair, with the invisible ones summed out.
 
 use crate::model::{LociPrior, Model};
+use crate::portable::{exp, ln, powf};
 use crate::random::Random;
 
 impl Model {
@@ -23,7 +24,7 @@ impl LociPrior {
         let k = loci as f64;
         match self {
             Self::NegativeBinomial { variance } => {
-                libm::lgamma(k + mean * mean / (variance - mean)) + k * (1.0 - mean / variance).ln()
+                libm::lgamma(k + mean * mean / (variance - mean)) + k * ln(1.0 - mean / variance)
             }
             Self::Uniform { .. } => libm::lgamma(k + 1.0),
         }
@@ -32,7 +33,7 @@ impl LociPrior {
     /// The part of `log_factor` that depends on V.
     pub(crate) fn log_visibility(self, loci: usize, visible: f64) -> f64 {
         match self {
-            Self::NegativeBinomial { .. } => -(loci as f64) * visible.ln(),
+            Self::NegativeBinomial { .. } => -(loci as f64) * ln(visible),
             Self::Uniform { max } if loci > max => f64::NEG_INFINITY,
             Self::Uniform { max } => {
                 let mut term = 1.0;
@@ -42,14 +43,14 @@ impl LociPrior {
                     term *= growth(all, loci, visible);
                     sum += term;
                     if sum > 1e100 {
-                        log_scale += sum.ln();
+                        log_scale += ln(sum);
                         term /= sum;
                         sum = 1.0;
                     } else if term < 1e-14 * sum {
                         break;
                     }
                 }
-                log_scale + sum.ln()
+                log_scale + ln(sum)
             }
         }
     }
@@ -68,11 +69,12 @@ impl LociPrior {
             _ if weight == 0.0 => 1.0,
             Self::NegativeBinomial { variance } => {
                 let shape = loci as f64 + mean * mean / (variance - mean);
-                (1.0 + (1.0 - mean / variance) * weight / visible).powf(-shape)
+                powf(1.0 + (1.0 - mean / variance) * weight / visible, -shape)
             }
-            Self::Uniform { .. } => (self.log_visibility(loci, visible + weight)
-                - self.log_visibility(loci, visible))
-            .exp(),
+            Self::Uniform { .. } => {
+                exp(self.log_visibility(loci, visible + weight)
+                    - self.log_visibility(loci, visible))
+            }
         }
     }
 
@@ -88,11 +90,11 @@ impl LociPrior {
         let mut log_term = -self.log_visibility(loci, visible);
         let mut rest = random.uniform();
         for all in loci..max {
-            rest -= log_term.exp();
+            rest -= exp(log_term);
             if rest < 0.0 {
                 return all;
             }
-            log_term += growth(all + 1, loci, visible).ln();
+            log_term += ln(growth(all + 1, loci, visible));
         }
         max
     }

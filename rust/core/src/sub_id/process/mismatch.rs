@@ -1,11 +1,13 @@
 //! M, the number of mismatches in the end regions.
 
+use crate::portable::{exp_m1, powi};
+
 /// The most states that M can have.
 pub const MAX_STATES: usize = 32;
 
 /// The chance that a matching base is a mismatch after `time`.
 fn mismatch_probability(time: f64) -> f64 {
-    -0.75 * (-4.0 / 3.0 * time).exp_m1()
+    -0.75 * exp_m1(-4.0 / 3.0 * time)
 }
 
 /// Equation 1 for the first `W` states: `[i][j]` is the chance of going from i mismatches to j.
@@ -20,7 +22,7 @@ pub fn transitions<const W: usize>(end_bases: usize, time: f64) -> [[f64; W]; W]
     // are built by multiplication alone, so that the smallest keep their precision.
     let mut matching = [0.0; W];
     let bases = end_bases - last;
-    matching[0] = keep.powi(bases as i32);
+    matching[0] = powi(keep, bases as i32);
     for j in 1..W.min(bases + 1) {
         matching[j] = matching[j - 1] * (lose / keep * (bases + 1 - j) as f64 / j as f64);
     }
@@ -68,9 +70,9 @@ pub fn rates(end_bases: usize, mismatches: usize) -> (f64, f64) {
 /// stationary root: what is neglected by keeping fewer.
 pub fn neglected(end_bases: usize, states: usize, depth: f64) -> f64 {
     let lose = mismatch_probability(depth);
-    let none = (1.0 - lose).powi(end_bases as i32);
+    let none = powi(1.0 - lose, end_bases as i32);
     let weights = stationary_weights(end_bases).take(end_bases + 1).enumerate().skip(states);
-    weights.map(|(m, weight)| weight * none * (lose / 3.0 / (1.0 - lose)).powi(m as i32)).sum()
+    weights.map(|(m, weight)| weight * none * powi(lose / 3.0 / (1.0 - lose), m as i32)).sum()
 }
 
 #[cfg(test)]

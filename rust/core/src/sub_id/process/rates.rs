@@ -1,6 +1,7 @@
 //! The indel process of a fragment, with positions summed out (Table 2, equations 6 and 7).
 
 use crate::model::{Declaration, Insertion, Kind, Model, Parameter, Parameters};
+use crate::portable::powi;
 
 /// The parameters of the indels, if the model has indels.
 pub fn declare(model: &Model) -> Vec<Declaration> {
@@ -56,7 +57,7 @@ impl Rates {
 
     /// That rate in full.
     pub fn jump(&self, from: i32, to: i32) -> f64 {
-        self.starting(from, to) * (1.0 - self.r).powi((to - from).abs() - 1)
+        self.starting(from, to) * powi(1.0 - self.r, (to - from).abs() - 1)
     }
 
     /// What each base of the intermediate region adds to the rate of all indels.
@@ -90,7 +91,7 @@ impl Rates {
     /// The sum over lengths x of the rate from `length` to x times the rate back, halved. Times
     /// t² it is, but for short fragments, the weight of two indels that cancel within time t.
     pub fn round_trip(&self, length: i32) -> f64 {
-        f64::from(length + 1).powi(2) * self.insertion * self.deletion * self.r / (2.0 - self.r)
+        powi(f64::from(length + 1), 2) * self.insertion * self.deletion * self.r / (2.0 - self.r)
     }
 
     /// Equation 6.

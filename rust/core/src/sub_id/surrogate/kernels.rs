@@ -7,7 +7,8 @@
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::lanes::{Block, Tip};
-use crate::simd::{Lanes, decay, power_of_two, rescaling};
+use crate::portable::ln;
+use crate::simd::{Lanes, at_least, decay, power_of_two, rescaling};
 
 /// After the 2K states come the bands counted, the power of two taken out, and an outside's
 /// constant term.
@@ -41,8 +42,8 @@ fn cutter_matrix<S: Simd>(
     let joins = bands.simd_gt(0.0) & bands.simd_lt(block.bands.load(simd));
     let survival =
         decay(joins.select(block.joining.load(simd), block.loose.load(simd)) * time) * scale;
-    let mixed =
-        (f32x16::splat(simd, 1.0) - decay(block.turnover.load(simd) * time)).max(0.0) * survival;
+    let mixed = at_least(f32x16::splat(simd, 1.0) - decay(block.turnover.load(simd) * time), 0.0)
+        * survival;
     let loss = mixed * block.clear.load(simd);
     let gain = mixed - loss;
     [[survival - gain, gain], [loss, survival - loss]]
@@ -204,7 +205,7 @@ pub fn meet<S: Simd, const K: usize>(
         let (mut value, mut exponent) = meet_block::<S, K>(simd, outside, message);
         for start in (stride(K)..size).step_by(stride(K)) {
             let (other, own) = meet_block::<S, K>(simd, &outside[start..], &message[start..]);
-            let top = exponent.max(own);
+            let top = at_least(exponent, own);
             value = value.mul_add(power_of_two(exponent - top), other * power_of_two(own - top));
             exponent = top;
         }
@@ -219,7 +220,7 @@ pub fn meet<S: Simd, const K: usize>(
             }
         }
     }
-    f64::from(product.reduce_product()).ln()
+    ln(f64::from(product.reduce_product()))
         + f64::from(exponents.reduce_sum()) * std::f64::consts::LN_2
 }
 
@@ -238,5 +239,5 @@ fn meet_block<S: Simd, const K: usize>(
             outside[index].load(simd).mul_add(message[index].load(simd), sums[index % 2]);
     }
     let exponent = outside[2 * K + EXPONENT].load(simd) + message[2 * K + EXPONENT].load(simd);
-    ((sums[0] + sums[1]).max(1e-35), exponent)
+    (at_least(sums[0] + sums[1], 1e-35), exponent)
 }

@@ -3,6 +3,7 @@
 use super::kernels::{CONSTANT, stride};
 use crate::bits;
 use crate::model::{Coding, Parameter, Parameters, Root};
+use crate::portable::powf;
 use crate::simd::{LANES, Lanes};
 use crate::sub_id::locus::Locus;
 use crate::sub_id::problem::Problem;
@@ -215,7 +216,7 @@ impl Layout {
                 let visible = if problem.model.has_indels() {
                     lanes.zip(self.strata).map(|(value, (_, weight))| value * weight).sum()
                 } else {
-                    lanes.product::<f64>().powf(1.0 / LANES as f64)
+                    powf(lanes.product::<f64>(), 1.0 / LANES as f64)
                 };
                 last = (primer_pair.ascertainment, visible / self.classes as f64);
             }

@@ -14,6 +14,7 @@ use fearless_simd::{dispatch, f32x16, mask32x16, prelude::*};
 use self::process::{BranchChances, CLASSES, DORMANT, LocusLanes, SHOWN};
 pub use self::process::{Pace, Role};
 use crate::bits;
+use crate::portable::{exp2, ln};
 use crate::random::Random;
 use crate::simd::{LANES, Lanes, level, power_of_two, rescaling};
 use crate::tree::Tree;
@@ -279,8 +280,8 @@ impl TwoLocusProposal {
         let [first, second] = [0, LANES / 2].map(|start| {
             let lanes = start..start + CLASSES;
             let top = exponent[lanes.clone()].iter().copied().fold(f32::MIN, f32::max);
-            let sum: f32 = lanes.map(|lane| total[lane] * (exponent[lane] - top).exp2()).sum();
-            f64::from(sum.ln()) + f64::from(top) * std::f64::consts::LN_2
+            let sum: f32 = lanes.map(|lane| total[lane] * exp2(exponent[lane] - top)).sum();
+            f64::from(ln(sum)) + f64::from(top) * std::f64::consts::LN_2
         });
         first - second
     }

@@ -4,7 +4,8 @@ use fearless_simd::{f32x16, prelude::*};
 
 use crate::bits;
 use crate::model::MAX_CLASSES;
-use crate::simd::{Lanes, reciprocal};
+use crate::portable::powi;
+use crate::simd::{Lanes, at_least, at_most};
 use crate::sub_id::process::{Fragments, Rates, Switching};
 
 /// The states. A locus of one size has the first three.
@@ -62,7 +63,7 @@ impl Pace {
         });
         Self {
             mismatch: bases as f32,
-            killing: rates.killing(bases, (1.0 - rates.r).powi(length)).max(0.0) as f32,
+            killing: rates.killing(bases, powi(1.0 - rates.r, length)).max(0.0) as f32,
             indels: (f64::from(length) * rates.per_base()) as f32,
             turnover: cutters.map(|own| own.turnover as f32),
             clear: cutters.map(|own| own.clear.clamp(1e-3, 0.999) as f32),
@@ -183,8 +184,8 @@ impl<'a, S: Simd> LocusLanes<'a, S> {
 
     #[inline(always)]
     pub fn mixed(&self, branch: &BranchChances) -> f32x16<S> {
-        let grown = growth!((self.turnover * branch.time).min(100.0));
-        (grown * reciprocal(grown + 1.0)).max(LEAST)
+        let grown = growth!(at_most(self.turnover * branch.time, 100.0));
+        at_least(grown / (grown + 1.0), LEAST)
     }
 
     /// From the weights at the bottom of a branch to those at the top: `BranchChances::row` for all
@@ -225,7 +226,7 @@ impl<'a, S: Simd> LocusLanes<'a, S> {
     /// All classes show equally many bands.
     #[inline(always)]
     pub fn root(&self, state: usize) -> f32x16<S> {
-        let all = reciprocal(self.clear);
+        let all = self.clear.recip();
         match state {
             DORMANT => all,
             SHOWN | OTHER => f32x16::splat(all.token(), self.role.odds),
