@@ -11,8 +11,8 @@ use crate::tree::{NONE, Tree};
 pub struct Draw {
     /// The parent of each node but the root.
     pub parents: Vec<u32>,
-    /// The length of the edge above each node but the root. Under a relaxed clock it includes the
-    /// edge's rate. Under the coalescent model it is the duration over the population's size.
+    /// The length of the branch above each node but the root. Under a relaxed clock it includes the
+    /// branch's rate. Under the coalescent model it is the duration over the population's size.
     pub lengths: Vec<f32>,
     /// In the order of [`Run::columns`](crate::Run::columns).
     pub values: Vec<f64>,
@@ -29,7 +29,7 @@ pub(crate) struct PackedLocus {
     pub both_labelled: bool,
     /// Each marker, numbered in the whole table, with its taxa, or none if they are all that have it.
     pub cells: Vec<(usize, Vec<usize>)>,
-    /// The node below each indel's edge, the fraction of the way down, and the bases gained.
+    /// The node below each indel's branch, the fraction of the way down, and the bases gained.
     pub indels: Vec<(usize, f32, i32)>,
 }
 
@@ -37,9 +37,9 @@ pub(crate) struct PackedLocus {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Indel {
-    /// The node below its edge.
+    /// The node below its branch.
     pub node: usize,
-    /// The fraction of the way down the edge.
+    /// The fraction of the way down the branch.
     pub at: f32,
     /// Bases gained; negative for a deletion.
     pub size: i32,
@@ -56,7 +56,7 @@ pub struct VisibleLocus {
     pub both_labelled: bool,
     /// The taxon and the marker of each scored band.
     pub cells: Vec<(usize, usize)>,
-    /// Those on the edges that join the cells. All others are summed out.
+    /// Those on the branches that join the cells. All others are summed out.
     pub indels: Vec<Indel>,
 }
 
@@ -97,9 +97,9 @@ impl Draw {
     }
 
     pub(crate) fn tree(&self) -> Tree {
-        let edges = self.parents.iter().zip(&self.lengths);
-        let edges = edges.map(|(&parent, &length)| (parent as usize, length.into()));
-        let mut tree = Tree::from_edges(edges).expect("a draw holds a tree");
+        let branches = self.parents.iter().zip(&self.lengths);
+        let branches = branches.map(|(&parent, &length)| (parent as usize, length.into()));
+        let mut tree = Tree::from_branches(branches).expect("a draw holds a tree");
         let inner = tree.nodes.iter_mut().rev().zip(self.ages.iter().rev());
         inner.for_each(|(node, &age)| node.age = age.into());
         tree

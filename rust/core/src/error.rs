@@ -14,6 +14,6 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-pub(crate) fn require(holds: bool, message: &str) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error(message.to_owned())) }
+pub(crate) fn require(holds: bool, partial: &str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error(partial.to_owned())) }
 }

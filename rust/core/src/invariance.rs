@@ -16,22 +16,22 @@ const LIMIT: f64 = 4.2;
 pub type Statistics = Vec<(&'static str, f64)>;
 
 pub fn of_tree(tree: &Tree, markers: &[Marker]) -> Statistics {
-    let edges = || (0..tree.nodes.len()).filter(|&node| tree.length(node) > 0.0);
+    let branches = || (0..tree.nodes.len()).filter(|&node| tree.length(node) > 0.0);
     let (size, log) = (|node| bits::count(tree.clade(node)), |node| tree.length(node).ln());
     let top = tree.children(tree.root);
     let unevenness = |node| (log(node) - log(tree.parent(node))).abs();
     let mut all = vec![
         ("tree length", tree.total_length().ln()),
-        ("log edges", edges().map(log).sum()),
-        ("inner edges", edges().filter(|&node| !tree.is_tip(node)).map(log).sum()),
+        ("log edges", branches().map(log).sum()),
+        ("inner edges", branches().filter(|&node| !tree.is_tip(node)).map(log).sum()),
         (
             "unevenness",
-            edges().filter(|&node| tree.parent(node) != tree.root).map(unevenness).sum(),
+            branches().filter(|&node| tree.parent(node) != tree.root).map(unevenness).sum(),
         ),
         ("root edges", (tree.length(top[0]) + tree.length(top[1])).ln()),
         ("root balance", (size(top[0]) * size(top[1])) as f64),
-        ("clade sizes", edges().map(size).sum::<usize>() as f64),
-        ("cherries", edges().filter(|&node| size(node) == 2).count() as f64),
+        ("clade sizes", branches().map(size).sum::<usize>() as f64),
+        ("cherries", branches().filter(|&node| size(node) == 2).count() as f64),
         ("parsimony", Parsimony::new(markers).steps(tree)),
     ];
     if tree.is_dated() {
@@ -41,9 +41,9 @@ pub fn of_tree(tree: &Tree, markers: &[Marker]) -> Statistics {
             ("root age", tree.age(tree.root).ln()),
             ("ages", ages().sum()),
             ("log ages", ages().map(f64::ln).sum()),
-            ("log durations", edges().map(|node| tree.duration(node).ln()).sum()),
-            ("log rates", edges().map(|node| tree.log_rate(node)).sum()),
-            ("squared log rates", edges().map(|node| tree.log_rate(node).powi(2)).sum()),
+            ("log durations", branches().map(|node| tree.duration(node).ln()).sum()),
+            ("log rates", branches().map(|node| tree.log_rate(node)).sum()),
+            ("squared log rates", branches().map(|node| tree.log_rate(node).powi(2)).sum()),
             ("root's rates", top.into_iter().map(|node| tree.log_rate(node).powi(2)).sum()),
         ]);
     }

@@ -75,12 +75,16 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
             black_box(surrogate.evaluate(problem, tree, parameters, true, Threads::ONE));
         });
         surrogate.focus(tree, 0);
-        measure("Surrogate after one edge changed", best, &mut || {
+        measure("Surrogate after one branch changed", best, &mut || {
             black_box(surrogate.propose(problem, tree, [0].into_iter()));
-            surrogate.settle(false);
+            surrogate.resolve(false);
         });
         measure("Two-state likelihood from scratch, four classes", best, &mut || {
-            black_box(pruner.weigh(tree, Process::new(0.2, [3.0, 12.0, 25.0, 60.0]), Threads::ONE));
+            black_box(pruner.evaluate(
+                tree,
+                Process::new(0.2, [3.0, 12.0, 25.0, 60.0]),
+                Threads::ONE,
+            ));
         });
     }
     FORCED.set(None);

@@ -6,14 +6,14 @@ use crate::bits;
 use crate::error::{Error, require};
 use crate::model::Coding;
 
-/// One size on one plate. The two-state model reads only the bands.
+/// One size on one primer pair. The two-state model reads only the bands.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Marker {
-    /// Plates are numbered from 0.
+    /// Primer pairs are numbered from 0.
     pub plate: usize,
     pub size: u32,
     /// Whether each taxon has the band, if that is known. A taxon that is unknown at every
-    /// marker of a plate is unknown at every size there.
+    /// marker of a primer pair is unknown at every size there.
     pub bands: Vec<Option<bool>>,
 }
 

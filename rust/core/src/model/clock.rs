@@ -1,6 +1,6 @@
-//! The prior of a dated tree: birth–death ages, and lognormal rates on the edges.
+//! The prior of a dated tree: birth–death ages, and lognormal rates on the branches.
 //!
-//! Densities are of the ages and the logs of the edges' lengths. Given the root's age, the other
+//! Densities are of the ages and the logs of the branches' lengths. Given the root's age, the other
 //! ages are independent (Yang & Rannala 1997, Molecular Biology and Evolution 14:717).
 
 use serde::{Deserialize, Serialize};
@@ -14,10 +14,10 @@ use crate::tree::Tree;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Clock {
-    /// Edges are independent exponentials.
+    /// Branches are independent exponentials.
     #[default]
     None,
-    /// An edge's length is its duration.
+    /// A branch's length is its duration.
     Strict,
     /// It is its duration times a lognormal rate of its own, with mean 1.
     Relaxed,
@@ -32,18 +32,18 @@ pub struct Dating {
     pub(super) extinction: f64,
     pub(super) root_age: Prior,
     /// None under the strict clock.
-    pub rates: Option<EdgeRates>,
+    pub rates: Option<RateDistribution>,
 }
 
-/// The distribution of the log of an edge's rate.
+/// The distribution of the log of a branch's rate.
 #[derive(Clone, Copy)]
-pub struct EdgeRates {
+pub struct RateDistribution {
     pub spread: f64,
     /// The mean of the log, over its variance.
     skew: f64,
 }
 
-impl EdgeRates {
+impl RateDistribution {
     pub fn of_mean_one(spread: f64) -> Self {
         Self { spread, skew: -0.5 }
     }
@@ -77,9 +77,10 @@ impl Dating {
 
     pub fn log_density(&self, tree: &Tree) -> f64 {
         let ages: f64 = (self.taxa..tree.nodes.len()).map(|node| self.node(tree.age(node))).sum();
-        let edges = (0..tree.nodes.len()).filter(|&node| node != tree.root);
-        let rates =
-            |rates: EdgeRates| edges.map(|node| rates.log_density(tree.log_rate(node))).sum();
+        let branches = (0..tree.nodes.len()).filter(|&node| node != tree.root);
+        let rates = |rates: RateDistribution| {
+            branches.map(|node| rates.log_density(tree.log_rate(node))).sum()
+        };
         ages + self.root(tree.age(tree.root)) + self.rates.map_or(0.0, rates)
     }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::classes::class_rates;
 pub(crate) use self::classes::{MAX_CLASSES, multipliers};
 pub use self::clock::Clock;
-pub(crate) use self::clock::{Dating, EdgeRates};
+pub(crate) use self::clock::{Dating, RateDistribution};
 pub(crate) use self::joint::{Declaration, JointPrior};
 pub(crate) use self::parameters::{Parameter, Parameters};
 pub use self::prior::Prior;
@@ -76,11 +76,11 @@ pub enum Kind {
     SubId,
     /// No indels, and one locus for each marker.
     Substitution,
-    /// Each marker is gained and lost on its own. Sizes, plates, the root and the protocol play
+    /// Each marker is gained and lost on its own. Sizes, primer pairs, the root and the protocol play
     /// no part. [`Model::two_state`] has its usual priors.
     TwoState,
     /// Each marker's allele frequency drifts and mutates along a dated tree of the groups. Sizes,
-    /// plates, the root and the protocol play no part. [`Model::coalescent`] has its usual priors.
+    /// primer pairs, the root and the protocol play no part. [`Model::coalescent`] has its usual priors.
     Coalescent,
 }
 
@@ -91,7 +91,7 @@ pub enum Root {
     /// Mismatches and cutters are as common at the root as in a genome.
     #[default]
     Stationary,
-    /// Each locus is a perfect marker at the top of an exponential edge above the root.
+    /// Each locus is a perfect marker at the top of an exponential branch above the root.
     Ancestor,
 }
 
@@ -136,9 +136,9 @@ impl Default for Protocol {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Priors {
-    /// γ, the mean of the exponential edge lengths.
+    /// γ, the mean of the exponential branch lengths.
     pub edge_mean: Prior,
-    /// ν, the mean of the attached edge.
+    /// ν, the mean of the attached branch.
     pub ancestor_edge_mean: Prior,
     /// μ.
     pub deletion_rate: Prior,
@@ -153,13 +153,13 @@ pub struct Priors {
     pub band_frequency: Prior,
     /// ω, the mean rate of hiding plus that of returning, per substitution.
     pub switching_rate: Prior,
-    /// Under a clock, in the units of the edges. It cannot be fixed.
+    /// Under a clock, in the units of the branches. It cannot be fixed.
     pub root_age: Prior,
     /// The birth rate of lineages less their death rate.
     pub diversification_rate: Prior,
     /// The death rate over the birth rate. Fixed at 0, it gives the Yule process.
     pub extinction_ratio: Prior,
-    /// The standard deviation of the log of an edge's rate, under the relaxed clock.
+    /// The standard deviation of the log of a branch's rate, under the relaxed clock.
     pub rate_spread: Prior,
     /// θ, the rate of mutation in coalescent units.
     pub theta: Prior,
@@ -207,12 +207,12 @@ pub enum Insertion {
     Rate(Prior),
 }
 
-/// The prior of the number of loci on a plate.
+/// The prior of the number of loci on a primer pair.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum LociPrior {
-    /// The restricted model: on the visible loci, with the plate's marker count as its mean.
+    /// The restricted model: on the visible loci, with the primer pair's marker count as its mean.
     NegativeBinomial { variance: f64 },
     /// The general model: from 1 to `max` ancestral loci, visible or not.
     Uniform { max: usize },
@@ -238,7 +238,7 @@ pub enum LengthShape {
 }
 
 impl Model {
-    /// The two-state model, whose edges are in changes per marker.
+    /// The two-state model, whose branches are in changes per marker.
     pub fn two_state() -> Self {
         let priors = Priors {
             edge_mean: Prior::Gamma { shape: 1.0, rate: 10.0 },

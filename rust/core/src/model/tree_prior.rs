@@ -1,6 +1,6 @@
 //! The prior of the tree: independent exponential branches, or the ages and rates of a clock.
 
-use super::{Clock, Dating, Declaration, EdgeRates, Model, Parameter, Parameters, Prior};
+use super::{Clock, Dating, Declaration, Model, Parameter, Parameters, Prior, RateDistribution};
 use crate::error::{Error, require};
 use crate::portable::ln;
 use crate::tree::{Constraints, Tree};
@@ -88,10 +88,10 @@ impl TreePrior {
             rates: match rates {
                 BranchRates::Strict => None,
                 BranchRates::Relaxed => {
-                    Some(EdgeRates::of_mean_one(parameters[Parameter::RateSpread]))
+                    Some(RateDistribution::of_mean_one(parameters[Parameter::RateSpread]))
                 }
                 BranchRates::PopulationSizes => {
-                    Some(EdgeRates::of_median_one(parameters[Parameter::SizeSpread]))
+                    Some(RateDistribution::of_median_one(parameters[Parameter::SizeSpread]))
                 }
             },
         })

@@ -15,7 +15,7 @@ pub struct Shift {
 }
 
 impl Shift {
-    /// The step that scales every edge, and γ with them, by `exp(size)`.
+    /// The step that scales every branch, and γ with them, by `exp(size)`.
     pub fn scaling(size: f64) -> Point {
         let mut step = Self::along(Parameter::EdgeMean, size);
         step[TREE_LENGTH] = size;

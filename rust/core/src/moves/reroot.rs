@@ -1,4 +1,4 @@
-//! The place of the root, to which the guide is blind.
+//! The place of the root, to which the proposal likelihood is blind.
 
 use super::{Move, Target, TreeMoves};
 use crate::portable::ln;
@@ -7,7 +7,7 @@ use crate::portable::ln;
 const CONTINUES: f64 = 0.7;
 
 impl<T: Target> TreeMoves<'_, T> {
-    /// Walks the root down the tree, or slides it along its own edge.
+    /// Walks the root down the tree, or slides it along its own branch.
     pub(super) fn reroot(&mut self) {
         let (tree, random) = (&*self.tree, &mut self.mover.random);
         let first = tree.children(tree.root)[random.below(2)];
@@ -21,7 +21,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let hastings =
             if target == first { 0.0 } else { ln(jacobian * stopping(other) / stopping(target)) };
         let fraction = random.inside();
-        self.guide.region.select_reroot(tree, tree.root, target);
+        self.proposal.region.select_reroot(tree, tree.root, target);
         let accepted =
             self.rearrange(0.0, hastings, |region, tree| region.reroot(tree, target, fraction));
         self.mover.tally.count(Move::Reroot, accepted);

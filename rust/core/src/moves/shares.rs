@@ -4,8 +4,8 @@ use super::Move;
 use crate::model::{BranchRates, TreeForm, TreePrior};
 use crate::random::Random;
 
-/// Regrafts alone change the topology of a dated tree.
-const DATED_REGRAFTS: f64 = 6.0;
+/// SPRs alone change the topology of a dated tree.
+const DATED_SPRS: f64 = 6.0;
 
 /// Moves, each with a weight.
 #[derive(Clone, Debug)]
@@ -19,24 +19,20 @@ impl Shares {
         Self { total: weights.iter().map(|(_, weight)| weight).sum(), weights }
     }
 
-    /// `regrafts` is the model's own share of them without a clock.
-    pub fn of(prior: &TreePrior, regrafts: f64) -> Self {
+    /// `sprs` is the model's own share of them without a clock.
+    pub fn of(prior: &TreePrior, sprs: f64) -> Self {
         // Moves of the whole tree keep to one small share of the time, whatever its size.
         let whole = (2.0 / prior.tips as f64).min(1.0);
-        let free = [
-            (Move::EdgeLength, 1.0),
-            (Move::Interchange, 1.0),
-            (Move::Regraft, regrafts),
-            (Move::FarRegraft, whole),
-        ];
+        let free =
+            [(Move::BranchLength, 1.0), (Move::Nni, 1.0), (Move::Spr, sprs), (Move::FarSpr, whole)];
         let dated = [
-            (Move::Regraft, DATED_REGRAFTS),
-            (Move::FarRegraft, whole),
+            (Move::Spr, DATED_SPRS),
+            (Move::FarSpr, whole),
             (Move::NodeAge, 1.2),
             (Move::CladeAge, 1.5 * whole),
         ];
         let relaxed =
-            [(Move::EdgeRate, 1.2), (Move::RateSpread, 1.5 * whole), (Move::Redate, 1.3 * whole)];
+            [(Move::BranchRate, 1.2), (Move::RateSpread, 1.5 * whole), (Move::Redate, 1.3 * whole)];
         Self::new(match prior.form {
             TreeForm::Unrooted => free.into(),
             TreeForm::Rooted => [&free[..], &[(Move::Reroot, 0.1)]].concat(),

@@ -20,7 +20,7 @@ pub struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         let mut steps = [0.4; _];
-        steps[Move::EdgeLength as usize] = 0.03;
+        steps[Move::BranchLength as usize] = 0.03;
         steps[Move::NodeAge as usize] = 0.03;
         Self { steps, points: Trail::default() }
     }
@@ -52,7 +52,7 @@ impl Tuning {
 
     /// Nudges a step size towards an acceptance rate of 0.3.
     pub fn adapt_step(&mut self, kind: Move, accepted: bool) {
-        let gain = if matches!(kind, Move::EdgeLength | Move::NodeAge) { 0.002 } else { 0.03 };
+        let gain = if matches!(kind, Move::BranchLength | Move::NodeAge) { 0.002 } else { 0.03 };
         let step = &mut self.steps[kind as usize];
         *step = (*step * (1.0 + gain * (f64::from(accepted) - 0.3))).clamp(1e-6, 4.0);
     }
@@ -96,7 +96,7 @@ mod tests {
         let notes = postcard::from_bytes(&postcard::to_stdvec(&notes).unwrap()).unwrap();
         let (read, default) = (Tuning::restore(&notes), Tuning::default());
         assert_eq!(read.step(Move::Ridge), 0.125);
-        for kind in [Move::EdgeLength, Move::TreeScale] {
+        for kind in [Move::BranchLength, Move::TreeScale] {
             assert_eq!(read.step(kind), default.step(kind));
         }
     }

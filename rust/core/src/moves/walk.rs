@@ -1,12 +1,12 @@
-//! The moves of the tree, made at a focus that walks at random over the edges.
+//! The moves of the tree, made at a focus that walks at random over the branches.
 //!
 //! One move thus finds the caches as the last left them. The focus is an auxiliary variable with a
-//! uniform distribution. Each move is first made on the guide's likelihood, and a model's
-//! [`Target`] then accepts or rejects it by how far the guide was wrong. Any order of the moves is
+//! uniform distribution. Each move is first made on the proposal likelihood's likelihood, and a model's
+//! [`Target`] then accepts or rejects it by how far the proposal likelihood was wrong. Any order of the moves is
 //! as likely as its reverse, so a whole walk is reversible.
 
 use super::clock::{Draft, Reshaping};
-use super::regraft::Search;
+use super::spr::Search;
 use super::{Move, Shares};
 use crate::chain::{Mover, Plan};
 use crate::marker::Marker;
@@ -15,35 +15,42 @@ use crate::pruning::Pruner;
 use crate::random::Random;
 use crate::tree::{NONE, Parsimony, Region, Tree};
 
-/// The most regrafts of one edge in a visit.
+/// The most SPRs of one branch in a visit.
 const MOST_TRIES: f64 = 10.0;
 
 /// What the moves of the tree ask of a model. A gain is a change in the log density of the data
-/// and of any latent state, and `guided` is the guide's. After each proposal comes `settle`.
+/// and of any latent state, and `expected_gain` is the proposal likelihood's. After each proposal comes `resolve`.
 pub trait Target {
-    /// The power of the guide's likelihood in proposals. One that may be wrong is trusted less.
-    const TRUST: f64;
+    /// The power of the proposal likelihood's likelihood in proposals. One that may be wrong is trusted less.
+    const POWER: f64;
 
-    /// The steps in an edge's length on the guide that make one proposal.
-    const EDGE_STEPS: usize;
+    /// The steps in a branch's length on the proposal likelihood that make one proposal.
+    const LENGTH_STEPS: usize;
 
-    /// The gain if the edges above some nodes had other lengths. They are connected, and children
+    /// The gain if the branches above some nodes had other lengths. They are connected, and children
     /// come before parents. It leaves both arguments as they were.
-    fn resize(&mut self, tree: &mut Tree, edges: &mut [(usize, f64)], guided: f64) -> f64;
+    fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], expected_gain: f64)
+    -> f64;
 
     /// Comes before a region is rearranged.
     fn leave(&mut self, tree: &Tree, region: &Region, random: &mut Random);
 
     /// The gain since `leave`, with the Hastings ratio of whatever it redraws.
-    fn enter(&mut self, tree: &Tree, region: &Region, random: &mut Random, guided: f64) -> f64;
+    fn enter(
+        &mut self,
+        tree: &Tree,
+        region: &Region,
+        random: &mut Random,
+        expected_gain: f64,
+    ) -> f64;
 
     /// Keeps or forgets the proposal, which rearranged `region` if there is one.
-    fn settle(&mut self, region: Option<&Region>, accepted: bool);
+    fn resolve(&mut self, region: Option<&Region>, accepted: bool);
 }
 
-/// The guide's likelihood, and the working space of the moves.
+/// The proposal likelihood's likelihood, and the working space of the moves.
 #[derive(Default)]
-pub struct Guide {
+pub struct ProposalLikelihood {
     pub pruner: Pruner,
     pub(super) region: Region,
     pub(super) search: Search,
@@ -53,7 +60,7 @@ pub struct Guide {
     parsimony: Option<Parsimony>,
 }
 
-/// The guide must have weighed the tree.
+/// The proposal likelihood must have evaluated the tree.
 pub struct TreeMoves<'a, T> {
     pub tree: &'a mut Tree,
     pub prior: &'a JointPrior,
@@ -61,7 +68,7 @@ pub struct TreeMoves<'a, T> {
     pub markers: &'a [Marker],
     pub plan: Plan<'a>,
     pub mover: &'a mut Mover,
-    pub guide: &'a mut Guide,
+    pub proposal: &'a mut ProposalLikelihood,
     pub target: T,
 }
 
@@ -84,44 +91,45 @@ impl<T: Target> TreeMoves<'_, T> {
     fn visit(&mut self, kind: Move, focus: usize) {
         match kind {
             Move::Reroot => self.reroot(),
-            // An edge of no length is there only to give the tree a root.
+            // A branch of no length is there only to give the tree a root.
             _ if self.tree.length(focus) == 0.0 => {}
-            Move::EdgeLength => self.resize_edge(focus),
-            Move::Interchange => self.interchange(focus),
+            Move::BranchLength => self.resize_branch(focus),
+            Move::Nni => self.nni(focus),
             _ => {
-                // Long edges are the hardest to place. A regraft does not change this count.
+                // Long branches are the hardest to place. An SPR does not change this count.
                 let length = self.tree.length(focus) / self.parameters[Parameter::EdgeMean];
                 let tries = (length - 1.0).clamp(1.0, MOST_TRIES);
-                (0..tries as usize).for_each(|_| self.regraft(kind, focus));
+                (0..tries as usize).for_each(|_| self.spr(kind, focus));
             }
         }
     }
 
-    /// The power of the guide's likelihood. A parsimony step is worth about 3 of its log units.
-    pub(super) fn trust(&self) -> f64 {
-        T::TRUST * (1.0 - self.plan.heat / 3.0).max(0.0)
+    /// The power of the proposal likelihood's likelihood. A parsimony step is worth about 3 of its log units.
+    pub(super) fn power(&self) -> f64 {
+        T::POWER * (1.0 - self.plan.heat / 3.0).max(0.0)
     }
 
     /// Rearranges the selected region, and keeps the change or takes it back. `log_ratio` is all
     /// of the Metropolis–Hastings ratio but the target's gain and the heat's.
     pub(super) fn rearrange(
         &mut self,
-        guided: f64,
+        expected_gain: f64,
         log_ratio: f64,
         change: impl FnOnce(&mut Region, &mut Tree),
     ) -> bool {
         let before = self.heat();
-        self.target.leave(self.tree, &self.guide.region, &mut self.mover.random);
-        change(&mut self.guide.region, self.tree);
+        self.target.leave(self.tree, &self.proposal.region, &mut self.mover.random);
+        change(&mut self.proposal.region, self.tree);
         let heat = self.heat() - before;
-        let (Guide { region, pruner, .. }, random) = (&mut *self.guide, &mut self.mover.random);
+        let (ProposalLikelihood { region, pruner, .. }, random) =
+            (&mut *self.proposal, &mut self.mover.random);
         let accepted = self.prior.tree.constraints.allow(self.tree) && {
-            let gain = self.target.enter(self.tree, region, random, guided);
+            let gain = self.target.enter(self.tree, region, random, expected_gain);
             random.accept(gain + log_ratio + heat)
         };
-        self.target.settle(Some(region), accepted);
+        self.target.resolve(Some(region), accepted);
         if accepted {
-            pruner.spoil_region(self.tree, region);
+            pruner.invalidate_region(self.tree, region);
         } else {
             region.undo(self.tree);
         }
@@ -132,7 +140,7 @@ impl<T: Target> TreeMoves<'_, T> {
         if self.plan.heat == 0.0 {
             return 0.0;
         }
-        let parsimony = self.guide.parsimony.get_or_insert_with(|| Parsimony::new(self.markers));
+        let parsimony = self.proposal.parsimony.get_or_insert_with(|| Parsimony::new(self.markers));
         self.plan.heat * parsimony.steps(self.tree)
     }
 }

@@ -2,29 +2,29 @@
 //!
 //! It is the whole of the two-state model, and under other models it guides the moves of the tree.
 //!
-//! A message is one number a lane: the odds of presence at a node, given one [`Side`] of an edge.
-//! Its arithmetic has no subtraction, so single precision serves however short the edges are.
-//! Messages are cached for both sides of every edge and spoiled lazily. What the odds leave out is
+//! A partial likelihood is one number a lane: the odds of presence at a node, given one [`Side`] of a branch.
+//! Its arithmetic has no subtraction, so single precision serves however short the branches are.
+//! Partial likelihoods are cached for both sides of every branch and invalidated lazily. What the odds leave out is
 //! in each pattern's weights on the classes of rate, which a change multiplies by a ratio.
 //!
-//! Work is listed as [`Step`]s, which every shard of the patterns then runs. The shards do not
+//! Work is listed as [`Step`]s, which every pattern block of the patterns then runs. The pattern blocks do not
 //! depend on the threads, and so neither do the results.
 
+mod pattern_block;
 mod patterns;
 mod process;
-mod shard;
 
+use self::pattern_block::PatternBlock;
+pub use self::pattern_block::{Factor, Leg, Step};
 pub use self::patterns::Patterns;
 pub use self::process::Process;
-use self::shard::Shard;
-pub use self::shard::{Factor, Leg, Step};
 use crate::marker::Marker;
 use crate::simd::LANES;
 use crate::threads::Threads;
 use crate::tree::{Region, Side, Tree};
 
-/// About the most vectors in one shard's message.
-const SHARD_VECTORS: usize = 96;
+/// About the most vectors in one pattern block's partial likelihood.
+const PATTERN_BLOCK_VECTORS: usize = 96;
 
 /// The vectors that a list of steps must write before threads pay.
 const PARALLEL_VECTORS: usize = 3000;
@@ -38,7 +38,7 @@ pub struct Table {
     /// Patterns that have a process of their own, with one class.
     pub extras: Patterns,
     /// The unknown cells of each marker that is in the table only because it has a band.
-    pub masks: Patterns,
+    pub ascertainments: Patterns,
     /// Whether those markers must also lack a band somewhere.
     variable: bool,
 }
@@ -48,7 +48,7 @@ impl Table {
         (self.taxa, self.classes, self.variable) = (taxa, classes, variable);
         self.patterns.clear(taxa);
         self.extras.clear(taxa);
-        self.masks.clear(taxa);
+        self.ascertainments.clear(taxa);
     }
 }
 
@@ -58,10 +58,10 @@ pub struct Pruner {
     /// Of the patterns, and of the extras.
     processes: [Process; 2],
     /// The first has the extras, and may be empty.
-    shards: Vec<Shard>,
-    /// The vectors in a whole message.
+    pattern_blocks: Vec<PatternBlock>,
+    /// The vectors in a whole partial likelihood.
     vectors: usize,
-    /// By slot. A fresh message's sources are fresh too.
+    /// By slot. A fresh partial likelihood's sources are fresh too.
     fresh: Vec<bool>,
     steps: Vec<Step>,
     stack: Vec<Side>,
@@ -76,7 +76,7 @@ impl Pruner {
         for marker in markers {
             let [bands, unknown] = [Some(true), None].map(|state| marker.taxa_with(state));
             self.table.patterns.add(|word| bands[word], |word| unknown[word]);
-            self.table.masks.add(|_| 0, |word| unknown[word]);
+            self.table.ascertainments.add(|_| 0, |word| unknown[word]);
         }
         self.load();
     }
@@ -86,42 +86,48 @@ impl Pruner {
         let table = &mut self.table;
         table.patterns.merge_equal();
         table.extras.merge_equal();
-        table.masks.merge_equal();
-        let blocks = [&table.patterns, &table.masks].map(|list| list.len().div_ceil(LANES));
+        table.ascertainments.merge_equal();
+        let blocks =
+            [&table.patterns, &table.ascertainments].map(|list| list.len().div_ceil(LANES));
         self.vectors = (blocks[0] + blocks[1] * (1 + usize::from(table.variable))) * table.classes;
-        let count = self.vectors.div_ceil(SHARD_VECTORS).min(blocks[0].max(blocks[1]));
+        let count = self.vectors.div_ceil(PATTERN_BLOCK_VECTORS).min(blocks[0].max(blocks[1]));
         self.fresh.resize(2 * (2 * table.taxa - 1) + 1, false);
-        self.shards.resize_with(1 + count, Shard::default);
+        self.pattern_blocks.resize_with(1 + count, PatternBlock::default);
         let phantom = self.fresh.len() - 1;
-        self.shards[0].load(table, (&table.extras, 1), [0..table.extras.len(), 0..0], phantom);
-        for (index, shard) in self.shards[1..].iter_mut().enumerate() {
+        self.pattern_blocks[0].load(
+            table,
+            (&table.extras, 1),
+            [0..table.extras.len(), 0..0],
+            phantom,
+        );
+        for (index, pattern_block) in self.pattern_blocks[1..].iter_mut().enumerate() {
             let share = |list: &Patterns| {
                 let bound =
                     |index| list.len().min(list.len().div_ceil(LANES) * index / count * LANES);
                 bound(index)..bound(index + 1)
             };
-            shard.load(
+            pattern_block.load(
                 table,
                 (&table.patterns, table.classes),
-                [share(&table.patterns), share(&table.masks)],
+                [share(&table.patterns), share(&table.ascertainments)],
                 phantom,
             );
         }
     }
 
-    /// Takes effect at the next `weigh`.
+    /// Takes effect at the next `evaluate`.
     pub fn set_process_of_extras(&mut self, process: Process) {
         self.processes[1] = process;
     }
 
     /// The log likelihood from scratch. Local changes start from the last of these.
-    pub fn weigh(&mut self, tree: &Tree, process: Process, threads: Threads) -> f64 {
+    pub fn evaluate(&mut self, tree: &Tree, process: Process, threads: Threads) -> f64 {
         self.processes[0] = process;
-        self.weigh_again(tree, threads)
+        self.evaluate_again(tree, threads)
     }
 
     /// The same under the last process.
-    pub fn weigh_again(&mut self, tree: &Tree, threads: Threads) -> f64 {
+    pub fn evaluate_again(&mut self, tree: &Tree, threads: Threads) -> f64 {
         self.fresh.fill(false);
         self.steps.clear();
         self.steps.push(Step::Start);
@@ -138,19 +144,19 @@ impl Pruner {
         self.run(threads)[0]
     }
 
-    /// The slot of a side's message, which is up to date for the steps added after this.
+    /// The slot of a side's partial likelihood, which is up to date for the steps added after this.
     #[inline]
-    pub fn message(&mut self, tree: &Tree, side: Side) -> usize {
+    pub fn partial(&mut self, tree: &Tree, side: Side) -> usize {
         if !self.is_ready(tree, side) {
             self.refresh(tree, side);
         }
         self.slot(tree, side)
     }
 
-    /// A side's message, with the length of its own edge.
+    /// A side's partial likelihood, with the length of its own branch.
     #[inline]
     pub fn leg(&mut self, tree: &Tree, side: Side) -> Leg {
-        Leg { slot: self.message(tree, side), time: tree.length(side.node) as f32 }
+        Leg { slot: self.partial(tree, side), time: tree.length(side.node) as f32 }
     }
 
     /// A slot that no side uses.
@@ -166,26 +172,36 @@ impl Pruner {
     /// meaning, from one `Lift` to the next.
     pub fn run(&mut self, threads: Threads) -> &[f64] {
         let (processes, steps) = (&self.processes, &self.steps);
-        let work = |index, shard: &mut Shard| shard.run(&processes[usize::from(index == 0)], steps);
-        if threads.pooled && self.shards.len() > 2 && self.vectors * steps.len() >= PARALLEL_VECTORS
+        let work = |index, pattern_block: &mut PatternBlock| {
+            pattern_block.run(&processes[usize::from(index == 0)], steps)
+        };
+        if threads.pooled
+            && self.pattern_blocks.len() > 2
+            && self.vectors * steps.len() >= PARALLEL_VECTORS
         {
-            threads.for_each(&mut self.shards, work);
+            threads.for_each(&mut self.pattern_blocks, work);
         } else {
-            self.shards.iter_mut().enumerate().for_each(|(index, shard)| work(index, shard));
+            self.pattern_blocks
+                .iter_mut()
+                .enumerate()
+                .for_each(|(index, pattern_block)| work(index, pattern_block));
         }
         let scoring =
             |step: &&Step| matches!(step, Step::Finish(_) | Step::Lift(..) | Step::Score(_));
         self.scores.clear();
         self.scores.resize(steps.iter().filter(scoring).count(), 0.0);
-        for shard in &self.shards {
-            self.scores.iter_mut().zip(&shard.scores).for_each(|(sum, score)| *sum += score);
+        for pattern_block in &self.pattern_blocks {
+            self.scores
+                .iter_mut()
+                .zip(&pattern_block.scores)
+                .for_each(|(sum, score)| *sum += score);
         }
         self.steps.clear();
         &self.scores
     }
 
-    /// Forgets the messages that have crossed the edge above a node.
-    pub fn spoil_edge(&mut self, tree: &Tree, node: usize) {
+    /// Forgets the partial likelihoods that have crossed the branch above a node.
+    pub fn invalidate_branch(&mut self, tree: &Tree, node: usize) {
         self.stack.extend([Side::below(node), Side::above(node)]);
         while let Some(side) = self.stack.pop() {
             for source in tree.sources(side.other()).into_iter().flatten() {
@@ -196,11 +212,11 @@ impl Pruner {
         }
     }
 
-    /// Forgets the messages that a rearrangement has changed.
-    pub fn spoil_region(&mut self, tree: &Tree, region: &Region) {
+    /// Forgets the partial likelihoods that a rearrangement has changed.
+    pub fn invalidate_region(&mut self, tree: &Tree, region: &Region) {
         region.inner().for_each(|node| self.fresh[Side::below(node).index()] = false);
-        region.edges().for_each(|node| self.fresh[Side::above(node).index()] = false);
-        region.edges().for_each(|node| self.spoil_edge(tree, node));
+        region.branches().for_each(|node| self.fresh[Side::above(node).index()] = false);
+        region.branches().for_each(|node| self.invalidate_branch(tree, node));
     }
 
     #[inline]

@@ -22,7 +22,7 @@ pub struct Process {
     pub(super) shares: Lanes,
 }
 
-/// The chances of gaining and of losing a band along an edge, by class.
+/// The chances of gaining and of losing a band along a branch, by class.
 pub struct Changes {
     gain: Lanes,
     loss: Lanes,

@@ -4,7 +4,7 @@ use super::*;
 use crate::chain::{Mover, Plan};
 use crate::invariance::set_clock;
 use crate::model::{Clock, Model, Parameter, Parameters};
-use crate::moves::{Guide, Moves, Shares, Target, TreeMoves};
+use crate::moves::{Moves, ProposalLikelihood, Shares, Target, TreeMoves};
 use crate::random::Random;
 use crate::simd::FORCED;
 
@@ -74,7 +74,7 @@ fn the_likelihood_is_felsensteins_on_every_instruction_set() {
         let expected = plain(&tree, &table, variable);
         for level in [Level::baseline(), Level::new()] {
             FORCED.set(Some(level));
-            let found = pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
+            let found = pruner.evaluate(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
             assert!(
                 (found - expected).abs() < 0.01,
                 "{taxa} taxa, {level:?}: {found} is not {expected}"
@@ -90,22 +90,22 @@ struct Ledger {
 }
 
 impl Target for Ledger {
-    const TRUST: f64 = 1.0;
-    const EDGE_STEPS: usize = 2;
+    const POWER: f64 = 1.0;
+    const LENGTH_STEPS: usize = 2;
 
-    fn resize(&mut self, _: &mut Tree, _: &mut [(usize, f64)], guided: f64) -> f64 {
-        self.proposed = guided;
-        guided - 0.5
+    fn resize(&mut self, _: &mut Tree, _: &mut [(usize, f64)], expected_gain: f64) -> f64 {
+        self.proposed = expected_gain;
+        expected_gain - 0.5
     }
 
     fn leave(&mut self, _: &Tree, _: &Region, _: &mut Random) {}
 
-    fn enter(&mut self, _: &Tree, _: &Region, _: &mut Random, guided: f64) -> f64 {
-        self.proposed = guided;
-        guided - 0.5
+    fn enter(&mut self, _: &Tree, _: &Region, _: &mut Random, expected_gain: f64) -> f64 {
+        self.proposed = expected_gain;
+        expected_gain - 0.5
     }
 
-    fn settle(&mut self, _: Option<&Region>, accepted: bool) {
+    fn resolve(&mut self, _: Option<&Region>, accepted: bool) {
         self.total += if accepted { self.proposed } else { 0.0 };
     }
 }
@@ -119,7 +119,7 @@ fn local_gains_add_up_to_the_change_in_the_whole_likelihood() {
     }
 }
 
-/// Across short edges, a slow class's odds of such a band are as high as odds get.
+/// Across short branches, a slow class's odds of such a band are as high as odds get.
 #[test]
 fn they_do_so_for_a_band_in_every_taxon() {
     let mut table = vec![vec![Some(true); 8]; 20];
@@ -129,9 +129,9 @@ fn they_do_so_for_a_band_in_every_taxon() {
     }
 }
 
-/// Returns the number of shards.
+/// Returns the number of pattern blocks.
 fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean: f64) -> usize {
-    let (mut guide, mut mover) = (Guide::default(), Mover::new(Random::new(2, 1)));
+    let (mut proposal, mut mover) = (ProposalLikelihood::default(), Mover::new(Random::new(2, 1)));
     let (mut model, taxa, random) = (Model::default(), table[0].len(), &mut Random::new(4, 0));
     set_clock(&mut model, clock, 4.0 * edge_mean);
     let prior = &crate::sub_id::process::joint_prior(&model, taxa).unwrap();
@@ -141,19 +141,22 @@ fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean:
         Some(dating) => dating.tree(4.0 * edge_mean, random),
         None => Tree::random(taxa, edge_mean, random),
     };
-    load(&mut guide.pruner, table, variable);
+    load(&mut proposal.pruner, table, variable);
     let plan = Plan { moves: Moves::ALL, ..Plan::only(&[]) };
     let kinds: Vec<_> = Shares::of(&prior.tree, 1.0).moves().map(|kind| (kind, 1.0)).collect();
     let shares = Shares::new(kinds.clone());
     for _ in 0..5 {
-        let before = guide.pruner.weigh(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
+        let before =
+            proposal.pruner.evaluate(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
         let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);
-        let (tree, parameters, mover, guide) = (&mut tree, &mut parameters, &mut mover, &mut guide);
-        let mut moves = TreeMoves { tree, prior, parameters, markers, plan, mover, guide, target };
+        let (tree, parameters, mover, proposal) =
+            (&mut tree, &mut parameters, &mut mover, &mut proposal);
+        let mut moves =
+            TreeMoves { tree, prior, parameters, markers, plan, mover, proposal, target };
         moves.walk(600, &shares);
         let (found, expected) = (before + moves.target.total, plain(moves.tree, table, variable));
         assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
     }
     assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count() == kinds.len());
-    guide.pruner.shards.len()
+    proposal.pruner.pattern_blocks.len()
 }

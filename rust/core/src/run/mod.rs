@@ -54,7 +54,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Starts from a random tree. Unless the model is two-state, markers must ascend by plate and
+    /// Starts from a random tree. Unless the model is two-state, markers must ascend by primer pair and
     /// then by size.
     pub fn new(model: Model, markers: Vec<Marker>, options: Options) -> Result<Self, Error> {
         require(options.chains >= 1, "a run needs at least one chain")?;

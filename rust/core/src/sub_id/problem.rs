@@ -13,7 +13,7 @@ use crate::{bits, chain};
 
 /// The SPR moves for each move of a branch's length and each NNI. Most end on the proposal
 /// likelihood, and cost little.
-const REGRAFTS: f64 = 6.0;
+const SPRS: f64 = 6.0;
 
 /// The cells of a primer pair that are unknown. A locus is ascertained only if it shows a band in
 /// some other cell, so V depends on these. Primer pairs with the same unknown cells share their
@@ -104,7 +104,7 @@ impl Problem {
         let fragments = Fragments::new(&model, range)?;
         let prior = process::joint_prior(&model, taxa)?;
         let mut problem = Self {
-            shares: Shares::of(&prior.tree, REGRAFTS),
+            shares: Shares::of(&prior.tree, SPRS),
             model,
             prior,
             markers: Vec::new(),

@@ -1,4 +1,4 @@
-//! Trees whose nodes have ages. An edge's length is its duration times its rate.
+//! Trees whose nodes have ages. A branch's length is its duration times its rate.
 
 use super::{Node, Tree};
 use crate::portable::ln;
@@ -29,7 +29,7 @@ impl Tree {
         self.age(self.root) > 0.0
     }
 
-    /// The age at the top of a node's edge. The root's edge has no end.
+    /// The age at the top of a node's branch. The root's branch has no end.
     #[inline]
     pub fn age_above(&self, node: usize) -> f64 {
         if node == self.root { f64::INFINITY } else { self.age(self.parent(node)) }

@@ -21,7 +21,7 @@ pub const NONE: usize = usize::MAX;
 pub struct Node {
     pub parent: usize,
     pub children: [usize; 2],
-    /// The length of the edge above it; zero at the root.
+    /// The length of the branch above it; zero at the root.
     pub length: f64,
     /// Zero at the tips, and everywhere without a clock.
     pub age: f64,
@@ -40,7 +40,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// A draw from the prior: uniform over rooted topologies, with exponential edges.
+    /// A draw from the prior: uniform over rooted topologies, with exponential branches.
     pub fn random(taxa: usize, edge_mean: f64, random: &mut Random) -> Self {
         let nodes = vec![Node::BARE; 2 * taxa - 1];
         let mut tree = Self { nodes, ..Self::default() };
@@ -84,10 +84,10 @@ impl Tree {
 
     /// From the parent and the length of each node but the last, if they make a tree in which the
     /// tips come first and a parent's number exceeds its children's.
-    pub fn from_edges(edges: impl ExactSizeIterator<Item = (usize, f64)>) -> Option<Self> {
-        let taxa = edges.len() / 2 + 1;
-        let mut nodes = vec![Node::BARE; edges.len() + 1];
-        for (node, (parent, length)) in edges.enumerate() {
+    pub fn from_branches(branches: impl ExactSizeIterator<Item = (usize, f64)>) -> Option<Self> {
+        let taxa = branches.len() / 2 + 1;
+        let mut nodes = vec![Node::BARE; branches.len() + 1];
+        for (node, (parent, length)) in branches.enumerate() {
             let above = nodes.get_mut(parent).filter(|_| parent > node && parent >= taxa)?;
             *above.children.iter_mut().find(|child| **child == NONE)? = node;
             (nodes[node].parent, nodes[node].length) = (parent, length);
@@ -173,9 +173,9 @@ impl Tree {
         self.lineage(tip).find(|&node| bits::is_subset(taxa, self.clade(node))).unwrap_or(self.root)
     }
 
-    /// Exchanges the lengths of some edges with those listed. A second call takes that back.
-    pub fn swap_lengths(&mut self, edges: &mut [(usize, f64)]) {
-        for (node, length) in edges {
+    /// Exchanges the lengths of some branches with those listed. A second call takes that back.
+    pub fn swap_lengths(&mut self, branches: &mut [(usize, f64)]) {
+        for (node, length) in branches {
             std::mem::swap(&mut self.nodes[*node].length, length);
         }
     }

@@ -7,16 +7,16 @@ use super::{NONE, Node, Tree};
 pub struct Region {
     /// The inner nodes, children before parents.
     inner: Vec<usize>,
-    /// The inner nodes and their other children, whose edges are the region's, as they were.
+    /// The inner nodes and their other children, whose branches are the region's, as they were.
     saved: Vec<(usize, Node)>,
     roles: Vec<Role>,
     /// The top before the change.
     first_top: usize,
-    /// The nodes below the edges that the change merges or cuts.
+    /// The nodes below the branches that the change merges or cuts.
     recut: Vec<usize>,
 }
 
-/// The three edges that meet where a subtree joins another edge, and that node's age.
+/// The three branches that meet where a subtree joins another branch, and that node's age.
 #[derive(Clone, Copy)]
 pub struct Graft {
     pub stalk: f64,
@@ -26,8 +26,8 @@ pub struct Graft {
 }
 
 impl Graft {
-    /// The lengths, given the nodes below the stalk, the lower edge and the upper one.
-    pub fn edges(self, [subtree, below, joint]: [usize; 3]) -> [(usize, f64); 3] {
+    /// The lengths, given the nodes below the stalk, the lower branch and the upper one.
+    pub fn branches(self, [subtree, below, joint]: [usize; 3]) -> [(usize, f64); 3] {
         [(subtree, self.stalk), (below, self.below), (joint, self.above)]
     }
 }
@@ -49,13 +49,13 @@ impl Region {
         self.roles[node] == Role::Inner
     }
 
-    /// Whether the edge above a node is one of the region's.
+    /// Whether the branch above a node is one of the region's.
     #[inline]
-    pub fn has_edge(&self, node: usize) -> bool {
+    pub fn has_branch(&self, node: usize) -> bool {
         self.roles[node] != Role::Outside
     }
 
-    /// Whether one of its edges has the same length and the same two sides after the change.
+    /// Whether one of its branches has the same length and the same two sides after the change.
     pub fn leaves_whole(&self, node: usize) -> bool {
         (!self.is_inner(node) || node == self.first_top) && !self.recut.contains(&node)
     }
@@ -64,11 +64,11 @@ impl Region {
         self.inner.iter().copied()
     }
 
-    pub fn edges(&self) -> impl Iterator<Item = usize> {
+    pub fn branches(&self) -> impl Iterator<Item = usize> {
         self.saved.iter().map(|(node, _)| *node)
     }
 
-    /// The nodes whose edge or subtree has changed, children before parents.
+    /// The nodes whose branch or subtree has changed, children before parents.
     pub fn changed(&self, tree: &Tree) -> impl Iterator<Item = usize> {
         let resized = |(node, old): &&(usize, Node)| {
             !self.is_inner(*node) && old.length != tree.length(*node)
@@ -81,7 +81,7 @@ impl Region {
         self.saved.iter().map(|(node, old)| tree.length(*node) - old.length).sum()
     }
 
-    /// Selects a node and its ancestors up to `top`: one node alone, or an edge and both its ends.
+    /// Selects a node and its ancestors up to `top`: one node alone, or a branch and both its ends.
     pub fn select_lineage(&mut self, tree: &Tree, node: usize, top: usize) {
         self.clear(tree);
         self.inner.extend(tree.lineage(node).take_while(|&node| node != top));
@@ -89,14 +89,14 @@ impl Region {
         self.save(tree);
     }
 
-    /// Selects the way from the root of a clade, or of the tree, to the edge of `target`.
+    /// Selects the way from the root of a clade, or of the tree, to the branch of `target`.
     pub fn select_reroot(&mut self, tree: &Tree, root: usize, target: usize) {
         self.select_lineage(tree, tree.parent(target), root);
         self.recut.extend(tree.children(root).into_iter().chain([target]));
     }
 
-    /// Selects the parent of `subtree` and the nodes it passes on its way to the edge of `target`.
-    pub fn select_regraft(&mut self, tree: &Tree, subtree: usize, target: usize) {
+    /// Selects the parent of `subtree` and the nodes it passes on its way to the branch of `target`.
+    pub fn select_spr(&mut self, tree: &Tree, subtree: usize, target: usize) {
         self.clear(tree);
         let joint = tree.parent(subtree);
         self.recut.extend([joint, tree.sibling(subtree), target]);
@@ -110,9 +110,9 @@ impl Region {
         self.save(tree);
     }
 
-    /// Moves `subtree` onto the edge of `target`, after `select_regraft`. The two edges that it
+    /// Moves `subtree` onto the branch of `target`, after `select_spr`. The two branches that it
     /// leaves become one, unless the root was between them.
-    pub fn regraft(&mut self, tree: &mut Tree, subtree: usize, target: usize, graft: Graft) {
+    pub fn spr(&mut self, tree: &mut Tree, subtree: usize, target: usize, graft: Graft) {
         let (joint, sibling) = (tree.parent(subtree), tree.sibling(subtree));
         let merged =
             if joint == tree.root { 0.0 } else { tree.length(joint) + tree.length(sibling) };
@@ -121,13 +121,13 @@ impl Region {
         tree.adopt(joint, [target, subtree]);
         tree.nodes[sibling].length = merged;
         tree.nodes[joint].age = graft.age;
-        tree.swap_lengths(&mut graft.edges([subtree, target, joint]));
+        tree.swap_lengths(&mut graft.branches([subtree, target, joint]));
         self.reorder(tree);
     }
 
     /// Exchanges a node with its parent's sibling, after `select_lineage` from its parent to the
-    /// node above that. Every node keeps its edge.
-    pub fn interchange(&mut self, tree: &mut Tree, node: usize) {
+    /// node above that. Every node keeps its branch.
+    pub fn nni(&mut self, tree: &mut Tree, node: usize) {
         let parent = tree.parent(node);
         let (top, kept, uncle) = (tree.parent(parent), tree.sibling(node), tree.sibling(parent));
         tree.adopt(parent, [kept, uncle]);
@@ -135,8 +135,8 @@ impl Region {
         self.reorder(tree);
     }
 
-    /// Moves the root of a clade, or of the tree, to `fraction` of the way up the edge of `target`,
-    /// after `select_reroot`. Its two edges count as one.
+    /// Moves the root of a clade, or of the tree, to `fraction` of the way up the branch of `target`,
+    /// after `select_reroot`. Its two branches count as one.
     pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
         let root = self.top();
         let path = &self.inner[..self.inner.len() - 1];
@@ -207,17 +207,17 @@ mod tests {
     use super::*;
     use crate::random::Random;
 
-    /// Indels that cancel stay on an edge that is left whole, with no change in their density.
+    /// Indels that cancel stay on a branch that is left whole, with no change in their density.
     #[test]
-    fn a_dated_regraft_leaves_no_edge_whole_whose_length_it_changes() {
+    fn a_dated_spr_leaves_no_branch_whole_whose_length_it_changes() {
         let before = Tree::coalesce(vec![1.0, 2.0, 3.0, 4.0], &mut Random::new(1, 0));
         let (mut tree, mut region) = (before.clone(), Region::default());
         let subtree = tree.children(5)[0];
-        region.select_regraft(&tree, subtree, tree.root);
+        region.select_spr(&tree, subtree, tree.root);
         let graft = Graft { stalk: 5.0, below: 1.0, above: 0.0, age: 5.0 };
-        region.regraft(&mut tree, subtree, before.root, graft);
+        region.spr(&mut tree, subtree, before.root, graft);
         assert_eq!(tree.parent(subtree), tree.root);
-        for node in region.edges().filter(|&node| region.leaves_whole(node)) {
+        for node in region.branches().filter(|&node| region.leaves_whole(node)) {
             assert_eq!(tree.length(node), before.length(node));
         }
         region.undo(&mut tree);

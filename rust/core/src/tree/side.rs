@@ -1,9 +1,9 @@
-//! The tree seen without its root: the two sides of each edge.
+//! The tree seen without its root: the two sides of each branch.
 
 use super::Tree;
 
-/// All that lies below the edge above a node, or all that lies above that edge. The side above
-/// the root is a phantom tip, with no cells and an edge of no length.
+/// All that lies below the branch above a node, or all that lies above that branch. The side above
+/// the root is a phantom tip, with no cells and a branch of no length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Side {
     pub node: usize,

@@ -1,7 +1,7 @@
 //! The two-state model: each marker is gained and lost by a reversible process of its own.
 //!
-//! Its likelihood is the guide's. Without a clock its tree is unrooted, and is held with the root at
-//! the first taxon, whose own edge then has no length.
+//! Its likelihood is the proposal likelihood's. Without a clock its tree is unrooted, and is held with the root at
+//! the first taxon, whose own branch then has no length.
 
 mod moves;
 mod predict;
@@ -11,15 +11,15 @@ use crate::draw::Draw;
 use crate::error::{Error, require};
 use crate::marker::{self, Marker};
 use crate::model::{self, Coding, JointPrior, Model, Parameter, Parameters, TreeForm, TreePrior};
-use crate::moves::{Guide, Shares, Shift};
+use crate::moves::{ProposalLikelihood, Shares, Shift};
 use crate::notes::Notes;
 use crate::pruning::Process;
 use crate::random::Random;
 use crate::stored;
 use crate::tree::{Region, Tree};
 
-/// For each branch's length and each interchange.
-const REGRAFTS: f64 = 2.0;
+/// For each branch's length and each NNI.
+const SPRS: f64 = 2.0;
 
 pub struct Data {
     model: Model,
@@ -35,7 +35,7 @@ pub struct Chain {
     mover: Mover,
     /// Of the state, from the end of a sweep's moves of the tree onwards.
     log_likelihood: f64,
-    guide: Option<Guide>,
+    proposal: Option<ProposalLikelihood>,
     shift: Shift,
 }
 
@@ -51,14 +51,14 @@ impl Data {
         Process::new(parameters[Parameter::BandFrequency], self.turnovers(parameters))
     }
 
-    fn guide(&self) -> Guide {
-        let mut guide = Guide::default();
-        guide.pruner.load_markers(
+    fn proposal(&self) -> ProposalLikelihood {
+        let mut proposal = ProposalLikelihood::default();
+        proposal.pruner.load_markers(
             &self.markers,
             self.model.rate_classes,
             self.model.coding == Coding::Variable,
         );
-        guide
+        proposal
     }
 
     fn values(
@@ -85,7 +85,7 @@ impl chain::Data for Data {
         require(!model.switching, "switching needs loci and the stationary root")?;
         let taxa = marker::check(&markers, model.coding)?;
         let prior = joint_prior(&model, taxa)?;
-        Ok(Self { shares: Shares::of(&prior.tree, REGRAFTS), model, prior, markers, taxa })
+        Ok(Self { shares: Shares::of(&prior.tree, SPRS), model, prior, markers, taxa })
     }
 
     fn model(&self) -> &Model {
@@ -115,7 +115,7 @@ impl Chain {
             parameters,
             mover,
             log_likelihood: f64::NAN,
-            guide: None,
+            proposal: None,
             shift: Shift::default(),
         }
     }
@@ -163,7 +163,7 @@ impl chain::Chain for Chain {
         &mut self.mover
     }
 
-    /// Without a clock the root goes to the middle of the first taxon's edge.
+    /// Without a clock the root goes to the middle of the first taxon's branch.
     fn draw(&self, data: &Data, _: &mut Random) -> Draw {
         let (tree, tree_length) = (&self.tree, self.tree.total_length());
         let log_prior = data.prior.log_density(&self.parameters, tree);

@@ -3,7 +3,7 @@
 use super::{Chain, Data};
 use crate::chain::Plan;
 use crate::model::Parameter;
-use crate::moves::{self, Guided, Move, Point, Shift, TreeMoves};
+use crate::moves::{self, Exact, Move, Point, Shift, TreeMoves};
 use crate::portable::ln;
 
 /// The moves of the tree in a sweep, for each node.
@@ -22,7 +22,7 @@ const STEPS: [Move; 8] = [
 
 impl Chain {
     pub(super) fn sweep(&mut self, data: &Data, plan: Plan) {
-        self.weigh(data, plan);
+        self.evaluate(data, plan);
         let visits = VISITS_PER_NODE * self.tree.nodes.len();
         TreeMoves {
             tree: &mut self.tree,
@@ -31,11 +31,11 @@ impl Chain {
             markers: &data.markers,
             plan,
             mover: &mut self.mover,
-            guide: self.guide.get_or_insert_with(|| data.guide()),
-            target: Guided,
+            proposal: self.proposal.get_or_insert_with(|| data.proposal()),
+            target: Exact,
         }
         .walk(visits, &data.shares);
-        self.log_likelihood = self.weigh(data, plan);
+        self.log_likelihood = self.evaluate(data, plan);
         for kind in STEPS.into_iter().filter(|&kind| plan.moves.has(kind) && !plan.threads.halted())
         {
             if let Some(step) = self.propose_step(data, kind) {
@@ -50,9 +50,9 @@ impl Chain {
         }
     }
 
-    pub(super) fn weigh(&mut self, data: &Data, plan: Plan) -> f64 {
-        let guide = self.guide.get_or_insert_with(|| data.guide());
-        guide.pruner.weigh(&self.tree, data.process(&self.parameters), plan.threads)
+    pub(super) fn evaluate(&mut self, data: &Data, plan: Plan) -> f64 {
+        let proposal = self.proposal.get_or_insert_with(|| data.proposal());
+        proposal.pruner.evaluate(&self.tree, data.process(&self.parameters), plan.threads)
     }
 
     fn propose_step(&mut self, data: &Data, kind: Move) -> Option<Point> {
@@ -64,7 +64,7 @@ impl Chain {
                 sampled(Parameter::RateShape).map(|_| Shift::along(Parameter::RateShape, size))
             }
             Move::BandFrequency => {
-                // The edges follow, so that the turnover along each stays as it is.
+                // The branches follow, so that the turnover along each stays as it is.
                 let old = self.parameters[Parameter::BandFrequency];
                 let new = sampled(Parameter::BandFrequency)?.shift(old, size);
                 let mut step = Shift::scaling(ln(new * (1.0 - new) / (old * (1.0 - old))));
@@ -81,7 +81,7 @@ impl Chain {
         let jacobian = self.shift.take(&data.prior, &mut self.tree, &mut self.parameters, step);
         let (prior, mut log_likelihood) = (log_prior(self), f64::NEG_INFINITY);
         if prior.is_finite() {
-            log_likelihood = self.weigh(data, plan);
+            log_likelihood = self.evaluate(data, plan);
         }
         if self.mover.decide_step(&plan, kind, log_likelihood + prior - before + jacobian) {
             self.log_likelihood = log_likelihood;

@@ -16,9 +16,9 @@ struct Class<'a> {
     tree: &'a Tree,
     order: &'a [usize],
     frequency: f64,
-    /// The chance that the state is drawn afresh on each edge.
+    /// The chance that the state is drawn afresh on each branch.
     renewals: Vec<f64>,
-    /// The likelihood of each subtree from the top of its edge, up to a factor.
+    /// The likelihood of each subtree from the top of its branch, up to a factor.
     inside: Vec<Pair>,
     /// The distribution of each node's state given the cells outside its subtree.
     outside: Vec<Pair>,

@@ -77,7 +77,7 @@ fn draw(setting: Setting, random: &mut Random) -> (Data, Chain) {
     };
     let markers = (0..MARKERS).map(|_| marker(&tree, &parameters, setting.0, random)).collect();
     let mut mover = Mover::new(Random::new(random.word(), 0));
-    // As warm-up would, which makes the step in an age about as long as an edge.
+    // As warm-up would, which makes the step in an age about as long as a branch.
     (0..1200).for_each(|_| mover.tuning.adapt_step(Move::NodeAge, true));
     (0..4).for_each(|_| mover.tuning.remember(Point::default().map(|_| random.normal())));
     (Data::new(model(setting), markers).unwrap(), Chain::new(tree, parameters, mover))
@@ -86,7 +86,7 @@ fn draw(setting: Setting, random: &mut Random) -> (Data, Chain) {
 fn statistics(data: &Data, chain: &mut Chain) -> Statistics {
     let mut all = invariance::of_tree(&chain.tree, &data.markers);
     all.extend(invariance::of_parameters(&chain.parameters));
-    all.push(("log likelihood", chain.weigh(data, Plan::only(&[]))));
+    all.push(("log likelihood", chain.evaluate(data, Plan::only(&[]))));
     all
 }
 
@@ -102,10 +102,10 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
 }
 
 invariance! {
-    edge_length: [EdgeLength] on ALL, 4000 times;
-    interchange: [Interchange] on VARIABLE, 4000 times;
-    regraft: [Regraft] on ALL, 8000 times;
-    far_regraft: [FarRegraft] on VARIABLE, 4000 times;
+    branch_length: [BranchLength] on ALL, 4000 times;
+    nni: [Nni] on VARIABLE, 4000 times;
+    spr: [Spr] on ALL, 8000 times;
+    far_spr: [FarSpr] on VARIABLE, 4000 times;
     tree_scale: [TreeScale] on VARIABLE, 4000 times;
     rate_shape: [RateShape] on ALL, 4000 times;
     band_frequency: [BandFrequency] on VARIABLE, 4000 times;
@@ -113,20 +113,20 @@ invariance! {
     edge_mean: [EdgeMean] on ALL, 4000 times;
     strict_node_age: [NodeAge] on STRICT, 4000 times;
     strict_clade_age: [CladeAge] on STRICT, 4000 times;
-    strict_regraft: [Regraft] on STRICT, 6000 times;
-    strict_far_regraft: [FarRegraft] on STRICT, 4000 times;
+    strict_spr: [Spr] on STRICT, 6000 times;
+    strict_far_spr: [FarSpr] on STRICT, 4000 times;
     strict_steps: [TreeScale BandFrequency Ridge] on STRICT, 3000 times;
     birth_death: [BirthDeath] on STRICT, 3000 times;
     relaxed_node_age: [NodeAge] on RELAXED, 4000 times;
     relaxed_clade_age: [CladeAge] on RELAXED, 4000 times;
-    relaxed_regraft: [Regraft] on RELAXED, 6000 times;
-    relaxed_far_regraft: [FarRegraft] on RELAXED, 4000 times;
+    relaxed_spr: [Spr] on RELAXED, 6000 times;
+    relaxed_far_spr: [FarSpr] on RELAXED, 4000 times;
     relaxed_steps: [TreeScale BandFrequency Ridge] on RELAXED, 3000 times;
-    edge_rate: [EdgeRate] on RELAXED, 3000 times;
+    branch_rate: [BranchRate] on RELAXED, 3000 times;
     rate_spread: [RateSpread] on RELAXED, 4000 times;
     redate: [Redate] on RELAXED, 6000 times;
-    constrained_topology: [Regraft FarRegraft Interchange] on CONSTRAINED, 4000 times;
-    constrained_dated_topology: [Regraft FarRegraft Redate] on CONSTRAINED_CLOCK, 3000 times;
+    constrained_topology: [Spr FarSpr Nni] on CONSTRAINED, 4000 times;
+    constrained_dated_topology: [Spr FarSpr Redate] on CONSTRAINED_CLOCK, 3000 times;
 }
 
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.
@@ -134,7 +134,7 @@ invariance! {
 fn heat_tilts_the_trees_by_their_parsimony_alone() {
     let (data, mut chain) = draw(ALL, &mut Random::new(3, 0));
     let mut parsimony = crate::tree::Parsimony::new(&data.markers);
-    let moves = [Move::EdgeLength, Move::Interchange, Move::Regraft, Move::FarRegraft];
+    let moves = [Move::BranchLength, Move::Nni, Move::Spr, Move::FarSpr];
     let [cold, hot] = [0.0, 0.5].map(|heat| {
         let (mut total, mut plain, mut weighted) = (0.0, 0.0, 0.0);
         for _ in 0..20_000 {

@@ -28,9 +28,9 @@ const SHARES: [(Move, f64); 6] = [
     (Move::PopulationSize, 1.0),
     (Move::SisterSizes, 0.5),
     (Move::NodeAge, 1.0),
-    (Move::Interchange, 1.0),
-    (Move::Regraft, 3.0),
-    (Move::FarRegraft, 0.3),
+    (Move::Nni, 1.0),
+    (Move::Spr, 3.0),
+    (Move::FarSpr, 0.3),
 ];
 
 pub struct Workspace {
@@ -92,8 +92,8 @@ impl Sweep<'_> {
                 Move::PopulationSize => self.resize_population(focus),
                 Move::SisterSizes => self.share_drift(focus),
                 Move::NodeAge => self.move_age(focus),
-                Move::Interchange => self.interchange(focus),
-                kind => self.regraft(kind, focus),
+                Move::Nni => self.nni(focus),
+                kind => self.spr(kind, focus),
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::portable::{ln, powf};
 use crate::random::Random;
 use crate::tree::{NONE, Tree};
 
-/// The shortest and the longest leap of a regraft, in usual steps of an age.
+/// The shortest and the longest leap of an SPR, in usual steps of an age.
 const NEAR: [f64; 2] = [0.3, 4.0];
 const FAR: [f64; 2] = [4.0, 60.0];
 
@@ -17,7 +17,7 @@ impl Sweep<'_> {
     /// One of a node's two children changes places with the node's sibling, if that is younger than
     /// the node, and their branches [follow](Self::follow). The reverse move has the same chance of
     /// one half, so the ratio is π(x′)/π(x).
-    pub(super) fn interchange(&mut self, node: usize) {
+    pub(super) fn nni(&mut self, node: usize) {
         let tree = &self.state.tree;
         if tree.is_tip(node) || node == tree.root || tree.age(tree.sibling(node)) >= tree.age(node)
         {
@@ -28,11 +28,11 @@ impl Sweep<'_> {
         self.copy();
         let Workspace { proposed, region, .. } = &mut *self.workspace;
         region.select_lineage(&proposed.tree, node, proposed.tree.parent(node));
-        region.interchange(&mut proposed.tree, child);
+        region.nni(&mut proposed.tree, child);
         self.follow(child);
         self.follow(sibling);
         let log_tilt = self.tilt();
-        self.judge(Move::Interchange, log_tilt);
+        self.judge(Move::Nni, log_tilt);
     }
 
     /// Subtree pruning and regrafting (SPR) by a leap along the rest of the tree, like BEAST's
@@ -46,11 +46,11 @@ impl Sweep<'_> {
     /// ```text
     /// L(x′) h(new place) / L(x) h(old place),    h as a density of the place's age
     /// ```
-    pub(super) fn regraft(&mut self, kind: Move, subtree: usize) {
+    pub(super) fn spr(&mut self, kind: Move, subtree: usize) {
         if subtree == self.state.tree.root {
             return;
         }
-        let [least, most] = if kind == Move::Regraft { NEAR } else { FAR };
+        let [least, most] = if kind == Move::Spr { NEAR } else { FAR };
         let distance = self.age_step() * least * powf(most / least, self.mover.random.uniform());
         let tree = &self.state.tree;
         let Some((target, age)) = leap(tree, subtree, distance, &mut self.mover.random) else {
@@ -69,8 +69,8 @@ impl Sweep<'_> {
         let log_places = new.log_density - old.log_density - ln(new.reach / old.reach);
         self.copy();
         let Workspace { proposed, region, .. } = &mut *self.workspace;
-        region.select_regraft(&proposed.tree, subtree, target);
-        region.regraft(&mut proposed.tree, subtree, target, new.graft);
+        region.select_spr(&proposed.tree, subtree, target);
+        region.spr(&mut proposed.tree, subtree, target, new.graft);
         let log_prior = self.data.log_prior(proposed);
         let log_tilt = self.tilt();
         self.judge_likelihood(kind, log_prior, log_places + log_tilt);

@@ -79,9 +79,9 @@ invariance! {
     population_size: [PopulationSize] on diploid, 1500 times;
     sister_sizes: [SisterSizes] on haploid, 1500 times;
     node_age: [NodeAge] on diploid, 2000 times;
-    interchange: [Interchange] on haploid, 2500 times;
-    regraft: [Regraft] on diploid, 3000 times;
-    far_regraft: [FarRegraft] on haploid, 6000 times;
+    nni: [Nni] on haploid, 2500 times;
+    spr: [Spr] on diploid, 3000 times;
+    far_spr: [FarSpr] on haploid, 6000 times;
     single_parameters: [Theta BandFrequency RateShape MissedBands SpuriousBands] on haploid, 1500 times;
     tree_scale: [TreeScale] on diploid, 1500 times;
     ridge: [Ridge] on bounded_theta, 1500 times;
@@ -89,8 +89,8 @@ invariance! {
     size_spread: [SizeSpread] on diploid, 1500 times;
     time_unit: [TimeUnit] on bounded_theta, 2000 times;
     birth_death: [BirthDeath] on diploid, 1500 times;
-    with_one_size: [NodeAge Interchange Regraft TreeScale Ridge] on one_size, 1500 times;
-    constrained_topology: [Regraft Interchange] on constrained, 1500 times;
+    with_one_size: [NodeAge Nni Spr TreeScale Ridge] on one_size, 1500 times;
+    constrained_topology: [Spr Nni] on constrained, 1500 times;
 }
 
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.

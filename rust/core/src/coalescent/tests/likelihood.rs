@@ -135,9 +135,9 @@ fn on_a_fine_grid_it_is_snapps() {
     let parents = [13, 12, 8, 10, 9, 8, 11, 10, 9, 11, 14, 12, 13, 14];
     let age =
         |node: usize| [0.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0][node.saturating_sub(7)] / 14.0;
-    let edges =
+    let branches =
         parents.into_iter().enumerate().map(|(node, parent)| (parent, age(parent) - age(node)));
-    let mut tree = Tree::from_edges(edges).unwrap();
+    let mut tree = Tree::from_branches(branches).unwrap();
     (0..15).for_each(|node| tree.nodes[node].age = age(node));
     let cases = reference["cases"].as_array().unwrap();
     assert_eq!(cases.len(), 6);

@@ -11,7 +11,7 @@ use crate::portable::{exp, ln};
 use crate::random::Random;
 use crate::tree::{Graft, Tree};
 
-/// An edge of the rest. That above its root has no upper end.
+/// A branch of the rest. That above its root has no upper end.
 #[derive(Clone, Copy)]
 pub struct Span {
     pub lower: f64,
@@ -69,7 +69,7 @@ impl Hanging {
         Self { dating, age: tree.age(subtree), rest, stalk, tilt, span, reach: duration.sqrt() }
     }
 
-    /// The least and the greatest reach on an edge.
+    /// The least and the greatest reach on a branch.
     pub fn bounds(&self, span: Span) -> [f64; 2] {
         [span.lower, span.upper].map(|age| (age - self.age).max(0.0).sqrt())
     }

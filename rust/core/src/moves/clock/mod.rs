@@ -4,9 +4,9 @@ mod birth_death;
 mod hanging;
 mod rates;
 mod redate;
-mod regraft;
 mod reshape;
 mod slide;
+mod spr;
 
 pub(super) use self::birth_death::update_birth_death;
 pub use self::hanging::{Hanging, Span};
@@ -23,9 +23,9 @@ impl<T: Target> TreeMoves<'_, T> {
             (Move::RateSpread, Some(rates)) => self.scale_spread(rates),
             (Move::Redate, Some(rates)) => self.redate(dating, rates),
             _ if focus == self.tree.root => {}
-            (Move::EdgeRate, Some(rates)) => self.change_rate(focus, rates),
+            (Move::BranchRate, Some(rates)) => self.change_rate(focus, rates),
             (Move::NodeAge, _) => self.slide(focus, dating),
-            _ => self.regraft_dated(kind, focus, dating),
+            _ => self.dated_spr(kind, focus, dating),
         }
     }
 }

@@ -1,14 +1,14 @@
-//! One edge's rate, under the relaxed clock.
+//! One branch's rate, under the relaxed clock.
 
 use crate::chain::Mover;
-use crate::model::EdgeRates;
-use crate::moves::edges::Stride;
+use crate::model::RateDistribution;
+use crate::moves::lengths::Stride;
 use crate::moves::{Move, Target, TreeMoves};
 use crate::portable::{exp, ln, powi};
 
 impl<T: Target> TreeMoves<'_, T> {
-    pub(super) fn change_rate(&mut self, node: usize, rates: EdgeRates) {
-        let (factor, duration) = (self.edge_factor(node), self.tree.duration(node));
+    pub(super) fn change_rate(&mut self, node: usize, rates: RateDistribution) {
+        let (factor, duration) = (self.branch_factor(node), self.tree.duration(node));
         // The prior and the data both narrow the rate down. Ages' steps measure what the data do.
         let precision =
             powi(rates.spread, -2) + duration / powi(self.mover.tuning.step(Move::NodeAge), 2);
@@ -18,6 +18,6 @@ impl<T: Target> TreeMoves<'_, T> {
             let log_ratio = rates.log_density(from + step) - rates.log_density(from);
             Stride { to: old * exp(step), log_ratio, teaches: false }
         };
-        self.resize(Move::EdgeRate, self.tree.length(node), stride, factor, |to| [(node, to)]);
+        self.resize(Move::BranchRate, self.tree.length(node), stride, factor, |to| [(node, to)]);
     }
 }

@@ -4,7 +4,7 @@
 //! and on the prior alone. The steps come in random order, and the target judges only their end.
 
 use super::slide::reflect;
-use crate::model::{Dating, EdgeRates, JointPrior, Parameter, Parameters};
+use crate::model::{Dating, JointPrior, Parameter, Parameters, RateDistribution};
 use crate::moves::{Move, Target, TreeMoves};
 use crate::portable::{exp, ln};
 use crate::random::Random;
@@ -25,15 +25,15 @@ struct Steps<'a> {
     prior: &'a JointPrior,
     parameters: Parameters,
     dating: Dating,
-    rates: EdgeRates,
+    rates: RateDistribution,
     tree: &'a mut Tree,
     region: &'a mut Region,
     random: &'a mut Random,
 }
 
 impl<T: Target> TreeMoves<'_, T> {
-    pub(super) fn redate(&mut self, dating: Dating, rates: EdgeRates) {
-        let (Draft { tree, region }, random) = (&mut self.guide.draft, &mut self.mover.random);
+    pub(super) fn redate(&mut self, dating: Dating, rates: RateDistribution) {
+        let (Draft { tree, region }, random) = (&mut self.proposal.draft, &mut self.mover.random);
         tree.assign(self.tree);
         let count = (self.markers.len() / MARKERS_PER_STEP).clamp(STEPS[0], STEPS[1]) * tree.taxa();
         let (prior, parameters) = (self.prior, *self.parameters);
@@ -44,12 +44,12 @@ impl<T: Target> TreeMoves<'_, T> {
         let [a, b] = draft.children(draft.root);
         let target = if self.tree.parent(b) == a { b } else { a };
         let fraction = draft.length(target) / (draft.length(a) + draft.length(b));
-        self.guide.region.select_reroot(self.tree, self.tree.root, target);
+        self.proposal.region.select_reroot(self.tree, self.tree.root, target);
         let accepted =
             self.rearrange(0.0, 0.0, |region, tree| region.reroot(tree, target, fraction));
         self.mover.tally.count(Move::Redate, accepted);
         if accepted {
-            let nodes = self.tree.nodes.iter_mut().zip(&self.guide.draft.tree.nodes);
+            let nodes = self.tree.nodes.iter_mut().zip(&self.proposal.draft.tree.nodes);
             nodes.for_each(|(node, drafted)| node.age = drafted.age);
             *self.parameters = parameters;
         }
@@ -77,22 +77,26 @@ impl Steps<'_> {
         }
     }
 
-    fn of_edges(&self, nodes: &[usize]) -> f64 {
+    fn of_branches(&self, nodes: &[usize]) -> f64 {
         nodes.iter().map(|&node| self.rates.log_density(self.tree.log_rate(node))).sum()
     }
 
-    /// The terms of a node and of the edges below it.
+    /// The terms of a node and of the branches below it.
     fn of_fork(&self, node: usize) -> f64 {
-        self.dating.node(self.tree.age(node)) + self.of_edges(&self.tree.children(node))
+        self.dating.node(self.tree.age(node)) + self.of_branches(&self.tree.children(node))
     }
 
     fn move_age(&mut self, node: usize) {
         let ([a, b], is_root) = (self.tree.children(node), node == self.tree.root);
         let log_density = |own: &Self| {
             own.of_fork(node)
-                + if is_root { own.dating.root(own.tree.age(node)) } else { own.of_edges(&[node]) }
+                + if is_root {
+                    own.dating.root(own.tree.age(node))
+                } else {
+                    own.of_branches(&[node])
+                }
         };
-        let lengths = [a, b, if is_root { a } else { node }].map(|edge| self.tree.length(edge));
+        let lengths = [a, b, if is_root { a } else { node }].map(|branch| self.tree.length(branch));
         let size = 2.0 * self.rates.spread * lengths.into_iter().fold(f64::INFINITY, f64::min);
         let (old, before) = (self.tree.age(node), log_density(self));
         let free = old + size * self.random.bactrian();
@@ -103,20 +107,20 @@ impl Steps<'_> {
         }
     }
 
-    /// Shares the root's edge out anew between its two sides.
+    /// Shares the root's branch out anew between its two sides.
     fn slide_root(&mut self) {
         let sides = self.tree.children(self.tree.root);
-        let ([a, b], before) = (sides.map(|side| self.tree.length(side)), self.of_edges(&sides));
+        let ([a, b], before) = (sides.map(|side| self.tree.length(side)), self.of_branches(&sides));
         let tilted = a * exp(3.0 * self.rates.spread * self.random.bactrian());
         let scale = (a + b) / (tilted + b);
-        let mut edges = [(sides[0], tilted * scale), (sides[1], b * scale)];
-        self.tree.swap_lengths(&mut edges);
-        if !self.random.accept(self.of_edges(&sides) - before) {
-            self.tree.swap_lengths(&mut edges);
+        let mut branches = [(sides[0], tilted * scale), (sides[1], b * scale)];
+        self.tree.swap_lengths(&mut branches);
+        if !self.random.accept(self.of_branches(&sides) - before) {
+            self.tree.swap_lengths(&mut branches);
         }
     }
 
-    /// Moves the root past one of its children, which may get a new age. The root's two edges keep
+    /// Moves the root past one of its children, which may get a new age. The root's two branches keep
     /// the ratio of their rates.
     fn turn_root(&mut self) {
         let (tree, root) = (&*self.tree, self.tree.root);
@@ -136,11 +140,11 @@ impl Steps<'_> {
             return;
         }
         let tilted = (top - tree.age(target)) * exp(tree.log_rate(left) - tree.log_rate(passed));
-        let before = self.of_fork(passed) + self.of_edges(&[left, passed]);
+        let before = self.of_fork(passed) + self.of_branches(&[left, passed]);
         self.region.select_reroot(tree, root, target);
         self.region.reroot(self.tree, target, tilted / (tilted + duration));
         self.tree.nodes[passed].age = top - duration;
-        let after = self.of_fork(passed) + self.of_edges(&[target, passed]);
+        let after = self.of_fork(passed) + self.of_branches(&[target, passed]);
         let allowed = self.prior.tree.constraints.allow(self.tree);
         if !(allowed && self.random.accept(after - before + hastings)) {
             self.region.undo(self.tree);

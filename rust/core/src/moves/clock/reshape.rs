@@ -1,7 +1,7 @@
 //! Moves that change every length in a clade, or in the tree.
 
 use crate::bits;
-use crate::model::{EdgeRates, Parameter, Parameters};
+use crate::model::{Parameter, Parameters, RateDistribution};
 use crate::moves::{Move, Target, TreeMoves};
 use crate::portable::{exp, ln};
 use crate::tree::{Node, Tree};
@@ -12,7 +12,7 @@ pub struct Reshaping {
     nodes: Vec<Node>,
     /// The clade, children before parents, and its proposed lengths.
     order: Vec<usize>,
-    edges: Vec<(usize, f64)>,
+    branches: Vec<(usize, f64)>,
 }
 
 impl<T: Target> TreeMoves<'_, T> {
@@ -38,15 +38,15 @@ impl<T: Target> TreeMoves<'_, T> {
     }
 
     /// Steps in the spread of the rates. Each keeps its quantile.
-    pub(super) fn scale_spread(&mut self, old: EdgeRates) {
+    pub(super) fn scale_spread(&mut self, old: RateDistribution) {
         let step = self.mover.tuning.step(Move::RateSpread) * self.mover.random.bactrian();
         let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };
-        let new = EdgeRates::of_mean_one(prior.shift(old.spread, step));
-        let (ratio, edges) = (new.spread / old.spread, self.tree.nodes.len() - 1);
-        let log_jacobian = edges as f64 * ln(ratio);
+        let new = RateDistribution::of_mean_one(prior.shift(old.spread, step));
+        let (ratio, branches) = (new.spread / old.spread, self.tree.nodes.len() - 1);
+        let log_jacobian = branches as f64 * ln(ratio);
         self.reshape(Move::RateSpread, self.tree.root, log_jacobian, |tree, parameters, all| {
             parameters[Parameter::RateSpread] = new.spread;
-            for &node in &all[..edges] {
+            for &node in &all[..branches] {
                 let log_rate = new.mean() + ratio * (tree.log_rate(node) - old.mean());
                 tree.nodes[node].length = tree.duration(node) * exp(log_rate);
             }
@@ -63,27 +63,27 @@ impl<T: Target> TreeMoves<'_, T> {
     ) {
         let (tree, threads, mut parameters) =
             (&mut *self.tree, self.plan.threads, *self.parameters);
-        let (pruner, Reshaping { nodes, order, edges }) =
-            (&mut self.guide.pruner, &mut self.guide.reshaping);
+        let (pruner, Reshaping { nodes, order, branches }) =
+            (&mut self.proposal.pruner, &mut self.proposal.reshaping);
         tree.postorder(order);
         order.retain(|&node| tree.descends(node, top));
         nodes.clone_from(&tree.nodes);
         change(tree, &mut parameters, order);
-        edges.clear();
-        edges.extend(order.iter().map(|&node| (node, tree.length(node))));
-        let (log_prior, guided) =
-            (self.prior.log_density(&parameters, tree), pruner.weigh_again(tree, threads));
+        branches.clear();
+        branches.extend(order.iter().map(|&node| (node, tree.length(node))));
+        let (log_prior, expected_gain) =
+            (self.prior.log_density(&parameters, tree), pruner.evaluate_again(tree, threads));
         std::mem::swap(nodes, &mut tree.nodes);
-        let guided = guided - pruner.weigh_again(tree, threads);
+        let expected_gain = expected_gain - pruner.evaluate_again(tree, threads);
         let log_ratio = log_prior - self.prior.log_density(self.parameters, tree)
             + log_jacobian
-            + self.target.resize(tree, edges, guided);
+            + self.target.resize(tree, branches, expected_gain);
         let accepted = self.mover.decide_step(&self.plan, kind, log_ratio);
-        self.target.settle(None, accepted);
+        self.target.resolve(None, accepted);
         if accepted {
             std::mem::swap(nodes, &mut tree.nodes);
             *self.parameters = parameters;
-            pruner.weigh_again(tree, threads);
+            pruner.evaluate_again(tree, threads);
         }
     }
 }

@@ -3,21 +3,21 @@
 use super::hanging::{Hanging, Placed};
 use crate::chain::Mover;
 use crate::model::Dating;
-use crate::moves::edges::Stride;
+use crate::moves::lengths::Stride;
 use crate::moves::{Move, Target, TreeMoves};
 use crate::pruning::{Factor, Leg};
 use crate::tree::Side;
 
 impl<T: Target> TreeMoves<'_, T> {
-    /// Slides a subtree along the edge from which it hangs.
+    /// Slides a subtree along the branch from which it hangs.
     pub(super) fn slide(&mut self, subtree: usize, dating: Dating) {
         let hanging = Hanging::new(self.tree, subtree, dating, &mut self.mover.random);
         let nodes = [subtree, self.tree.sibling(subtree), self.tree.parent(subtree)];
         let slots = [Side::below(nodes[0]), Side::below(nodes[1]), Side::above(nodes[2])]
-            .map(|side| self.guide.pruner.message(self.tree, side));
+            .map(|side| self.proposal.pruner.partial(self.tree, side));
         let factor = |Placed { graft, .. }| {
             let [stalk, below, above] =
-                graft.edges(slots).map(|(slot, time)| Leg { slot, time: time as f32 });
+                graft.branches(slots).map(|(slot, time)| Leg { slot, time: time as f32 });
             Factor::Star([below, above], stalk)
         };
         let at = |reach| hanging.place(hanging.span, reach);
@@ -31,9 +31,9 @@ impl<T: Target> TreeMoves<'_, T> {
                 teaches: least < free && free < most,
             }
         };
-        let edges = |Placed { graft, .. }| graft.edges(nodes);
+        let branches = |Placed { graft, .. }| graft.branches(nodes);
         if let Some(Placed { graft, .. }) =
-            self.resize(Move::NodeAge, at(hanging.reach), stride, factor, edges)
+            self.resize(Move::NodeAge, at(hanging.reach), stride, factor, branches)
         {
             self.tree.nodes[nodes[2]].age = graft.age;
         }

@@ -115,15 +115,15 @@ const DEFAULT_SWITCHING: Setting = Setting { switching: true, ..DEFAULT };
 
 // A move gets more taxa or replicates where fewer let a wrong ratio pass.
 invariance! {
-    edge_length: [EdgeLength] on CROWDED, 2500 times;
-    interchange: [Interchange] on CROWDED, 2500 times;
-    regraft: [Regraft] on CROWDED, 2500 times;
-    far_regraft: [FarRegraft] on CROWDED, 2500 times;
+    branch_length: [BranchLength] on CROWDED, 2500 times;
+    nni: [Nni] on CROWDED, 2500 times;
+    spr: [Spr] on CROWDED, 2500 times;
+    far_spr: [FarSpr] on CROWDED, 2500 times;
     reroot: [Reroot] on CROWDED, 2500 times;
     tree_scale: [TreeScale] on CROWDED, 2500 times;
     single_rates: [DeletionRate Insertion IndelR AncestorEdgeMean] on CROWDED, 2500 times;
     ridge: [Ridge] on CROWDED, 2500 times;
-    reflection: [Reflection] on CROWDED, 2500 times;
+    over_relaxation: [OverRelaxation] on CROWDED, 2500 times;
     edge_mean: [EdgeMean] on CROWDED, 2500 times;
     node_history: [NodeHistory] on CROWDED, 2500 times;
     locus_history: [LocusHistory] on CROWDED, 7000 times;
@@ -133,25 +133,25 @@ invariance! {
     exchange: [Exchange] on LARGER, 7000 times;
     cover: [Cover] on CROWDED, 2500 times;
     birth_and_death: [Birth] on CROWDED, 2500 times;
-    twin: [Twin] on CROWDED, 2500 times;
+    two_locus: [TwoLocus] on CROWDED, 2500 times;
     node_age: [NodeAge] on STRICT, 2000 times;
     clade_age: [CladeAge] on STRICT, 2000 times;
-    strict_regraft: [Regraft] on STRICT, 2500 times;
-    relaxed_regraft: [FarRegraft] on RELAXED, 2000 times;
+    strict_spr: [Spr] on STRICT, 2500 times;
+    relaxed_spr: [FarSpr] on RELAXED, 2000 times;
     redate: [Redate] on RELAXED, 1500 times;
-    edge_rates: [RateSpread EdgeRate] on RELAXED, 2000 times;
+    branch_rates: [RateSpread BranchRate] on RELAXED, 2000 times;
     the_scale_of_a_dated_tree: [TreeScale Ridge] on RELAXED, 1500 times;
     switching_rates: [SwitchingRate BandFrequency RateShape] on SWITCHING, 1500 times;
     switching_scale: [SwitchingScale] on SWITCHING, 1500 times;
-    the_tree_under_switching: [Regraft EdgeLength Interchange Reroot] on SWITCHING, 1500 times;
-    twin_under_switching: [Twin] on SWITCHING, 2500 times;
-    the_loci_under_switching: [Split Twin Attach Cover LocusHistory] on SWITCHING, 1500 times;
-    default_tree: [Regraft EdgeLength Interchange Reroot] on DEFAULT, 1200 times;
-    default_rates: [TreeScale DeletionRate Insertion IndelR Reflection] on DEFAULT, 1200 times;
+    the_tree_under_switching: [Spr BranchLength Nni Reroot] on SWITCHING, 1500 times;
+    two_locus_under_switching: [TwoLocus] on SWITCHING, 2500 times;
+    the_loci_under_switching: [Split TwoLocus Attach Cover LocusHistory] on SWITCHING, 1500 times;
+    default_tree: [Spr BranchLength Nni Reroot] on DEFAULT, 1200 times;
+    default_rates: [TreeScale DeletionRate Insertion IndelR OverRelaxation] on DEFAULT, 1200 times;
     default_histories: [NodeHistory LocusHistory] on DEFAULT, 800 times;
     default_links: [Split Attach] on DEFAULT, 800 times;
     default_cover_and_exchange: [Cover Exchange] on DEFAULT, 800 times;
     default_birth_and_death: [Birth] on DEFAULT, 800 times;
-    default_twin: [Twin] on DEFAULT, 1200 times;
-    default_loci_under_switching: [Twin Split] on DEFAULT_SWITCHING, 600 times;
+    default_two_locus: [TwoLocus] on DEFAULT, 1200 times;
+    default_loci_under_switching: [TwoLocus Split] on DEFAULT_SWITCHING, 600 times;
 }

@@ -181,7 +181,7 @@ impl Chain {
         // The starting state alone can have no density, and any other is then better.
         let accepted =
             !before.is_finite() || (log_ratio.is_finite() && mover.random.accept(log_ratio));
-        mover.tally.count(Move::Block, accepted);
+        mover.tally.count(Move::DelayedAcceptance, accepted);
         if plan.adapting() {
             surrogate_tuning.learn_subchain(&journey.from, &journey.to, log_ratio);
         }

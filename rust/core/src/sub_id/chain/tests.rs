@@ -52,10 +52,7 @@ fn without_loci_the_moves_of_the_tree_sample_the_heated_prior() {
     chain.weigh(&problem, Threads::ONE);
     let mut parsimony = Parsimony::new(&problem.markers);
     for heat in [0.0, 0.4] {
-        let plan = Plan {
-            heat,
-            ..Plan::only(&[Move::Interchange, Move::Regraft, Move::FarRegraft, Move::Reroot])
-        };
+        let plan = Plan { heat, ..Plan::only(&[Move::Nni, Move::Spr, Move::FarSpr, Move::Reroot]) };
         let mut sampled = [0.0; 3];
         for _ in 0..30_000 {
             chain.sweep(&problem, plan);

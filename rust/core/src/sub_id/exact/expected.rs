@@ -111,11 +111,11 @@ impl<'a> Expected<'a> {
                 let (chances, _) =
                     along(simd, &problem.fragments, &switching(alone), joint, &locus.indels);
                 let chances = chances.pairs()[0];
-                let mut message = transform(simd, own.matrix::<C>(joint.node, false), &inside);
-                switch_back(simd, &mut message, chances);
+                let mut partial = transform(simd, own.matrix::<C>(joint.node, false), &inside);
+                switch_back(simd, &mut partial, chances);
                 for chunk in 0..C {
                     let rest = posteriors[joint.parent][chunk].load(simd)
-                        / at_least(message[chunk], 1e-30);
+                        / at_least(partial[chunk], 1e-30);
                     let flow = rest * splat_pair(simd, chances);
                     outside[chunk].store(rest - flow + swap_pairs(flow));
                 }

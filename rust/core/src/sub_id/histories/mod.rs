@@ -103,7 +103,7 @@ fn tree(problem: &Problem, given: &Given) -> Result<Tree, Error> {
         given.parents.len() == branches && given.lengths.len() == branches,
         "edges are missing",
     )?;
-    Tree::from_edges(given.parents.iter().copied().zip(given.lengths.iter().copied()))
+    Tree::from_branches(given.parents.iter().copied().zip(given.lengths.iter().copied()))
         .ok_or_else(|| Error("the parents do not make a tree".into()))
 }
 

@@ -32,7 +32,7 @@ use super::out_of_range::OutOfRangeLoci;
 use super::target::{Histories, Loci, Totals};
 use super::{SurrogateTuning, proposal_likelihood, rates};
 use crate::chain::{Mover, Plan};
-use crate::moves::{self, Guide, Point, Shift, TreeMoves};
+use crate::moves::{self, Point, ProposalLikelihood, Shift, TreeMoves};
 use crate::sub_id::problem::Problem;
 use crate::sub_id::process::Rates;
 use crate::sub_id::state::State;
@@ -42,7 +42,7 @@ use crate::sub_id::surrogate::Surrogate;
 const VISITS_PER_NODE: usize = 8;
 
 pub struct SubchainScratch {
-    pub proposal_likelihood: Guide,
+    pub proposal_likelihood: ProposalLikelihood,
     surrogate: Surrogate,
     out_of_range: OutOfRangeLoci,
     pub(super) histories: Histories,
@@ -54,7 +54,7 @@ pub struct SubchainScratch {
 impl SubchainScratch {
     pub fn new(problem: &Problem) -> Self {
         Self {
-            proposal_likelihood: Guide::default(),
+            proposal_likelihood: ProposalLikelihood::default(),
             surrogate: Surrogate::new(problem),
             out_of_range: OutOfRangeLoci::default(),
             histories: Histories::default(),
@@ -173,7 +173,7 @@ impl Subchain<'_> {
             markers,
             plan,
             mover: self.mover,
-            guide: proposal_likelihood,
+            proposal: proposal_likelihood,
             target,
         }
         .walk(visits, shares);

@@ -161,7 +161,7 @@ impl LocusMoves<'_> {
         let before = skeleton.log_rates(&locus.indels, rates)
             - bridges.log_density(skeleton, rates, self.random, &locus.indels);
         fresh.indels.clear();
-        fresh.indels.extend(locus.indels.iter().filter(|indel| !region.has_edge(indel.node)));
+        fresh.indels.extend(locus.indels.iter().filter(|indel| !region.has_branch(indel.node)));
         let Some(proposal) = bridges.draw(skeleton, rates, self.random, &mut fresh.indels) else {
             return self.tally.count(Move::NodeHistory, false);
         };

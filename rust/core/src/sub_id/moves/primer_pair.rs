@@ -213,7 +213,7 @@ impl<'a> LocusMoves<'a> {
                 PairMove::Exchange if plan.moves.has(Move::Exchange) => self.exchange(a, b),
                 PairMove::Cover if plan.moves.has(Move::Cover) => self.cover(a, b),
                 PairMove::Redundant if plan.moves.has(Move::Birth) => self.birth_or_death(a),
-                PairMove::TwoLocus if plan.moves.has(Move::Twin) => self.update_two_loci(a, b),
+                PairMove::TwoLocus if plan.moves.has(Move::TwoLocus) => self.update_two_loci(a, b),
                 _ => {}
             }
             if let (true, Some(index)) = (plan.adapting(), listed) {

@@ -10,7 +10,7 @@
 use crate::bits;
 use crate::chain::{Mover, Plan};
 use crate::model::Coding;
-use crate::moves::{Guide, Guided, TreeMoves};
+use crate::moves::{Exact, ProposalLikelihood, TreeMoves};
 use crate::pruning::Process;
 use crate::sub_id::problem::Problem;
 use crate::sub_id::state::State;
@@ -30,7 +30,12 @@ pub fn visits(problem: &Problem, per_node: usize) -> usize {
 }
 
 /// Gives the proposal likelihood its patterns and rates, and evaluates it on the tree.
-pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State, plan: &Plan) {
+pub fn prepare(
+    proposal_likelihood: &mut ProposalLikelihood,
+    problem: &Problem,
+    state: &State,
+    plan: &Plan,
+) {
     let table = &mut proposal_likelihood.pruner.table;
     table.clear(problem.taxa, problem.model.classes(), problem.model.coding == Coding::Variable);
     let rates = problem.model.rates(&state.parameters);
@@ -45,7 +50,7 @@ pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State
             let taxa = cells.taxa();
             let unknown = ascertainment.unknown(primer_pair.lengths[commonest]);
             table.patterns.add(|word| taxa[word], |word| unknown[word]);
-            table.masks.add(|_| 0, |word| ascertainment.blank[word]);
+            table.ascertainments.add(|_| 0, |word| ascertainment.blank[word]);
             let all = state.tree.clade(state.tree.root);
             for (_, own) in cells.groups().filter(|(marker, _)| *marker != commonest) {
                 table.extras.add(|word| own[word], |word| all[word] & !taxa[word]);
@@ -63,12 +68,12 @@ pub fn prepare(proposal_likelihood: &mut Guide, problem: &Problem, state: &State
         let turnover = turnover + switching.hiding + switching.returning;
         ((REGAIN + switching.returning) / turnover, turnover)
     });
-    proposal_likelihood.pruner.weigh(&state.tree, Process::of_classes(classes), plan.threads);
+    proposal_likelihood.pruner.evaluate(&state.tree, Process::of_classes(classes), plan.threads);
 }
 
 /// Moves the tree on the proposal likelihood alone.
 pub fn search_tree(
-    proposal_likelihood: &mut Guide,
+    proposal_likelihood: &mut ProposalLikelihood,
     problem: &Problem,
     state: &mut State,
     mover: &mut Mover,
@@ -85,8 +90,8 @@ pub fn search_tree(
         markers,
         plan,
         mover,
-        guide: proposal_likelihood,
-        target: Guided,
+        proposal: proposal_likelihood,
+        target: Exact,
     }
     .walk(visits, shares);
 }

@@ -171,7 +171,7 @@ impl Subchain<'_> {
                 let direction: Point = along(parameter)?;
                 let mode = self.conditional_mode(parameter, counts, exposure)?;
                 let size = 2.0 * (mode - self.point()[parameter as usize]);
-                return Some((Move::Reflection, direction.map(|part| part * size)));
+                return Some((Move::OverRelaxation, direction.map(|part| part * size)));
             }
         };
         let size = self.mover.random.bactrian() * self.mover.tuning.step(kind);

@@ -114,8 +114,8 @@ impl Histories {
 
 impl Target for Loci<'_> {
     /// The power of the proposal likelihood. It is below 1 because that likelihood is rough.
-    const TRUST: f64 = 0.75;
-    const EDGE_STEPS: usize = 3;
+    const POWER: f64 = 0.75;
+    const LENGTH_STEPS: usize = 3;
 
     /// Indels keep their fractions of the branch.
     fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], _: f64) -> f64 {
@@ -139,7 +139,7 @@ impl Target for Loci<'_> {
     fn leave(&mut self, tree: &Tree, region: &Region, random: &mut Random) {
         let Histories { skeleton, bridges, on_branch, affected, .. } = &mut *self.histories;
         affected.clear();
-        for branch in region.edges() {
+        for branch in region.branches() {
             affected.extend(on_branch[branch].iter().map(|&id| Affected {
                 id,
                 above: None,
@@ -173,8 +173,8 @@ impl Target for Loci<'_> {
         self.propose(log_density, region.growth(tree)) + entered - self.left
     }
 
-    fn settle(&mut self, region: Option<&Region>, accepted: bool) {
-        self.surrogate.settle(accepted);
+    fn resolve(&mut self, region: Option<&Region>, accepted: bool) {
+        self.surrogate.resolve(accepted);
         if !accepted {
             return;
         }
@@ -184,7 +184,7 @@ impl Target for Loci<'_> {
         let Histories { on_branch, affected, indels, .. } = &mut *self.histories;
         let stays =
             |id: &LocusId| affected.binary_search_by_key(id, |affected| affected.id).is_err();
-        region.edges().for_each(|branch| on_branch[branch].retain(stays));
+        region.branches().for_each(|branch| on_branch[branch].retain(stays));
         for Affected { id, drawn, .. } in &*affected {
             let new = &indels[drawn.clone()];
             replace_within(region, &mut self.primer_pairs[id.0].loci[id.1].indels, new);
@@ -234,13 +234,13 @@ impl Loci<'_> {
 }
 
 fn replace_within(region: &Region, indels: &mut Vec<Indel>, new: &[Indel]) {
-    indels.retain(|indel| !region.has_edge(indel.node));
+    indels.retain(|indel| !region.has_branch(indel.node));
     indels.extend_from_slice(new);
 }
 
 fn needs_redrawing(indels: &[Indel], region: &Region) -> bool {
     indels.chunk_by(|a, b| a.node == b.node).any(|branch| {
         let cancel = || branch.iter().map(|indel| indel.size).sum::<i32>() == 0;
-        region.has_edge(branch[0].node) && !(region.leaves_whole(branch[0].node) && cancel())
+        region.has_branch(branch[0].node) && !(region.leaves_whole(branch[0].node) && cancel())
     })
 }

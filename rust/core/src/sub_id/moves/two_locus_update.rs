@@ -101,7 +101,7 @@ impl LocusMoves<'_> {
             cells.add(marker, |word| new[role][word]);
             count[1] += usize::from(!cells.markers().is_empty());
         }
-        self.attempt(Move::Twin, &changed[..count[0]], count[1], log_hastings);
+        self.attempt(Move::TwoLocus, &changed[..count[0]], count[1], log_hastings);
     }
 
     /// Draws s₁′ and s₂′, and fills all the sets. Returns the role of each locus, without its

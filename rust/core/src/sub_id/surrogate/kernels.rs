@@ -191,7 +191,7 @@ pub fn from_above<S: Simd, const K: usize>(
 pub fn meet<S: Simd, const K: usize>(
     simd: S,
     outside: &[Lanes],
-    message: &[Lanes],
+    partial: &[Lanes],
     [loci, classes]: [usize; 2],
     rest: &mut Vec<f64>,
 ) -> f64 {
@@ -199,12 +199,12 @@ pub fn meet<S: Simd, const K: usize>(
     let mut exponents = f32x16::splat(simd, 0.0);
     rest.clear();
     let size = classes * stride(K);
-    for (group, (outside, message)) in
-        outside.chunks_exact(size).zip(message.chunks_exact(size)).enumerate()
+    for (group, (outside, partial)) in
+        outside.chunks_exact(size).zip(partial.chunks_exact(size)).enumerate()
     {
-        let (mut value, mut exponent) = meet_block::<S, K>(simd, outside, message);
+        let (mut value, mut exponent) = meet_block::<S, K>(simd, outside, partial);
         for start in (stride(K)..size).step_by(stride(K)) {
-            let (other, own) = meet_block::<S, K>(simd, &outside[start..], &message[start..]);
+            let (other, own) = meet_block::<S, K>(simd, &outside[start..], &partial[start..]);
             let top = at_least(exponent, own);
             value = value.mul_add(power_of_two(exponent - top), other * power_of_two(own - top));
             exponent = top;
@@ -229,15 +229,15 @@ pub fn meet<S: Simd, const K: usize>(
 fn meet_block<S: Simd, const K: usize>(
     simd: S,
     outside: &[Lanes],
-    message: &[Lanes],
+    partial: &[Lanes],
 ) -> (f32x16<S>, f32x16<S>) {
     let outside = &outside[..stride(K)];
-    let message = &message[..stride(K)];
+    let partial = &partial[..stride(K)];
     let mut sums = [outside[2 * K + CONSTANT].load(simd), f32x16::splat(simd, 0.0)];
     for index in 0..2 * K {
         sums[index % 2] =
-            outside[index].load(simd).mul_add(message[index].load(simd), sums[index % 2]);
+            outside[index].load(simd).mul_add(partial[index].load(simd), sums[index % 2]);
     }
-    let exponent = outside[2 * K + EXPONENT].load(simd) + message[2 * K + EXPONENT].load(simd);
+    let exponent = outside[2 * K + EXPONENT].load(simd) + partial[2 * K + EXPONENT].load(simd);
     (at_least(sums[0] + sums[1], 1e-35), exponent)
 }

@@ -72,7 +72,7 @@ pub struct Surrogate {
     states: usize,
     end_bases: usize,
     transitions: Vec<Transitions>,
-    messages: Vec<Buffer>,
+    partials: Vec<Buffer>,
     /// The nodes from the root to the focus, and their outsides.
     path: Vec<usize>,
     outsides: Vec<Buffer>,
@@ -93,7 +93,7 @@ impl Surrogate {
             states: 0,
             end_bases: problem.fragments.usual_ends().bases,
             transitions: vec![Transitions { time: f64::NAN, matrix: [0.0; _] }; nodes],
-            messages: vec![Buffer::new(); nodes],
+            partials: vec![Buffer::new(); nodes],
             path: Vec::new(),
             outsides: vec![Buffer::new()],
             stale: 0,
@@ -125,14 +125,14 @@ impl Surrogate {
         let size = self.size();
         self.outsides[0].resize(size, Lanes::ZERO);
         self.layout.set_parameters(problem, parameters, self.states, &mut self.outsides[0]);
-        (0..self.messages.len()).for_each(|node| self.release(node));
+        (0..self.partials.len()).for_each(|node| self.release(node));
         tree.postorder(&mut self.order);
         for index in 0..self.order.len() {
             if threads.halted() {
                 return f64::NAN;
             }
             let node = self.order[index];
-            self.messages[node] = self.message(tree, node);
+            self.partials[node] = self.partial(tree, node);
             if !keep && !tree.is_tip(node) {
                 tree.children(node).into_iter().for_each(|child| self.release(child));
             }
@@ -150,7 +150,7 @@ impl Surrogate {
             if self.path.len() < self.stale {
                 self.stale = self.path.len();
                 self.release(left);
-                self.messages[left] = self.message(tree, left);
+                self.partials[left] = self.partial(tree, left);
             }
         }
         let known = self.path.len();
@@ -167,7 +167,7 @@ impl Surrogate {
             out[0].resize(size, Lanes::ZERO);
             let blocks = &self.layout.blocks;
             let branch = self.transitions[parent].branch();
-            let sources = [&above[depth - 1][..], &self.messages[sibling]];
+            let sources = [&above[depth - 1][..], &self.partials[sibling]];
             with_states!(self.states, K => dispatch!(level(), simd => {
                 kernels::from_above::<_, K>(simd, blocks, branch, sources, &mut out[0])
             }));
@@ -184,22 +184,22 @@ impl Surrogate {
     ) -> f64 {
         let mut top = tree.root;
         for node in changed {
-            let message = self.message(tree, node);
-            self.replaced.push((node, std::mem::replace(&mut self.messages[node], message)));
+            let partial = self.partial(tree, node);
+            self.replaced.push((node, std::mem::replace(&mut self.partials[node], partial)));
             top = node;
         }
         self.meet(problem, top)
     }
 
     /// Keeps the proposal or takes it back.
-    pub fn settle(&mut self, accepted: bool) {
+    pub fn resolve(&mut self, accepted: bool) {
         if let (true, Some(&(top, _))) = (accepted, self.replaced.last()) {
             self.stale = self.path.len() - 1;
             self.path[self.stale] = top;
         }
         for (node, mut buffer) in self.replaced.drain(..) {
             if !accepted {
-                std::mem::swap(&mut self.messages[node], &mut buffer);
+                std::mem::swap(&mut self.partials[node], &mut buffer);
             }
             self.spare.push(buffer);
         }
@@ -210,8 +210,8 @@ impl Surrogate {
     }
 
     fn release(&mut self, node: usize) {
-        if !self.messages[node].is_empty() {
-            self.spare.push(std::mem::take(&mut self.messages[node]));
+        if !self.partials[node].is_empty() {
+            self.spare.push(std::mem::take(&mut self.partials[node]));
         }
     }
 
@@ -230,7 +230,7 @@ impl Surrogate {
         }
     }
 
-    fn message(&mut self, tree: &Tree, node: usize) -> Buffer {
+    fn partial(&mut self, tree: &Tree, node: usize) -> Buffer {
         self.prepare(tree, node);
         let mut out = self.spare.pop().unwrap_or_default();
         out.reserve_exact(self.size().saturating_sub(out.len()));
@@ -241,17 +241,17 @@ impl Surrogate {
             kernels::from_tip::<_, K>(simd, blocks, branch, self.layout.tips(node), &mut out);
         } else {
             let [a, b] = tree.children(node);
-            kernels::from_children::<_, K>(simd, blocks, branch, [&self.messages[a], &self.messages[b]], &mut out);
+            kernels::from_children::<_, K>(simd, blocks, branch, [&self.partials[a], &self.partials[b]], &mut out);
         }));
         out
     }
 
     fn meet(&mut self, problem: &Problem, top: usize) -> f64 {
         let outside = &self.outsides[self.path.len() - 1];
-        let message = &self.messages[top];
+        let partial = &self.partials[top];
         let counts = [self.layout.loci_groups, self.layout.classes];
         let loci = with_states!(self.states, K => dispatch!(level(), simd => {
-            kernels::meet::<_, K>(simd, outside, message, counts, &mut self.values)
+            kernels::meet::<_, K>(simd, outside, partial, counts, &mut self.values)
         }));
         loci + self.layout.log_visibility(problem, &self.values)
     }

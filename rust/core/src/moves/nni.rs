@@ -1,4 +1,4 @@
-//! Nearest-neighbour interchanges, in which every edge keeps its length.
+//! Nearest-neighbour interchanges, in which every branch keeps its length.
 
 use super::{Move, Target, TreeMoves};
 use crate::portable::exp;
@@ -6,42 +6,42 @@ use crate::pruning::{Factor, Leg, Step};
 use crate::tree::Side;
 
 impl<T: Target> TreeMoves<'_, T> {
-    /// Chooses among the three trees around the edge above a node.
-    pub(super) fn interchange(&mut self, node: usize) {
+    /// Chooses among the three trees around the branch above a node.
+    pub(super) fn nni(&mut self, node: usize) {
         let top = self.tree.parent(node);
         if self.tree.is_tip(node) || top == self.tree.root {
             return;
         }
-        let (current, time) = (self.edge_factor(node), self.tree.length(node));
-        let (tree, pruner) = (&*self.tree, &mut self.guide.pruner);
+        let (current, time) = (self.branch_factor(node), self.tree.length(node));
+        let (tree, pruner) = (&*self.tree, &mut self.proposal.pruner);
         let children = tree.children(node);
         let [a, b] = children.map(|child| pruner.leg(tree, Side::below(child)));
         let [uncle, rest] =
             [Side::below(tree.sibling(node)), Side::above(top)].map(|side| pruner.leg(tree, side));
         pruner.add(Step::Lift(current(time), None));
-        // What the odds leave out of the four outer edges is the same in all three trees.
+        // What the odds leave out of the four outer branches is the same in all three trees.
         let factors = [(0, a, b), (2, b, a)].map(|(spare, leaving, staying)| {
             let [slot, above] = [spare, spare + 1].map(|number| pruner.spare(number));
             pruner.add(Step::Join(slot, [staying, uncle]));
             pruner.add(Step::Join(above, [leaving, rest]));
-            let factor = Factor::Edge(Leg { slot, time: time as f32 }, above);
+            let factor = Factor::Branch(Leg { slot, time: time as f32 }, above);
             pruner.add(Step::Score(factor));
             factor
         });
-        let (trust, scores) = (self.trust(), self.guide.pruner.run(self.plan.threads));
+        let (power, scores) = (self.power(), self.proposal.pruner.run(self.plan.threads));
         let gains = [0.0, scores[1] - scores[0], scores[2] - scores[0]];
         let best = gains.into_iter().fold(0.0, f64::max);
-        let weights = gains.map(|gain| exp(trust * (gain - best)));
+        let weights = gains.map(|gain| exp(power * (gain - best)));
         let accepted = self.mover.random.leave_first(&weights).is_some_and(|choice| {
-            self.guide.region.select_lineage(self.tree, node, top);
-            let accepted = self.rearrange(gains[choice], -trust * gains[choice], |region, tree| {
-                region.interchange(tree, children[choice - 1]);
+            self.proposal.region.select_lineage(self.tree, node, top);
+            let accepted = self.rearrange(gains[choice], -power * gains[choice], |region, tree| {
+                region.nni(tree, children[choice - 1]);
             });
             if accepted {
-                self.guide.pruner.add(Step::Keep(factors[choice - 1]));
+                self.proposal.pruner.add(Step::Keep(factors[choice - 1]));
             }
             accepted
         });
-        self.mover.tally.count(Move::Interchange, accepted);
+        self.mover.tally.count(Move::Nni, accepted);
     }
 }

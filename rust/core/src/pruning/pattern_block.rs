@@ -1,8 +1,8 @@
 //! The vector kernels, on a share of the patterns that is small enough to stay in the cache.
 //!
-//! A shard's blocks of sixteen lanes hold its patterns, then the pattern without a band for each of
-//! its masks, and under variable coding the one with every band. A message or a set of weights has
-//! those blocks once for each class. A tip's message has them once for all classes.
+//! A pattern block's blocks of sixteen lanes hold its patterns, then the pattern without a band for each of
+//! its ascertainments, and under variable coding the one with every band. A partial likelihood or a set of weights has
+//! those blocks once for each class. A tip's partial likelihood has them once for all classes.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ const BAND_EXPONENT: i32 = 46;
 /// The least chance that a marker is kept by the coding. Rounding errors are near this.
 const LEAST_KEPT: f32 = 1e-6;
 
-/// A message, and the length of the edge that it has yet to travel.
+/// A partial likelihood, and the length of the branch that it has yet to travel.
 #[derive(Clone, Copy)]
 pub struct Leg {
     pub slot: usize,
@@ -29,23 +29,23 @@ pub struct Leg {
 /// The only part of the likelihood that a local change alters.
 #[derive(Clone, Copy)]
 pub enum Factor {
-    /// An edge, with the message at its other end.
-    Edge(Leg, usize),
-    /// The point between two messages at which the lifted subtree hangs.
+    /// A branch, with the partial likelihood at its other end.
+    Branch(Leg, usize),
+    /// The point between two partial likelihoods at which the lifted subtree hangs.
     Graft([Leg; 2]),
-    /// The same for a subtree, given last, that was not lifted because its own edge changes too.
+    /// The same for a subtree, given last, that was not lifted because its own branch changes too.
     Star([Leg; 2], Leg),
 }
 
 #[derive(Clone, Copy)]
 pub enum Step {
-    /// Writes the message of a node into a slot.
+    /// Writes the partial likelihood of a node into a slot.
     Join(usize, [Leg; 2]),
     /// Begins the likelihood of the whole tree.
     Start,
     /// A `Join` that also counts what the odds leave out.
     Count(usize, [Leg; 2]),
-    /// Sets the weights from the root's message, and scores the whole tree.
+    /// Sets the weights from the root's partial likelihood, and scores the whole tree.
     Finish(usize),
     /// Divides the weights by the factor as it is, with the subtree of a graft. Scores it.
     Lift(Factor, Option<Leg>),
@@ -56,16 +56,16 @@ pub enum Step {
 }
 
 #[derive(Default)]
-pub struct Shard {
-    /// The blocks of patterns, and of masks.
+pub struct PatternBlock {
+    /// The blocks of patterns, and of ascertainments.
     patterns: usize,
-    masks: usize,
+    ascertainments: usize,
     classes: usize,
     /// For each block, how often each lane counts, and its number of bands.
     counts: Vec<Lanes>,
     bands: Vec<Lanes>,
     slots: Vec<Vec<Lanes>>,
-    /// Of a pattern, the posterior of the classes. Of a mask, each class's part of the likelihood.
+    /// Of a pattern, the posterior of the classes. Of a ascertainment, each class's part of the likelihood.
     weights: Vec<Lanes>,
     /// The weights without the lifted factor, given absence and presence at a graft. From `Start`
     /// to `Finish`, the likelihood's mantissa and exponent.
@@ -79,18 +79,19 @@ fn refill(buffer: &mut Vec<Lanes>, length: usize, value: f32) {
     buffer.resize(length, Lanes([value; LANES]));
 }
 
-impl Shard {
-    /// Takes on some patterns and masks. Slot 2t is taxon t, and `phantom` a tip with no cells.
+impl PatternBlock {
+    /// Takes on some patterns and ascertainments. Slot 2t is taxon t, and `phantom` a tip with no cells.
     pub fn load(
         &mut self,
         table: &Table,
         (list, classes): (&Patterns, usize),
-        [patterns, masks]: [Range<usize>; 2],
+        [patterns, ascertainments]: [Range<usize>; 2],
         phantom: usize,
     ) {
-        (self.patterns, self.masks) = (patterns.len().div_ceil(LANES), masks.len().div_ceil(LANES));
+        (self.patterns, self.ascertainments) =
+            (patterns.len().div_ceil(LANES), ascertainments.len().div_ceil(LANES));
         self.classes = classes;
-        let blocks = self.patterns + self.masks * (1 + usize::from(table.variable));
+        let blocks = self.patterns + self.ascertainments * (1 + usize::from(table.variable));
         self.slots.resize(self.slots.len().max(phantom + 1), Vec::new());
         (0..table.taxa).for_each(|taxon| refill(&mut self.slots[2 * taxon], blocks, 0.0));
         refill(&mut self.slots[phantom], blocks, 1.0);
@@ -104,12 +105,12 @@ impl Shard {
             let (bands, unknown, count) = list.get(pattern);
             self.fill_lane(lane, bits::members(bands), unknown, count);
         }
-        for (lane, mask) in (self.patterns * LANES..).zip(masks) {
-            let (_, unknown, count) = table.masks.get(mask);
+        for (lane, ascertainment) in (self.patterns * LANES..).zip(ascertainments) {
+            let (_, unknown, count) = table.ascertainments.get(ascertainment);
             self.fill_lane(lane, std::iter::empty(), unknown, count);
             if table.variable {
                 let scored = (0..table.taxa).filter(|&taxon| !bits::contains(unknown, taxon));
-                self.fill_lane(lane + self.masks * LANES, scored, unknown, count);
+                self.fill_lane(lane + self.ascertainments * LANES, scored, unknown, count);
             }
         }
     }
@@ -260,7 +261,7 @@ impl Shard {
     fn multiply<S: Simd>(&mut self, simd: S, process: &Process, factor: Factor) {
         let blocks = self.counts.len();
         let (a, b) = match factor {
-            Factor::Edge(leg, slot) => (leg, Leg { slot, time: 0.0 }),
+            Factor::Branch(leg, slot) => (leg, Leg { slot, time: 0.0 }),
             Factor::Graft([a, b]) | Factor::Star([a, b], _) => (a, b),
         };
         let changes = [process.along(simd, a.time), process.along(simd, b.time)];
@@ -273,7 +274,7 @@ impl Shard {
             let (a, b) =
                 (row(&self.slots[a.slot], class, blocks), row(&self.slots[b.slot], class, blocks));
             let absent = &self.rest[0][class * blocks..][..blocks];
-            if let Factor::Edge(..) = factor {
+            if let Factor::Branch(..) = factor {
                 for block in 0..blocks {
                     let [a0, a1] = from_a.carry(a[block].load(simd));
                     terms[block]
@@ -316,10 +317,10 @@ impl Shard {
             let likelihood = total(simd, parts, block, blocks);
             sum = logarithm(likelihood).mul_add(self.counts[block].load(simd), sum);
         }
-        for block in self.patterns..self.patterns + self.masks {
+        for block in self.patterns..self.patterns + self.ascertainments {
             let mut kept = f32x16::splat(simd, 1.0) - total(simd, parts, block, blocks);
-            if block + self.masks < blocks {
-                kept -= total(simd, parts, block + self.masks, blocks);
+            if block + self.ascertainments < blocks {
+                kept -= total(simd, parts, block + self.ascertainments, blocks);
             }
             sum -= logarithm(at_least(kept, LEAST_KEPT)) * self.counts[block].load(simd);
         }
@@ -339,8 +340,8 @@ impl Shard {
 }
 
 #[inline(always)]
-fn row(message: &[Lanes], class: usize, blocks: usize) -> &[Lanes] {
-    &message[if message.len() == blocks { 0 } else { class * blocks }..][..blocks]
+fn row(partial: &[Lanes], class: usize, blocks: usize) -> &[Lanes] {
+    &partial[if partial.len() == blocks { 0 } else { class * blocks }..][..blocks]
 }
 
 /// A block's sum over the classes.

@@ -1,7 +1,7 @@
-//! Regrafts weighed by likelihood.
+//! SPRs weighed by likelihood.
 //!
-//! Either side of an edge is cut off. The rest of the tree has one likelihood wherever that side
-//! goes, so a place costs one join and one score. A point is drawn on each candidate edge, and one
+//! Either side of a branch is cut off. The rest of the tree has one likelihood wherever that side
+//! goes, so a place costs one join and one score. A point is drawn on each candidate branch, and one
 //! of them is chosen by Metropolised Gibbs sampling.
 //!
 //! The search spreads from the subtree's own place for as long as the score stays above a floor,
@@ -16,10 +16,10 @@ use crate::pruning::{Factor, Leg, Step};
 use crate::random::Random;
 use crate::tree::{Graft, Side, Tree};
 
-/// The mean depth of the floor in log likelihood. A far regraft has no floor.
+/// The mean depth of the floor in log likelihood. A far SPR has no floor.
 const DEPTH: f64 = 6.0;
 
-/// A node of the tree that is left, whose two further edges are yet to be weighed.
+/// A node of the tree that is left, whose two further branches are yet to be weighed.
 #[derive(Clone, Copy)]
 struct Fork {
     ahead: Side,
@@ -33,7 +33,7 @@ struct Fork {
 struct Place {
     node: usize,
     graft: Graft,
-    /// The steps that give its message and its factor, once those of `parent` have run.
+    /// The steps that give its partial likelihood and its factor, once those of `parent` have run.
     join: Step,
     factor: Factor,
     parent: Option<usize>,
@@ -49,12 +49,12 @@ pub struct Search {
     path: Vec<usize>,
 }
 
-/// How the point on each edge is drawn. That may not depend on where the subtree is.
+/// How the point on each branch is drawn. That may not depend on where the subtree is.
 pub(super) trait Points {
-    /// Whether the subtree's own edge differs from place to place.
+    /// Whether the subtree's own branch differs from place to place.
     const STRETCH: bool;
 
-    /// A point on the edge above a node, with its prior density over that of drawing it. None
+    /// A point on the branch above a node, with its prior density over that of drawing it. None
     /// ends the search there.
     fn draw(&self, tree: &Tree, node: usize, random: &mut Random) -> Option<(Graft, f64)>;
 
@@ -65,7 +65,7 @@ pub(super) trait Points {
 /// Without a clock. With many markers only points near a node are any good.
 struct NearNodes {
     stalk: f64,
-    /// The edges on either side of the subtree's own place.
+    /// The branches on either side of the subtree's own place.
     own: [f64; 2],
 }
 
@@ -88,21 +88,21 @@ impl Points for NearNodes {
 }
 
 impl<T: Target> TreeMoves<'_, T> {
-    pub(super) fn regraft(&mut self, kind: Move, node: usize) {
+    pub(super) fn spr(&mut self, kind: Move, node: usize) {
         let subtree = Side { node, is_above: self.mover.random.chance(0.5) };
         let ends = self.tree.sources(subtree.other());
         let Some(ends) = ends.filter(|ends| ends[0].node != self.tree.root) else { return };
         let own = ends.map(|end| self.tree.length(end.node));
-        self.regraft_among(kind, subtree, &NearNodes { stalk: self.tree.length(node), own });
+        self.spr_among(kind, subtree, &NearNodes { stalk: self.tree.length(node), own });
     }
 
-    pub(super) fn regraft_among(&mut self, kind: Move, subtree: Side, points: &impl Points) {
-        let depth = if kind == Move::Regraft { DEPTH } else { f64::INFINITY };
+    pub(super) fn spr_among(&mut self, kind: Move, subtree: Side, points: &impl Points) {
+        let depth = if kind == Move::Spr { DEPTH } else { f64::INFINITY };
         let floor = -depth * self.mover.random.exponential();
         self.search(subtree, points, floor);
-        let (trust, Search { weights, gains, .. }) = (self.trust(), &mut self.guide.search);
+        let (power, Search { weights, gains, .. }) = (self.power(), &mut self.proposal.search);
         // The chance of this floor falls with a place's height above it.
-        let power = trust * (1.0 - 1.0 / depth);
+        let power = power * (1.0 - 1.0 / depth);
         let best = gains.iter().copied().fold(0.0, f64::max);
         for (weight, gain) in weights.iter_mut().zip(&*gains) {
             *weight *= f64::from(exp((power * (gain - best)) as f32));
@@ -114,9 +114,9 @@ impl<T: Target> TreeMoves<'_, T> {
 
     /// Lists the places for a subtree, with their weights and gains.
     fn search<P: Points>(&mut self, subtree: Side, points: &P, floor: f64) {
-        let (trust, tree, random) = (self.trust(), &*self.tree, &mut self.mover.random);
+        let (power, tree, random) = (self.power(), &*self.tree, &mut self.mover.random);
         let (pruner, Search { forks, places, weights, gains, .. }) =
-            (&mut self.guide.pruner, &mut self.guide.search);
+            (&mut self.proposal.pruner, &mut self.proposal.search);
         let ends = tree.sources(subtree.other()).expect("it hangs between two sides");
         let (legs, hanging) = (ends.map(|end| pruner.leg(tree, end)), pruner.leg(tree, subtree));
         let factor = |legs, time| {
@@ -157,7 +157,7 @@ impl<T: Target> TreeMoves<'_, T> {
             });
             let scored = found.into_iter().flatten().zip(pruner.run(self.plan.threads));
             for ((place, weight, onward), score) in
-                scored.filter(|(_, score)| trust * (*score - own) >= floor)
+                scored.filter(|(_, score)| power * (*score - own) >= floor)
             {
                 forks.push(Fork { parent: Some(places.len()), ..onward });
                 places.push(place);
@@ -169,23 +169,23 @@ impl<T: Target> TreeMoves<'_, T> {
 
     fn move_to(&mut self, subtree: Side, index: usize) -> bool {
         let (Place { node, graft, factor, .. }, gain) =
-            (self.guide.search.places[index], self.guide.search.gains[index + 1]);
+            (self.proposal.search.places[index], self.proposal.search.gains[index + 1]);
         if subtree.is_above {
-            self.guide.region.select_reroot(self.tree, subtree.node, node);
+            self.proposal.region.select_reroot(self.tree, subtree.node, node);
         } else {
-            self.guide.region.select_regraft(self.tree, subtree.node, node);
+            self.proposal.region.select_spr(self.tree, subtree.node, node);
         }
-        let accepted = self.rearrange(gain, -self.trust() * gain, |region, tree| {
+        let accepted = self.rearrange(gain, -self.power() * gain, |region, tree| {
             if subtree.is_above {
                 region.reroot(tree, node, graft.below / (graft.below + graft.above));
             } else {
-                region.regraft(tree, subtree.node, node, graft);
+                region.spr(tree, subtree.node, node, graft);
             }
         });
         if accepted {
             // Later places have used the same spare slots.
             let (pruner, Search { places, path, .. }) =
-                (&mut self.guide.pruner, &mut self.guide.search);
+                (&mut self.proposal.pruner, &mut self.proposal.search);
             path.extend(std::iter::successors(Some(index), |&index| places[index].parent));
             path.drain(..).rev().for_each(|index| pruner.add(places[index].join));
             pruner.add(Step::Keep(factor));

@@ -1,11 +1,11 @@
-//! Regrafts on a dated tree, to any edge that is old enough, or above the root.
+//! SPRs on a dated tree, to any branch that is old enough, or above the root.
 //!
-//! The new place's age lies in a window that is laid at random over the old one's. Edges above the
+//! The new place's age lies in a window that is laid at random over the old one's. Branches above the
 //! window are scored only to decide whether the search goes on beyond them.
 
 use super::hanging::{Hanging, Span};
 use crate::model::Dating;
-use crate::moves::regraft::Points;
+use crate::moves::spr::Points;
 use crate::moves::{Move, Target, TreeMoves};
 use crate::portable::{exp, powf};
 use crate::random::Random;
@@ -54,13 +54,13 @@ impl Points for Window {
 }
 
 impl<T: Target> TreeMoves<'_, T> {
-    pub(super) fn regraft_dated(&mut self, kind: Move, subtree: usize, dating: Dating) {
+    pub(super) fn dated_spr(&mut self, kind: Move, subtree: usize, dating: Dating) {
         let (step, random) = (self.mover.tuning.step(Move::NodeAge), &mut self.mover.random);
         let hanging = Hanging::new(self.tree, subtree, dating, random);
         let width = step * WIDTHS[0] * powf(WIDTHS[1] / WIDTHS[0], random.uniform());
         let least = hanging.reach - width * random.inside();
         let own = hanging.place(hanging.span, hanging.reach).log_density;
         let window = Window { hanging, reaches: [least, least + width], own };
-        self.regraft_among(kind, Side::below(subtree), &window);
+        self.spr_among(kind, Side::below(subtree), &window);
     }
 }
