@@ -151,7 +151,8 @@ where
 
     fn restore(&mut self, stored::Ladder { chains, notes }: stored::Ladder) {
         self.gaps = notes.get("gaps").to_vec();
-        (self.random, self.tally) = (Random::restore(&notes, "random"), Tally::restore(&notes));
+        self.random = Random::restore(&notes, "random");
+        self.tally = Tally::restore(&notes);
         self.chains = chains.into_iter().map(|chain| C::restore(&self.data, chain)).collect();
     }
 }

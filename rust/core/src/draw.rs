@@ -115,7 +115,8 @@ impl Draw {
     }
 
     pub fn links(&self) -> Links {
-        let (mut homology, mut shown) = (Vec::new(), Vec::new());
+        let mut homology = Vec::new();
+        let mut shown = Vec::new();
         for PackedLocus { cells, .. } in self.packed_loci() {
             for (index, &(a, _)) in cells.iter().enumerate() {
                 shown.push(a);

@@ -17,7 +17,8 @@ pub type Statistics = Vec<(&'static str, f64)>;
 
 pub fn of_tree(tree: &Tree, markers: &[Marker]) -> Statistics {
     let branches = || (0..tree.nodes.len()).filter(|&node| tree.length(node) > 0.0);
-    let (size, log) = (|node| bits::count(tree.clade(node)), |node| tree.length(node).ln());
+    let size = |node| bits::count(tree.clade(node));
+    let log = |node| tree.length(node).ln();
     let top = tree.children(tree.root);
     let unevenness = |node| (log(node) - log(tree.parent(node))).abs();
     let mut all = vec![

@@ -22,7 +22,8 @@ use crate::{Marker, Model};
 /// processor's best, and the baseline of its architecture.
 pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn FnMut())) {
     let problem = &Problem::new(Model::default(), markers).expect("the table is usable");
-    let (mut random, _flush) = (Random::new(1, 0), FlushSubnormals::new());
+    let mut random = Random::new(1, 0);
+    let _flush = FlushSubnormals::new();
     let mut chain = Chain::new(State::initial(problem, &mut random), random.fork());
     let plan = Plan {
         sweep: 0,
@@ -39,10 +40,12 @@ pub fn each(markers: Vec<Marker>, mut measure: impl FnMut(&str, bool, &mut dyn F
                 own.loci.iter().map(move |locus| (primer_pair, locus))
             })
         };
-    let (mut tables, mut surrogate, mut pruner) =
-        (Tables::default(), Surrogate::new(problem), Pruner::default());
-    let (mut skeleton, mut pruning, mut bridges) =
-        (Skeleton::default(), Pruning::default(), Bridges::default());
+    let mut tables = Tables::default();
+    let mut surrogate = Surrogate::new(problem);
+    let mut pruner = Pruner::default();
+    let mut skeleton = Skeleton::default();
+    let mut pruning = Pruning::default();
+    let mut bridges = Bridges::default();
     let mut indels = Vec::new();
     surrogate.load(problem, state, 6);
     pruner.load_markers(&problem.markers, 4, false);

@@ -99,9 +99,11 @@ impl Random {
     /// An index in proportion to its weight. The weights add up to `total`.
     #[inline]
     pub fn pick(&mut self, weights: impl Iterator<Item = f64>, total: f64) -> usize {
-        let (mut rest, mut last) = (self.uniform() * total, 0);
+        let mut rest = self.uniform() * total;
+        let mut last = 0;
         for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-            (rest, last) = (rest - weight, index);
+            rest -= weight;
+            last = index;
             if rest < 0.0 {
                 break;
             }

@@ -52,7 +52,8 @@ fn start(seed: u64, index: u32, chains: usize, max_draws: usize) -> Run {
 
 fn start_with(model: Model, seed: u64, index: u32, chains: usize, max_draws: usize) -> Run {
     let mut options = Options::new(seed, index);
-    (options.chains, options.max_draws) = (chains, max_draws);
+    options.chains = chains;
+    options.max_draws = max_draws;
     Run::new(model, two_plates(), options).unwrap()
 }
 
@@ -97,7 +98,8 @@ fn wide_table() -> Vec<Marker> {
 fn threads_and_halts_change_nothing_on_a_wide_table() {
     for (model, sweeps) in [(Model::default(), 32), (Model::two_state(), 8)] {
         let start = || Run::new(model.clone(), wide_table(), Options::new(1, 0)).unwrap();
-        let (mut whole, mut halted) = (start(), start());
+        let mut whole = start();
+        let mut halted = start();
         whole.advance(sweeps, 1, None);
         // Each halt comes later than the last, so they fall in every part of a sweep.
         for micros in (0..).map(|step| 50.0 * 1.2f64.powi(step)) {
@@ -120,7 +122,8 @@ fn threads_and_halts_change_nothing_on_a_wide_table() {
 
 #[test]
 fn thinning_bounds_the_draws_and_keeps_their_steps_constant() {
-    let (mut all, mut thinned) = (start(1, 0, 1, 1000), start(1, 0, 1, 30));
+    let mut all = start(1, 0, 1, 1000);
+    let mut thinned = start(1, 0, 1, 30);
     all.advance(all.warmup() + 100, 1, None);
     thinned.advance(all.sweeps(), 1, None);
     assert_eq!(thinned.thin(), 4);
@@ -164,7 +167,8 @@ fn heated_chains_leave_the_cold_chain_alone() {
         let together = run.draws().iter().filter(|draw| draw.parents[4] == draw.parents[5]);
         together.count() as f64 / 5000.0
     };
-    let (single, coupled) = (sisters(1), sisters(3));
+    let single = sisters(1);
+    let coupled = sisters(3);
     assert!((single - coupled).abs() < 0.035, "{single} {coupled}");
 }
 

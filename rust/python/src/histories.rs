@@ -102,7 +102,8 @@ impl Formulas {
             Ok(Event { time, kind, position, length })
         };
         let events: Vec<_> = events.into_iter().map(read).collect::<PyResult<_>>()?;
-        let (top, foot) = (read_state(top), foot.map(read_state));
+        let top = read_state(top);
+        let foot = foot.map(read_state);
         self.0.edge_log_density(rates, end_bases, time, top, &events, foot).map_err(value_error)
     }
 
@@ -111,7 +112,8 @@ impl Formulas {
         rates: PyReadonlyArray2<'py, f64>,
         length: i32,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (py, rates) = (rates.py(), rates.as_array());
+        let py = rates.py();
+        let rates = rates.as_array();
         if rates.ncols() != 4 {
             return Err(value_error("each draw needs four rates"));
         }

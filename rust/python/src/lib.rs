@@ -83,7 +83,8 @@ impl Run {
         chains: usize,
         max_draws: usize,
     ) -> PyResult<Self> {
-        let (model, bands) = (serde_json::from_str(model).map_err(value_error)?, bands.as_array());
+        let model = serde_json::from_str(model).map_err(value_error)?;
+        let bands = bands.as_array();
         if plates.len() != bands.nrows() || sizes.len() != bands.nrows() {
             return Err(value_error("each marker needs one plate and one size"));
         }
@@ -94,7 +95,8 @@ impl Run {
                 bands: row.iter().map(|&cell| (cell >= 0).then_some(cell > 0)).collect(),
             });
         let mut options = Options::new(seed, index);
-        (options.chains, options.max_draws) = (chains, max_draws);
+        options.chains = chains;
+        options.max_draws = max_draws;
         subid_core::Run::new(model, markers.collect(), options)
             .map(|run| Self(run.into()))
             .map_err(value_error)
@@ -148,8 +150,12 @@ impl Run {
     }
 
     fn trace<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (run, trace, columns) = (self.get(py)?, PyDict::new(py), PyDict::new(py));
-        let (draws, nodes, thin) = (run.draws(), 2 * run.taxa() - 1, run.thin() as i64);
+        let run = self.get(py)?;
+        let trace = PyDict::new(py);
+        let columns = PyDict::new(py);
+        let draws = run.draws();
+        let nodes = 2 * run.taxa() - 1;
+        let thin = run.thin() as i64;
         for (index, name) in run.columns().into_iter().enumerate() {
             columns.set_item(
                 name,
@@ -178,7 +184,8 @@ impl Run {
     }
 
     fn links<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (mut homology, mut superposition) = (Vec::new(), Vec::new());
+        let mut homology = Vec::new();
+        let mut superposition = Vec::new();
         self.detached(py, |run| {
             for (draw, links) in (0..).zip(run.draws().iter().map(subid_core::Draw::links)) {
                 homology
@@ -196,7 +203,8 @@ impl Run {
     fn loci<'py>(&self, py: Python<'py>, draw: usize) -> PyResult<Vec<Bound<'py, PyDict>>> {
         let loci = self.get(py)?.loci(draw).ok_or_else(|| value_error("there is no such draw"))?;
         let convert = |locus: subid_core::VisibleLocus| {
-            let (entry, indels) = (PyDict::new(py), locus.indels.iter());
+            let entry = PyDict::new(py);
+            let indels = locus.indels.iter();
             entry.set_item("plate", locus.plate)?;
             entry.set_item("end_bases", locus.end_bases)?;
             entry.set_item("both_labelled", locus.both_labelled)?;

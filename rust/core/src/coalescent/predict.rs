@@ -23,7 +23,8 @@ pub fn unknown_cells(data: &Data, draw: &Draw) -> Vec<f64> {
         let unknown =
             marker.bands.iter().zip(&data.model.groups).filter(|(band, _)| band.is_none());
         for (_, &group) in unknown {
-            let (mut banded, mut total) = (0.0, 0.0);
+            let mut banded = 0.0;
+            let mut total = 0.0;
             let weights = likelihood.at_tip(&state.tree, group, row);
             for (weight, [_, band]) in weights.zip(bands.iter().cycle()) {
                 banded += weight * band;

@@ -25,7 +25,8 @@ pub fn multipliers(parameters: &Parameters, classes: usize) -> impl Iterator<Ite
 
 /// The mean rate within each class, from the slowest. A single class has the rate 1 at any shape.
 pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
-    let (shape, count) = (shape.clamp(SHAPES[0], SHAPES[1]), classes as f64);
+    let shape = shape.clamp(SHAPES[0], SHAPES[1]);
+    let count = classes as f64;
     // The share of the mean that lies below a quantile is a Gamma's distribution too.
     let share = move |class: usize| match class {
         _ if class == classes => 1.0,

@@ -132,9 +132,12 @@ mod tests {
 
     #[test]
     fn trees_are_those_of_births_and_deaths() {
-        let (taxa, root_age, rates) = (6, Prior::Fixed(1.0), None);
+        let taxa = 6;
+        let root_age = Prior::Fixed(1.0);
+        let rates = None;
         let dating = Dating { taxa, diversification: 0.8, extinction: 0.6, root_age, rates };
-        let (mut random, mut sums) = (Random::new(1, 0), [[0.0; 2]; 3]);
+        let mut random = Random::new(1, 0);
+        let mut sums = [[0.0; 2]; 3];
         let measure = |clades: &[(f64, usize)]| {
             let terms: [fn(f64, f64) -> f64; 3] =
                 [|age, _| age, |age, _| age.ln(), |age, n| age * n];

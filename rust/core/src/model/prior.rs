@@ -93,7 +93,8 @@ mod tests {
             Prior::Beta { a: 3.0, b: 1.5 },
             Prior::Uniform { min: 0.1, max: 0.7 },
         ] {
-            let (mut mass, mut moment) = (0.0, 0.0);
+            let mut mass = 0.0;
+            let mut moment = 0.0;
             for step in -2000..2000i32 {
                 let value = prior.shift(prior.mean(), f64::from(step) / 100.0);
                 let slope = (prior.shift(value, 1e-6) - prior.shift(value, -1e-6)) / 2e-6;

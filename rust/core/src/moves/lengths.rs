@@ -26,7 +26,8 @@ impl<T: Target> TreeMoves<'_, T> {
 
     /// Steps in the square root of a length, on which scale all branches are about as well known.
     pub(super) fn resize_branch(&mut self, node: usize) {
-        let (factor, edge_mean) = (self.branch_factor(node), self.parameters[Parameter::EdgeMean]);
+        let factor = self.branch_factor(node);
+        let edge_mean = self.parameters[Parameter::EdgeMean];
         let stride = |mover: &mut Mover, old: f64| {
             let step = mover.tuning.step(Move::BranchLength) * mover.random.bactrian();
             let to = powi(old.sqrt() + step, 2);
@@ -46,7 +47,9 @@ impl<T: Target> TreeMoves<'_, T> {
         branches: impl Fn(X) -> [(usize, f64); N],
     ) -> Option<X> {
         self.proposal.pruner.add(Step::Lift(factor(start), None));
-        let (mut end, mut expected_gain, mut first) = (None, 0.0, None);
+        let mut end = None;
+        let mut expected_gain = 0.0;
+        let mut first = None;
         for _ in 0..T::LENGTH_STEPS {
             let Stride { to, log_ratio, teaches } = stride(self.mover, end.unwrap_or(start));
             self.proposal.pruner.add(Step::Score(factor(to)));
@@ -57,7 +60,8 @@ impl<T: Target> TreeMoves<'_, T> {
                 self.mover.tuning.adapt_step(kind, accepted);
             }
             if accepted {
-                (end, expected_gain) = (Some(to), gain);
+                end = Some(to);
+                expected_gain = gain;
             }
         }
         let end = end.filter(|&end| {

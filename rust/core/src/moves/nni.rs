@@ -12,8 +12,10 @@ impl<T: Target> TreeMoves<'_, T> {
         if self.tree.is_tip(node) || top == self.tree.root {
             return;
         }
-        let (current, time) = (self.branch_factor(node), self.tree.length(node));
-        let (tree, pruner) = (&*self.tree, &mut self.proposal.pruner);
+        let current = self.branch_factor(node);
+        let time = self.tree.length(node);
+        let tree = &*self.tree;
+        let pruner = &mut self.proposal.pruner;
         let children = tree.children(node);
         let [a, b] = children.map(|child| pruner.leg(tree, Side::below(child)));
         let [uncle, rest] =
@@ -28,7 +30,8 @@ impl<T: Target> TreeMoves<'_, T> {
             pruner.add(Step::Score(factor));
             factor
         });
-        let (power, scores) = (self.power(), self.proposal.pruner.run(self.plan.threads));
+        let power = self.power();
+        let scores = self.proposal.pruner.run(self.plan.threads);
         let gains = [0.0, scores[1] - scores[0], scores[2] - scores[0]];
         let best = gains.into_iter().fold(0.0, f64::max);
         let weights = gains.map(|gain| exp(power * (gain - best)));

@@ -45,7 +45,8 @@ impl Shift {
         self.nodes.clone_from(&tree.nodes);
         let scale = exp(step[TREE_LENGTH]);
         for node in &mut tree.nodes {
-            (node.length, node.age) = (node.length * scale, node.age * scale);
+            node.length *= scale;
+            node.age *= scale;
         }
         prior.tree.dimensions() as f64 * step[TREE_LENGTH]
     }
@@ -94,14 +95,16 @@ impl PriorMoves<'_> {
         }
         let mut current = self.prior.log_density(self.parameters, self.tree);
         for _ in 0..times {
-            let (random, mut proposed) = (&mut self.mover.random, *self.parameters);
+            let random = &mut self.mover.random;
+            let mut proposed = *self.parameters;
             let step = size(random) * random.bactrian();
             for &(own, part) in direction {
                 self.prior.shift(&mut proposed, own, part * step);
             }
             let log_prior = self.prior.log_density(&proposed, self.tree);
             if log_prior.is_finite() && self.mover.decide(kind, log_prior - current) {
-                (*self.parameters, current) = (proposed, log_prior);
+                *self.parameters = proposed;
+                current = log_prior;
             }
         }
     }

@@ -9,7 +9,8 @@ const CONTINUES: f64 = 0.7;
 impl<T: Target> TreeMoves<'_, T> {
     /// Walks the root down the tree, or slides it along its own branch.
     pub(super) fn reroot(&mut self) {
-        let (tree, random) = (&*self.tree, &mut self.mover.random);
+        let tree = &*self.tree;
+        let random = &mut self.mover.random;
         let first = tree.children(tree.root)[random.below(2)];
         let mut target = first;
         while !tree.is_tip(target) && random.chance(CONTINUES) {

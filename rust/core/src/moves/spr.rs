@@ -77,7 +77,8 @@ impl Points for NearNodes {
         let point = 2.0 * random.inside() - 1.0;
         let nearer = (0.5 * point * point).max(1e-12);
         let fraction = if point < 0.0 { nearer } else { 1.0 - nearer };
-        let (below, above) = (fraction * length, (1.0 - fraction) * length);
+        let below = fraction * length;
+        let above = (1.0 - fraction) * length;
         Some((Graft { stalk: self.stalk, below, above, age: 0.0 }, length * nearer.sqrt()))
     }
 
@@ -100,7 +101,8 @@ impl<T: Target> TreeMoves<'_, T> {
         let depth = if kind == Move::Spr { DEPTH } else { f64::INFINITY };
         let floor = -depth * self.mover.random.exponential();
         self.search(subtree, points, floor);
-        let (power, Search { weights, gains, .. }) = (self.power(), &mut self.proposal.search);
+        let power = self.power();
+        let Search { weights, gains, .. } = &mut self.proposal.search;
         // The chance of this floor falls with a place's height above it.
         let power = power * (1.0 - 1.0 / depth);
         let best = gains.iter().copied().fold(0.0, f64::max);
@@ -114,11 +116,14 @@ impl<T: Target> TreeMoves<'_, T> {
 
     /// Lists the places for a subtree, with their weights and gains.
     fn search<P: Points>(&mut self, subtree: Side, points: &P, floor: f64) {
-        let (power, tree, random) = (self.power(), &*self.tree, &mut self.mover.random);
-        let (pruner, Search { forks, places, weights, gains, .. }) =
-            (&mut self.proposal.pruner, &mut self.proposal.search);
+        let power = self.power();
+        let tree = &*self.tree;
+        let random = &mut self.mover.random;
+        let pruner = &mut self.proposal.pruner;
+        let Search { forks, places, weights, gains, .. } = &mut self.proposal.search;
         let ends = tree.sources(subtree.other()).expect("it hangs between two sides");
-        let (legs, hanging) = (ends.map(|end| pruner.leg(tree, end)), pruner.leg(tree, subtree));
+        let legs = ends.map(|end| pruner.leg(tree, end));
+        let hanging = pruner.leg(tree, subtree);
         let factor = |legs, time| {
             if P::STRETCH {
                 Factor::Star(legs, Leg { time, ..hanging })
@@ -141,7 +146,8 @@ impl<T: Target> TreeMoves<'_, T> {
             let Some(sides) = tree.sources(ahead).filter(open) else { continue };
             let legs = sides.map(|side| pruner.leg(tree, side));
             let found = [0, 1].map(|turn| {
-                let (side, near) = (sides[turn], pruner.spare(2 * level + turn));
+                let side = sides[turn];
+                let near = pruner.spare(2 * level + turn);
                 let (graft, weight) = points.draw(tree, side.node, random)?;
                 let mut times = [graft.below as f32, graft.above as f32];
                 times.rotate_left(usize::from(side.is_above));
@@ -168,8 +174,8 @@ impl<T: Target> TreeMoves<'_, T> {
     }
 
     fn move_to(&mut self, subtree: Side, index: usize) -> bool {
-        let (Place { node, graft, factor, .. }, gain) =
-            (self.proposal.search.places[index], self.proposal.search.gains[index + 1]);
+        let Place { node, graft, factor, .. } = self.proposal.search.places[index];
+        let gain = self.proposal.search.gains[index + 1];
         if subtree.is_above {
             self.proposal.region.select_reroot(self.tree, subtree.node, node);
         } else {
@@ -184,8 +190,8 @@ impl<T: Target> TreeMoves<'_, T> {
         });
         if accepted {
             // Later places have used the same spare slots.
-            let (pruner, Search { places, path, .. }) =
-                (&mut self.proposal.pruner, &mut self.proposal.search);
+            let pruner = &mut self.proposal.pruner;
+            let Search { places, path, .. } = &mut self.proposal.search;
             path.extend(std::iter::successors(Some(index), |&index| places[index].parent));
             path.drain(..).rev().for_each(|index| pruner.add(places[index].join));
             pruner.add(Step::Keep(factor));

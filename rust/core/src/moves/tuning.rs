@@ -94,7 +94,8 @@ mod tests {
         notes.put("step/a_later_move", &[7.0]);
         notes.put("step/tree_scale", &[1.0, 2.0]);
         let notes = postcard::from_bytes(&postcard::to_stdvec(&notes).unwrap()).unwrap();
-        let (read, default) = (Tuning::restore(&notes), Tuning::default());
+        let read = Tuning::restore(&notes);
+        let default = Tuning::default();
         assert_eq!(read.step(Move::Ridge), 0.125);
         for kind in [Move::BranchLength, Move::TreeScale] {
             assert_eq!(read.step(kind), default.step(kind));

@@ -121,8 +121,8 @@ impl<T: Target> TreeMoves<'_, T> {
         self.target.leave(self.tree, &self.proposal.region, &mut self.mover.random);
         change(&mut self.proposal.region, self.tree);
         let heat = self.heat() - before;
-        let (ProposalLikelihood { region, pruner, .. }, random) =
-            (&mut *self.proposal, &mut self.mover.random);
+        let ProposalLikelihood { region, pruner, .. } = &mut *self.proposal;
+        let random = &mut self.mover.random;
         let accepted = self.prior.tree.constraints.allow(self.tree) && {
             let gain = self.target.enter(self.tree, region, random, expected_gain);
             random.accept(gain + log_ratio + heat)

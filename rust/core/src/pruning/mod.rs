@@ -45,7 +45,9 @@ pub struct Table {
 
 impl Table {
     pub fn clear(&mut self, taxa: usize, classes: usize, variable: bool) {
-        (self.taxa, self.classes, self.variable) = (taxa, classes, variable);
+        self.taxa = taxa;
+        self.classes = classes;
+        self.variable = variable;
         self.patterns.clear(taxa);
         self.extras.clear(taxa);
         self.ascertainments.clear(taxa);
@@ -171,7 +173,8 @@ impl Pruner {
     /// Runs the steps added so far, and gives their scores. Only differences of scores have a
     /// meaning, from one `Lift` to the next.
     pub fn run(&mut self, threads: Threads) -> &[f64] {
-        let (processes, steps) = (&self.processes, &self.steps);
+        let processes = &self.processes;
+        let steps = &self.steps;
         let work = |index, pattern_block: &mut PatternBlock| {
             pattern_block.run(&processes[usize::from(index == 0)], steps)
         };

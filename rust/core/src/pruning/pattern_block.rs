@@ -88,8 +88,8 @@ impl PatternBlock {
         [patterns, ascertainments]: [Range<usize>; 2],
         phantom: usize,
     ) {
-        (self.patterns, self.ascertainments) =
-            (patterns.len().div_ceil(LANES), ascertainments.len().div_ceil(LANES));
+        self.patterns = patterns.len().div_ceil(LANES);
+        self.ascertainments = ascertainments.len().div_ceil(LANES);
         self.classes = classes;
         let blocks = self.patterns + self.ascertainments * (1 + usize::from(table.variable));
         self.slots.resize(self.slots.len().max(phantom + 1), Vec::new());
@@ -122,7 +122,8 @@ impl PatternBlock {
         unknown: &[u64],
         count: f32,
     ) {
-        let (block, lane) = (lane / LANES, lane % LANES);
+        let block = lane / LANES;
+        let lane = lane % LANES;
         self.counts[block].0[lane] = count;
         for taxon in bands {
             self.slots[2 * taxon][block].0[lane] = (1u64 << BAND_EXPONENT) as f32;
@@ -167,13 +168,15 @@ impl PatternBlock {
         if slot >= self.slots.len() {
             self.slots.resize(slot + 1, Vec::new());
         }
-        let (mut out, blocks) = (std::mem::take(&mut self.slots[slot]), self.counts.len());
+        let mut out = std::mem::take(&mut self.slots[slot]);
+        let blocks = self.counts.len();
         out.resize(self.weights.len(), Lanes::ZERO);
         let changes = [process.along(simd, a.time), process.along(simd, b.time)];
         for class in 0..self.classes {
-            let (from_a, from_b) = (changes[0].matrix(simd, class), changes[1].matrix(simd, class));
-            let (a, b) =
-                (row(&self.slots[a.slot], class, blocks), row(&self.slots[b.slot], class, blocks));
+            let from_a = changes[0].matrix(simd, class);
+            let from_b = changes[1].matrix(simd, class);
+            let a = row(&self.slots[a.slot], class, blocks);
+            let b = row(&self.slots[b.slot], class, blocks);
             let out = &mut out[class * blocks..][..blocks];
             let [mantissas, exponents] = &mut self.rest;
             for block in 0..blocks {
@@ -201,7 +204,8 @@ impl PatternBlock {
 
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, process: &Process, root: usize) {
-        let ([mantissas, exponents], blocks) = (&mut self.rest, self.counts.len());
+        let [mantissas, exponents] = &mut self.rest;
+        let blocks = self.counts.len();
         for (at, odds) in self.slots[root].iter().enumerate() {
             let [absent, present] = process.frequencies(at / blocks);
             let factor = odds.load(simd).mul_add(present, absent);
@@ -271,8 +275,8 @@ impl PatternBlock {
         };
         for (class, terms) in self.terms.chunks_exact_mut(blocks).enumerate() {
             let from_a = changes[0].matrix(simd, class).weighted(process.frequencies(class));
-            let (a, b) =
-                (row(&self.slots[a.slot], class, blocks), row(&self.slots[b.slot], class, blocks));
+            let a = row(&self.slots[a.slot], class, blocks);
+            let b = row(&self.slots[b.slot], class, blocks);
             let absent = &self.rest[0][class * blocks..][..blocks];
             if let Factor::Branch(..) = factor {
                 for block in 0..blocks {
@@ -282,16 +286,17 @@ impl PatternBlock {
                 }
                 continue;
             }
-            let (from_b, present) =
-                (changes[1].matrix(simd, class), &self.rest[1][class * blocks..][..blocks]);
+            let from_b = changes[1].matrix(simd, class);
+            let present = &self.rest[1][class * blocks..][..blocks];
             if let Some((slot, changes)) = &stalk {
-                let (from_c, c) =
-                    (changes.matrix(simd, class), row(&self.slots[*slot], class, blocks));
+                let from_c = changes.matrix(simd, class);
+                let c = row(&self.slots[*slot], class, blocks);
                 for block in 0..blocks {
                     let [a0, a1] = from_a.carry(a[block].load(simd));
                     let [b0, b1] = from_b.carry(b[block].load(simd));
                     let [c0, c1] = from_c.carry(c[block].load(simd));
-                    let (off, on) = (a0 * b0, a1 * b1);
+                    let off = a0 * b0;
+                    let on = a1 * b1;
                     let scale = (off + on).recip();
                     let sum = (off * scale).mul_add(c0, on * scale * c1);
                     terms[block].store(sum * absent[block].load(simd));
@@ -301,7 +306,8 @@ impl PatternBlock {
             for block in 0..blocks {
                 let [a0, a1] = from_a.carry(a[block].load(simd));
                 let [b0, b1] = from_b.carry(b[block].load(simd));
-                let (off, on) = (a0 * b0, a1 * b1);
+                let off = a0 * b0;
+                let on = a1 * b1;
                 // The pair is at most 10^28 and the rest 10^7, so the sum does not overflow.
                 let sum = off.mul_add(absent[block].load(simd), on * present[block].load(simd));
                 terms[block].store(sum / (off + on));
@@ -312,7 +318,8 @@ impl PatternBlock {
     /// The log likelihood of the patterns given the coding, from each class's part.
     #[inline(always)]
     fn score<S: Simd>(&self, simd: S, parts: &[Lanes]) -> f64 {
-        let (blocks, mut sum) = (self.counts.len(), f32x16::splat(simd, 0.0));
+        let blocks = self.counts.len();
+        let mut sum = f32x16::splat(simd, 0.0);
         for block in 0..self.patterns {
             let likelihood = total(simd, parts, block, blocks);
             sum = logarithm(likelihood).mul_add(self.counts[block].load(simd), sum);
@@ -347,9 +354,11 @@ fn row(partial: &[Lanes], class: usize, blocks: usize) -> &[Lanes] {
 /// A block's sum over the classes.
 #[inline(always)]
 fn total<S: Simd>(simd: S, parts: &[Lanes], block: usize, blocks: usize) -> f32x16<S> {
-    let (mut sum, mut at) = (parts[block].load(simd), block + blocks);
+    let mut sum = parts[block].load(simd);
+    let mut at = block + blocks;
     while let Some(part) = parts.get(at) {
-        (sum, at) = (sum + part.load(simd), at + blocks);
+        sum += part.load(simd);
+        at += blocks;
     }
     sum
 }

@@ -41,8 +41,8 @@ fn plain(tree: &Tree, table: &[Cells], variable: bool) -> f64 {
             return [false, true].map(|state| f64::from(cell(node) != Some(!state)));
         }
         let [a, b] = tree.children(node).map(|child| {
-            let (own, same) =
-                (below(tree, child, turnover, cell), (-turnover * tree.length(child)).exp());
+            let own = below(tree, child, turnover, cell);
+            let same = (-turnover * tree.length(child)).exp();
             own.map(|part| {
                 same * part + (1.0 - same) * ((1.0 - FREQUENCY) * own[0] + FREQUENCY * own[1])
             })
@@ -64,12 +64,13 @@ fn plain(tree: &Tree, table: &[Cells], variable: bool) -> f64 {
 
 #[test]
 fn the_likelihood_is_felsensteins_on_every_instruction_set() {
-    let (mut random, mut pruner) = (Random::new(1, 0), Pruner::default());
+    let mut random = Random::new(1, 0);
+    let mut pruner = Pruner::default();
     let cases =
         [(4, 9, 0.1, false), (70, 900, 0.05, true), (130, 40, 1e-3, false), (9, 50, 30.0, true)];
     for (taxa, markers, edge_mean, variable) in cases {
-        let (table, tree) =
-            (random_cells(taxa, markers, &mut random), Tree::random(taxa, edge_mean, &mut random));
+        let table = random_cells(taxa, markers, &mut random);
+        let tree = Tree::random(taxa, edge_mean, &mut random);
         load(&mut pruner, &table, variable);
         let expected = plain(&tree, &table, variable);
         for level in [Level::baseline(), Level::new()] {
@@ -131,8 +132,11 @@ fn they_do_so_for_a_band_in_every_taxon() {
 
 /// Returns the number of pattern blocks.
 fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean: f64) -> usize {
-    let (mut proposal, mut mover) = (ProposalLikelihood::default(), Mover::new(Random::new(2, 1)));
-    let (mut model, taxa, random) = (Model::default(), table[0].len(), &mut Random::new(4, 0));
+    let mut proposal = ProposalLikelihood::default();
+    let mut mover = Mover::new(Random::new(2, 1));
+    let mut model = Model::default();
+    let taxa = table[0].len();
+    let random = &mut Random::new(4, 0);
     set_clock(&mut model, clock, 4.0 * edge_mean);
     let prior = &crate::sub_id::process::joint_prior(&model, taxa).unwrap();
     let mut parameters = Parameters::scattered(prior, random);
@@ -148,13 +152,17 @@ fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean:
     for _ in 0..5 {
         let before =
             proposal.pruner.evaluate(&tree, Process::new(FREQUENCY, TURNOVERS), Threads::ONE);
-        let (target, markers) = (Ledger { proposed: 0.0, total: 0.0 }, &[]);
-        let (tree, parameters, mover, proposal) =
-            (&mut tree, &mut parameters, &mut mover, &mut proposal);
+        let target = Ledger { proposed: 0.0, total: 0.0 };
+        let markers = &[];
+        let tree = &mut tree;
+        let parameters = &mut parameters;
+        let mover = &mut mover;
+        let proposal = &mut proposal;
         let mut moves =
             TreeMoves { tree, prior, parameters, markers, plan, mover, proposal, target };
         moves.walk(600, &shares);
-        let (found, expected) = (before + moves.target.total, plain(moves.tree, table, variable));
+        let found = before + moves.target.total;
+        let expected = plain(moves.tree, table, variable);
         assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
     }
     assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count() == kinds.len());

@@ -59,9 +59,10 @@ impl Run {
     pub fn new(model: Model, markers: Vec<Marker>, options: Options) -> Result<Self, Error> {
         require(options.chains >= 1, "a run needs at least one chain")?;
         let mut chains = coupling::ladder(model, markers)?;
-        let (mut source, _flush) =
-            (Random::new(options.seed, options.index), FlushSubnormals::new());
-        let (random, max_draws) = (source.fork(), options.max_draws.max(2));
+        let mut source = Random::new(options.seed, options.index);
+        let _flush = FlushSubnormals::new();
+        let random = source.fork();
+        let max_draws = options.max_draws.max(2);
         let warmup = chains.start(options.chains, source);
         Ok(Self { chains, random, sweeps: 0, warmup, thin: 1, max_draws, draws: Vec::new() })
     }
@@ -94,11 +95,12 @@ impl Run {
         let cells = self.chains.data().markers().len() * self.taxa();
         let pays = cells >= PARALLEL_CELLS || self.heats().len() > 1;
         let mut work = |pooled| {
-            let (_flush, mut quick) = (FlushSubnormals::new(), false);
+            let _flush = FlushSubnormals::new();
+            let mut quick = false;
             let haltable = Threads { pooled, halt };
             while self.sweeps < until && !haltable.halted() {
-                let (began, before) =
-                    (Instant::now(), halt.filter(|_| !quick).map(|_| self.chains.store()));
+                let began = Instant::now();
+                let before = halt.filter(|_| !quick).map(|_| self.chains.store());
                 self.sweep(if quick { Threads { pooled, halt: None } } else { haltable });
                 match before {
                     Some(before) if haltable.halted() => self.chains.restore(before),
@@ -119,7 +121,8 @@ impl Run {
     }
 
     fn sweep(&mut self, threads: Threads) {
-        let (sweep, warmup) = (self.sweeps + 1, self.warmup);
+        let sweep = self.sweeps + 1;
+        let warmup = self.warmup;
         self.chains.advance(Plan { sweep, warmup, moves: Moves::ALL, heat: 0.0, threads });
     }
 

@@ -38,8 +38,8 @@ impl Run {
         let restore = |stored::Marker { plate, size, bands }| Marker { plate, size, bands };
         let mut chains = coupling::ladder(model, markers.into_iter().map(restore).collect())?;
         chains.restore(ladder);
-        let (random, draws) =
-            (Random::restore(&notes, "random"), draws.into_iter().map(restore_draw));
+        let random = Random::restore(&notes, "random");
+        let draws = draws.into_iter().map(restore_draw);
         Ok(Self { chains, random, sweeps, warmup, thin, max_draws, draws: draws.collect() })
     }
 }

@@ -108,7 +108,8 @@ struct OldLocus {
 /// Gives the run as version 2 would have stored it.
 pub fn read(bytes: &[u8]) -> postcard::Result<Run<Draw>> {
     let old: OldRun = postcard::from_bytes(bytes)?;
-    let (mut notes, mut ladder) = (Notes::default(), Notes::default());
+    let mut notes = Notes::default();
+    let mut ladder = Notes::default();
     notes.put("random", &old.random);
     ladder.put("random", &old.ladder_random);
     ladder.put("gaps", &old.gaps);

@@ -90,7 +90,8 @@ impl Tree {
         for (node, (parent, length)) in branches.enumerate() {
             let above = nodes.get_mut(parent).filter(|_| parent > node && parent >= taxa)?;
             *above.children.iter_mut().find(|child| **child == NONE)? = node;
-            (nodes[node].parent, nodes[node].length) = (parent, length);
+            nodes[node].parent = parent;
+            nodes[node].length = length;
         }
         Some(Self::from_nodes(nodes))
     }
@@ -115,7 +116,8 @@ impl Tree {
     pub fn assign(&mut self, other: &Self) {
         self.nodes.clone_from(&other.nodes);
         self.clades.clone_from(&other.clades);
-        (self.root, self.words) = (other.root, other.words);
+        self.root = other.root;
+        self.words = other.words;
     }
 
     pub fn taxa(&self) -> usize {
@@ -226,7 +228,8 @@ impl Tree {
     }
 
     fn refresh_clade(&mut self, node: usize) {
-        let ([a, b], words) = (self.children(node), self.words);
+        let [a, b] = self.children(node);
+        let words = self.words;
         for word in 0..words {
             self.clades[node * words + word] =
                 self.clades[a * words + word] | self.clades[b * words + word];

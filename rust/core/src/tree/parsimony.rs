@@ -16,7 +16,8 @@ pub struct Parsimony {
 
 impl Parsimony {
     pub fn new(markers: &[Marker]) -> Self {
-        let (width, taxa) = (markers.len().div_ceil(64), markers[0].bands.len());
+        let width = markers.len().div_ceil(64);
+        let taxa = markers[0].bands.len();
         let mut rows = vec![[u64::MAX; 2]; (2 * taxa - 1) * width];
         for (index, marker) in markers.iter().enumerate() {
             for (taxon, band) in marker.bands.iter().enumerate() {

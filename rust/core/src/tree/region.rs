@@ -113,7 +113,8 @@ impl Region {
     /// Moves `subtree` onto the branch of `target`, after `select_spr`. The two branches that it
     /// leaves become one, unless the root was between them.
     pub fn spr(&mut self, tree: &mut Tree, subtree: usize, target: usize, graft: Graft) {
-        let (joint, sibling) = (tree.parent(subtree), tree.sibling(subtree));
+        let joint = tree.parent(subtree);
+        let sibling = tree.sibling(subtree);
         let merged =
             if joint == tree.root { 0.0 } else { tree.length(joint) + tree.length(sibling) };
         tree.replace(joint, sibling);
@@ -129,7 +130,9 @@ impl Region {
     /// node above that. Every node keeps its branch.
     pub fn nni(&mut self, tree: &mut Tree, node: usize) {
         let parent = tree.parent(node);
-        let (top, kept, uncle) = (tree.parent(parent), tree.sibling(node), tree.sibling(parent));
+        let top = tree.parent(parent);
+        let kept = tree.sibling(node);
+        let uncle = tree.sibling(parent);
         tree.adopt(parent, [kept, uncle]);
         tree.adopt(top, [parent, node]);
         self.reorder(tree);
@@ -211,7 +214,8 @@ mod tests {
     #[test]
     fn a_dated_spr_leaves_no_branch_whole_whose_length_it_changes() {
         let before = Tree::coalesce(vec![1.0, 2.0, 3.0, 4.0], &mut Random::new(1, 0));
-        let (mut tree, mut region) = (before.clone(), Region::default());
+        let mut tree = before.clone();
+        let mut region = Region::default();
         let subtree = tree.children(5)[0];
         region.select_spr(&tree, subtree, tree.root);
         let graft = Graft { stalk: 5.0, below: 1.0, above: 0.0, age: 5.0 };

@@ -165,7 +165,8 @@ impl chain::Chain for Chain {
 
     /// Without a clock the root goes to the middle of the first taxon's branch.
     fn draw(&self, data: &Data, _: &mut Random) -> Draw {
-        let (tree, tree_length) = (&self.tree, self.tree.total_length());
+        let tree = &self.tree;
+        let tree_length = self.tree.total_length();
         let log_prior = data.prior.log_density(&self.parameters, tree);
         let values = [self.log_likelihood + log_prior, tree_length].into_iter();
         let values = values

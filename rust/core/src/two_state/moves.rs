@@ -79,7 +79,8 @@ impl Chain {
         let log_prior = |chain: &Self| data.prior.log_density(&chain.parameters, &chain.tree);
         let before = self.log_likelihood + log_prior(self);
         let jacobian = self.shift.take(&data.prior, &mut self.tree, &mut self.parameters, step);
-        let (prior, mut log_likelihood) = (log_prior(self), f64::NEG_INFINITY);
+        let prior = log_prior(self);
+        let mut log_likelihood = f64::NEG_INFINITY;
         if prior.is_finite() {
             log_likelihood = self.evaluate(data, plan);
         }

@@ -27,8 +27,10 @@ struct Class<'a> {
 impl Class<'_> {
     /// Fills `inside` and `outside`, and returns the marker's log likelihood.
     fn prune(&mut self, marker: &Marker) -> f64 {
-        let (tree, equilibrium) = (self.tree, [1.0 - self.frequency, self.frequency]);
-        let (mut log, mut likelihood) = (0.0, 1.0);
+        let tree = self.tree;
+        let equilibrium = [1.0 - self.frequency, self.frequency];
+        let mut log = 0.0;
+        let mut likelihood = 1.0;
         for &node in self.order {
             let own = if tree.is_tip(node) {
                 [false, true].map(|state| f64::from(marker.bands[node] != Some(!state)))
@@ -37,21 +39,22 @@ impl Class<'_> {
                 [a[0] * b[0], a[1] * b[1]]
             };
             // This scale leaves the root with a likelihood of 1.
-            let (mean, renewal) =
-                (own[0] * equilibrium[0] + own[1] * equilibrium[1], self.renewals[node]);
+            let mean = own[0] * equilibrium[0] + own[1] * equilibrium[1];
+            let renewal = self.renewals[node];
             self.inside[node] = own.map(|own| own / mean * (1.0 - renewal) + renewal);
             likelihood *= mean;
             if !(1e-200..1e200).contains(&likelihood) {
-                (log, likelihood) = (log + ln(likelihood), 1.0);
+                log += ln(likelihood);
+                likelihood = 1.0;
             }
         }
         self.outside[tree.root] = equilibrium;
         for &node in self.order.iter().rev().skip(1) {
-            let (above, beside) =
-                (self.outside[tree.parent(node)], self.inside[tree.sibling(node)]);
+            let above = self.outside[tree.parent(node)];
+            let beside = self.inside[tree.sibling(node)];
             let top = [above[0] * beside[0], above[1] * beside[1]];
-            let (kept, renewal) =
-                ((1.0 - self.renewals[node]) / (top[0] + top[1]), self.renewals[node]);
+            let kept = (1.0 - self.renewals[node]) / (top[0] + top[1]);
+            let renewal = self.renewals[node];
             self.outside[node] =
                 [0, 1].map(|state| top[state] * kept + renewal * equilibrium[state]);
         }

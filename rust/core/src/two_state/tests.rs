@@ -32,11 +32,13 @@ fn model((coding, clock, groups): Setting) -> Model {
 /// The states of a marker at every node, change by change.
 fn evolve(tree: &Tree, parameters: &Parameters, rates: &[f64], random: &mut Random) -> Vec<bool> {
     let frequency = parameters[Parameter::BandFrequency];
-    let (rate, mut order) = (rates[random.below(rates.len())], Vec::new());
+    let rate = rates[random.below(rates.len())];
+    let mut order = Vec::new();
     tree.postorder(&mut order);
     let mut present = vec![random.chance(frequency); order.len()];
     for &node in order.iter().rev().skip(1) {
-        let (mut state, mut left) = (present[tree.parent(node)], rate * tree.length(node));
+        let mut state = present[tree.parent(node)];
+        let mut left = rate * tree.length(node);
         // Half of all changes start from each state.
         let stay = |state| 2.0 * if state { frequency } else { 1.0 - frequency };
         while {
@@ -136,13 +138,16 @@ fn heat_tilts_the_trees_by_their_parsimony_alone() {
     let mut parsimony = crate::tree::Parsimony::new(&data.markers);
     let moves = [Move::BranchLength, Move::Nni, Move::Spr, Move::FarSpr];
     let [cold, hot] = [0.0, 0.5].map(|heat| {
-        let (mut total, mut plain, mut weighted) = (0.0, 0.0, 0.0);
+        let mut total = 0.0;
+        let mut plain = 0.0;
+        let mut weighted = 0.0;
         for _ in 0..20_000 {
             chain.advance(&data, Plan { heat, ..Plan::only(&moves) });
             let steps = parsimony.steps(&chain.tree);
             let weight = (-heat * steps).exp();
-            (total, plain, weighted) =
-                (total + weight, plain + steps / 20_000.0, weighted + weight * steps);
+            total = total + weight;
+            plain = plain + steps / 20_000.0;
+            weighted = weighted + weight * steps;
         }
         [plain, weighted / total]
     });
@@ -151,7 +156,8 @@ fn heat_tilts_the_trees_by_their_parsimony_alone() {
 
 #[test]
 fn unknown_cells_have_the_chances_that_rejection_sampling_gives() {
-    let (mut random, mut compared) = (Random::new(5, 0), 0);
+    let mut random = Random::new(5, 0);
+    let mut compared = 0;
     for _ in 0..4 {
         let (data, chain) = draw(ALL, &mut random);
         let rates: Vec<_> = class_rates(chain.parameters[Parameter::RateShape], 4).collect();
@@ -163,7 +169,8 @@ fn unknown_cells_have_the_chances_that_rejection_sampling_gives() {
             let fits = |states: &&Vec<bool>| bands.iter().zip(*states).all(|(a, b)| *a != Some(!b));
             let kept: Vec<_> = all.iter().filter(fits).collect();
             for taxon in (0..TAXA).filter(|&taxon| bands[taxon].is_none()) {
-                let (chance, count) = (chances.next().unwrap(), kept.len() as f64);
+                let chance = chances.next().unwrap();
+                let count = kept.len() as f64;
                 let found = kept.iter().filter(|states| states[taxon]).count() as f64;
                 let error = (count * chance * (1.0 - chance)).sqrt() + 0.5;
                 assert!(

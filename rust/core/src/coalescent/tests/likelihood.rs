@@ -72,7 +72,8 @@ fn rounding_stays_small_where_few_markers_pass_the_coding() {
 
 #[test]
 fn the_caches_follow_every_move() {
-    let (random, _flush) = (&mut Random::new(4, 0), FlushSubnormals::new());
+    let random = &mut Random::new(4, 0);
+    let _flush = FlushSubnormals::new();
     let groups = (0..24).map(|sample| sample / 2).collect();
     let model = Model { groups, ..model(Coding::Variable, 2) };
     let start = state(&model, random);

@@ -33,7 +33,8 @@ impl<'a> Process<'a> {
         let State { tree, parameters, root_size } = self.state;
         let size =
             if node == tree.root { *root_size } else { tree.duration(node) / tree.length(node) };
-        let (all, p) = (&self.frequencies, self.frequencies[point]);
+        let all = &self.frequencies;
+        let p = self.frequencies[point];
         let mutation = self.multipliers[class] * parameters[Parameter::Theta];
         let mean = mutation * (parameters[Parameter::BandFrequency] - p) / 2.0;
         let variance = p * (1.0 - p) / size;

@@ -49,8 +49,10 @@ pub struct Hanging {
 
 impl Hanging {
     pub fn new(tree: &Tree, subtree: usize, dating: Dating, random: &mut Random) -> Self {
-        let (joint, sibling) = (tree.parent(subtree), tree.sibling(subtree));
-        let (length, duration) = (tree.length(subtree), tree.duration(subtree));
+        let joint = tree.parent(subtree);
+        let sibling = tree.sibling(subtree);
+        let length = tree.length(subtree);
+        let duration = tree.duration(subtree);
         let (stalk, tilt) = dating.rates.map_or((Stalk::Rate(1.0), 0.0), |rates| {
             let tilt = if joint == tree.root {
                 SQRT_2 * (tree.log_rate(sibling) - rates.mean())
@@ -82,8 +84,10 @@ impl Hanging {
     }
 
     pub fn place(&self, span: Span, reach: f64) -> Placed {
-        let (age, is_root) = (self.age + reach * reach, span.upper.is_infinite());
-        let (below, above) = (age - span.lower, span.upper - age);
+        let age = self.age + reach * reach;
+        let is_root = span.upper.is_infinite();
+        let below = age - span.lower;
+        let above = span.upper - age;
         let mut graft = Graft {
             stalk: self.stalk(reach),
             below,
@@ -104,7 +108,8 @@ impl Hanging {
         } else {
             let tilted = below * exp(self.tilt);
             let rate = span.length / (tilted + above);
-            (graft.below, graft.above) = (rate * tilted, rate * above);
+            graft.below = rate * tilted;
+            graft.above = rate * above;
             log += rates.log_density(ln(rate)) + rates.log_density(ln(rate) + self.tilt)
                 - rates.log_density(ln(span.length / (below + above)));
         }

@@ -8,13 +8,14 @@ use crate::portable::{exp, ln, powi};
 
 impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn change_rate(&mut self, node: usize, rates: RateDistribution) {
-        let (factor, duration) = (self.branch_factor(node), self.tree.duration(node));
+        let factor = self.branch_factor(node);
+        let duration = self.tree.duration(node);
         // The prior and the data both narrow the rate down. Ages' steps measure what the data do.
         let precision =
             powi(rates.spread, -2) + duration / powi(self.mover.tuning.step(Move::NodeAge), 2);
         let stride = |mover: &mut Mover, old: f64| {
-            let (from, step) =
-                (ln(old / duration), 2.0 * mover.random.bactrian() / precision.sqrt());
+            let from = ln(old / duration);
+            let step = 2.0 * mover.random.bactrian() / precision.sqrt();
             let log_ratio = rates.log_density(from + step) - rates.log_density(from);
             Stride { to: old * exp(step), log_ratio, teaches: false }
         };

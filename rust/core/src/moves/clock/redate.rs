@@ -33,10 +33,12 @@ struct Steps<'a> {
 
 impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn redate(&mut self, dating: Dating, rates: RateDistribution) {
-        let (Draft { tree, region }, random) = (&mut self.proposal.draft, &mut self.mover.random);
+        let Draft { tree, region } = &mut self.proposal.draft;
+        let random = &mut self.mover.random;
         tree.assign(self.tree);
         let count = (self.markers.len() / MARKERS_PER_STEP).clamp(STEPS[0], STEPS[1]) * tree.taxa();
-        let (prior, parameters) = (self.prior, *self.parameters);
+        let prior = self.prior;
+        let parameters = *self.parameters;
         let mut steps = Steps { prior, parameters, dating, rates, tree, region, random };
         self.plan.threads.times(count).for_each(|_| steps.take_one());
         let Steps { parameters, tree: draft, .. } = steps;
@@ -87,7 +89,8 @@ impl Steps<'_> {
     }
 
     fn move_age(&mut self, node: usize) {
-        let ([a, b], is_root) = (self.tree.children(node), node == self.tree.root);
+        let [a, b] = self.tree.children(node);
+        let is_root = node == self.tree.root;
         let log_density = |own: &Self| {
             own.of_fork(node)
                 + if is_root {
@@ -98,7 +101,8 @@ impl Steps<'_> {
         };
         let lengths = [a, b, if is_root { a } else { node }].map(|branch| self.tree.length(branch));
         let size = 2.0 * self.rates.spread * lengths.into_iter().fold(f64::INFINITY, f64::min);
-        let (old, before) = (self.tree.age(node), log_density(self));
+        let old = self.tree.age(node);
+        let before = log_density(self);
         let free = old + size * self.random.bactrian();
         self.tree.nodes[node].age =
             reflect(free, self.tree.age_below(node), self.tree.age_above(node));
@@ -110,7 +114,8 @@ impl Steps<'_> {
     /// Shares the root's branch out anew between its two sides.
     fn slide_root(&mut self) {
         let sides = self.tree.children(self.tree.root);
-        let ([a, b], before) = (sides.map(|side| self.tree.length(side)), self.of_branches(&sides));
+        let [a, b] = sides.map(|side| self.tree.length(side));
+        let before = self.of_branches(&sides);
         let tilted = a * exp(3.0 * self.rates.spread * self.random.bactrian());
         let scale = (a + b) / (tilted + b);
         let mut branches = [(sides[0], tilted * scale), (sides[1], b * scale)];
@@ -123,12 +128,14 @@ impl Steps<'_> {
     /// Moves the root past one of its children, which may get a new age. The root's two branches keep
     /// the ratio of their rates.
     fn turn_root(&mut self) {
-        let (tree, root) = (&*self.tree, self.tree.root);
+        let tree = &*self.tree;
+        let root = self.tree.root;
         let passed = tree.children(root)[self.random.below(2)];
         if tree.is_tip(passed) {
             return;
         }
-        let (target, left) = (tree.children(passed)[self.random.below(2)], tree.sibling(passed));
+        let target = tree.children(passed)[self.random.below(2)];
+        let left = tree.sibling(passed);
         let top = tree.age(root);
         let room = top - tree.age(left).max(tree.age(tree.sibling(target)));
         let (duration, hastings) = if self.random.chance(0.5) {
@@ -153,9 +160,11 @@ impl Steps<'_> {
 
     /// Scales all ages, or else the spread of the rates.
     fn scale(&mut self) {
-        let (ages, mut parameters) = ((self.tree.taxa() - 1) as f64, self.parameters);
+        let ages = (self.tree.taxa() - 1) as f64;
+        let mut parameters = self.parameters;
         let before = self.prior.log_density(&parameters, self.tree);
-        let (step, mut growth) = (self.random.bactrian() / ages.sqrt(), 0.0);
+        let step = self.random.bactrian() / ages.sqrt();
+        let mut growth = 0.0;
         if self.random.chance(0.5) {
             growth = 1.5 * self.rates.spread * step;
         } else {
@@ -169,7 +178,8 @@ impl Steps<'_> {
             .random
             .accept(self.prior.log_density(&parameters, self.tree) - before + ages * growth)
         {
-            (self.parameters, self.rates.spread) = (parameters, parameters[Parameter::RateSpread]);
+            self.parameters = parameters;
+            self.rates.spread = parameters[Parameter::RateSpread];
         } else {
             scale(self.tree, exp(-growth));
         }
@@ -186,16 +196,19 @@ mod tests {
     /// Among the other steps, a wrong ratio in this one would be too slight to see.
     #[test]
     fn turning_the_root_alone_keeps_the_prior() {
-        let (mut model, mut random) = (Model::default(), Random::new(1, 0));
+        let mut model = Model::default();
+        let mut random = Random::new(1, 0);
         invariance::set_clock(&mut model, Clock::Relaxed, 1.0);
         model.priors.rate_spread = crate::model::Prior::Fixed(1.5);
         let markers = [Marker { plate: 0, size: 0, bands: vec![None; 5] }];
         let prior = &crate::sub_id::process::joint_prior(&model, 5).unwrap();
         invariance::assert_no_drift(&[Move::Redate], 60_000, || {
             let (parameters, tree) = invariance::from_prior(prior, &mut random);
-            let (tree, dating) = (&mut tree?, prior.tree.dating(&parameters)?);
+            let tree = &mut tree?;
+            let dating = prior.tree.dating(&parameters)?;
             let before = invariance::of_tree(tree, &markers);
-            let (region, random) = (&mut Region::default(), &mut random);
+            let region = &mut Region::default();
+            let random = &mut random;
             let mut steps =
                 Steps { prior, parameters, dating, rates: dating.rates?, tree, region, random };
             (0..12).for_each(|_| steps.turn_root());

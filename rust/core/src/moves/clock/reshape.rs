@@ -18,7 +18,8 @@ pub struct Reshaping {
 impl<T: Target> TreeMoves<'_, T> {
     /// Scales all ages in a clade, and keeps the rates. Large clades are chosen more often.
     pub(super) fn scale_clade(&mut self) {
-        let (tree, random) = (&*self.tree, &mut self.mover.random);
+        let tree = &*self.tree;
+        let random = &mut self.mover.random;
         let tip = random.below(tree.taxa());
         let height = 1 + random.below(tree.lineage(tip).count() - 1);
         let top = tree.lineage(tip).nth(height).expect("it has so many ancestors");
@@ -42,7 +43,8 @@ impl<T: Target> TreeMoves<'_, T> {
         let step = self.mover.tuning.step(Move::RateSpread) * self.mover.random.bactrian();
         let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };
         let new = RateDistribution::of_mean_one(prior.shift(old.spread, step));
-        let (ratio, branches) = (new.spread / old.spread, self.tree.nodes.len() - 1);
+        let ratio = new.spread / old.spread;
+        let branches = self.tree.nodes.len() - 1;
         let log_jacobian = branches as f64 * ln(ratio);
         self.reshape(Move::RateSpread, self.tree.root, log_jacobian, |tree, parameters, all| {
             parameters[Parameter::RateSpread] = new.spread;
@@ -61,18 +63,19 @@ impl<T: Target> TreeMoves<'_, T> {
         log_jacobian: f64,
         change: impl FnOnce(&mut Tree, &mut Parameters, &[usize]),
     ) {
-        let (tree, threads, mut parameters) =
-            (&mut *self.tree, self.plan.threads, *self.parameters);
-        let (pruner, Reshaping { nodes, order, branches }) =
-            (&mut self.proposal.pruner, &mut self.proposal.reshaping);
+        let tree = &mut *self.tree;
+        let threads = self.plan.threads;
+        let mut parameters = *self.parameters;
+        let pruner = &mut self.proposal.pruner;
+        let Reshaping { nodes, order, branches } = &mut self.proposal.reshaping;
         tree.postorder(order);
         order.retain(|&node| tree.descends(node, top));
         nodes.clone_from(&tree.nodes);
         change(tree, &mut parameters, order);
         branches.clear();
         branches.extend(order.iter().map(|&node| (node, tree.length(node))));
-        let (log_prior, expected_gain) =
-            (self.prior.log_density(&parameters, tree), pruner.evaluate_again(tree, threads));
+        let log_prior = self.prior.log_density(&parameters, tree);
+        let expected_gain = pruner.evaluate_again(tree, threads);
         std::mem::swap(nodes, &mut tree.nodes);
         let expected_gain = expected_gain - pruner.evaluate_again(tree, threads);
         let log_ratio = log_prior - self.prior.log_density(self.parameters, tree)

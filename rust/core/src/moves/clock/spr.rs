@@ -42,7 +42,8 @@ impl Points for Window {
             return Some((placed.graft, weight));
         }
         (least >= self.reaches[1] && node != tree.root).then(|| {
-            let (stalk, half) = (self.hanging.stalk(self.reaches[1]), 0.5 * length);
+            let stalk = self.hanging.stalk(self.reaches[1]);
+            let half = 0.5 * length;
             (Graft { stalk, below: half, above: half, age: f64::NAN }, 0.0)
         })
     }
@@ -55,7 +56,8 @@ impl Points for Window {
 
 impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn dated_spr(&mut self, kind: Move, subtree: usize, dating: Dating) {
-        let (step, random) = (self.mover.tuning.step(Move::NodeAge), &mut self.mover.random);
+        let step = self.mover.tuning.step(Move::NodeAge);
+        let random = &mut self.mover.random;
         let hanging = Hanging::new(self.tree, subtree, dating, random);
         let width = step * WIDTHS[0] * powf(WIDTHS[1] / WIDTHS[0], random.uniform());
         let least = hanging.reach - width * random.inside();
