@@ -2,7 +2,14 @@
 //!
 //! Raising the whole density to a power would fill hot chains with loci and indels that no band
 //! asks for. Heat here only flattens the landscape of trees: a chain's target is the posterior
-//! times `exp(heat × parsimony steps)`.
+//! times `exp(heat × parsimony steps)`. Apart from that, this is the method of Geyer (1991,
+//! Computing Science and Statistics 23:156).
+//!
+//! The pairs that may swap are fixed in advance, so with heats h and parsimony steps S a swap has
+//!
+//! ```text
+//! ratio = exp((h(hotter) − h(colder)) × (S(colder) − S(hotter)))
+//! ```
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 

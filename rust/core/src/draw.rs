@@ -27,7 +27,8 @@ pub struct Draw {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct PackedLocus {
     pub both_labelled: bool,
-    /// Each marker, numbered in the whole table, with its taxa, or none if they are all that have it.
+    /// Each marker, numbered in the whole table, with its taxa, or none if they are all that have
+    /// it.
     pub cells: Vec<(usize, Vec<usize>)>,
     /// The node below each indel's branch, the fraction of the way down, and the bases gained.
     pub indels: Vec<(usize, f32, i32)>,

@@ -1,8 +1,8 @@
 //! Exponentials, logarithms and powers that round alike on every system.
 //!
-//! The standard library's call the system's C library, and those of Linux, macOS and Windows differ in
-//! the last bit. One such bit can turn a decision to accept, after which two chains part for good.
-//! These are the `libm` crate's, which is plain Rust. `clippy.toml` bars the standard ones.
+//! The standard library's call the system's C library, and those of Linux, macOS and Windows differ
+//! in the last bit. One such bit can turn a decision to accept, after which two chains part for
+//! good. These are the `libm` crate's, which is plain Rust. `clippy.toml` bars the standard ones.
 
 use std::ops::{Div, Mul};
 

@@ -111,7 +111,8 @@ impl Random {
         last
     }
 
-    /// Metropolised Gibbs sampling from the first of some weighted states: another, or none to stay.
+    /// Metropolised Gibbs sampling from the first of some weighted states: another, or none to
+    /// stay.
     pub fn leave_first(&mut self, weights: &[f64]) -> Option<usize> {
         let others: f64 = weights[1..].iter().sum();
         if others <= 0.0 {

@@ -148,9 +148,9 @@ impl FlushSubnormals {
     fn set(control: u32) {
         // SAFETY: the value differs from one read from the register in the two flush bits alone.
         // This is not sound by the letter. Rust's documentation (of `_mm_setcsr`) says that the
-        // compiler assumes the default floating-point mode, and that changing these bits is undefined
-        // behaviour. In practice a result that is folded at compile time may keep a subnormal that
-        // would have been flushed. No index or length here depends on that.
+        // compiler assumes the default floating-point mode, and that changing these bits is
+        // undefined behaviour. In practice a result that is folded at compile time may keep a
+        // subnormal that would have been flushed. No index or length here depends on that.
         unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &control, options(nostack)) };
     }
 }

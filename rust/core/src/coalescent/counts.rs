@@ -1,5 +1,6 @@
 //! The table as the coalescent model reads it: how many samples of each group were scored at a
-//! marker, and how many of those have the band. Nothing after this depends on the number of samples.
+//! marker, and how many of those have the band. Nothing after this depends on the number of
+//! samples.
 
 use std::collections::BTreeMap;
 
@@ -15,8 +16,8 @@ pub struct Count {
 }
 
 /// Rows of counts, in blocks of sixteen. First come the distinct markers. For the ascertainment
-/// there follow the rows without any band, one for each distinct way in which cells are unknown, and
-/// under variable coding as many rows in which every scored sample has the band.
+/// there follow the rows without any band, one for each distinct way in which cells are unknown,
+/// and under variable coding as many rows in which every scored sample has the band.
 pub struct Counts {
     /// Each row has a count for each group.
     pub rows: Vec<Vec<Count>>,

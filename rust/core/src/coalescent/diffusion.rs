@@ -1,9 +1,9 @@
 //! The Wright–Fisher diffusion of one allele's frequency p, as a birth–death chain on a grid.
 //!
-//! In unit time p changes with mean g θ (φ − p) / 2 and variance p (1 − p) / s. The grid's points are
-//! sin²(πj / 2(K − 1)), among which drift is about equally fast everywhere. Each point has the rates
-//! up and down that give that mean and that variance. Where one of the two would be negative, the
-//! other alone gives the mean.
+//! In unit time p changes with mean g θ (φ − p) / 2 and variance p (1 − p) / s. The grid's points
+//! are sin²(πj / 2(K − 1)), among which drift is about equally fast everywhere. Each point has the
+//! rates up and down that give that mean and that variance. Where one of the two would be negative,
+//! the other alone gives the mean.
 
 use super::counts::Count;
 use crate::portable::{powi, sin};

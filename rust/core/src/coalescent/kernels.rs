@@ -1,5 +1,6 @@
 //! The vector kernels. The points of the grid lie across the lanes, in `V` vectors, so that markers
-//! with the same counts can share a row. `B` rows are multiplied at once, which fills the registers.
+//! with the same counts can share a row. `B` rows are multiplied at once, which fills the
+//! registers.
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
@@ -63,8 +64,9 @@ pub fn transitions(
 /// The exponential of a tridiagonal generator Q, by uniformisation and squaring.
 ///
 /// With Λ the largest rate of leaving a point, U = Q + Λ I has no negative entry, and
-/// exp(Q) = (e^(−Λ/m) exp(U/m))^m. So nothing is subtracted, and small chances keep their precision.
-/// Dividing each row by its sum stands for the factor, and keeps rounding from building up.
+/// exp(Q) = (e^(−Λ/m) exp(U/m))^m. So nothing is subtracted, and small chances keep their
+/// precision. Dividing each row by its sum stands for the factor, and keeps rounding from building
+/// up.
 #[inline(always)]
 fn exponential<S: Simd, const V: usize, const B: usize>(
     simd: S,

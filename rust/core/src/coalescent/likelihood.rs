@@ -1,8 +1,8 @@
 //! The likelihood of a dated tree of groups, kept ready for the next proposal.
 //!
-//! Each node has two partial likelihoods over its allele frequency. The *inside* one is the chance of
-//! the cells in its clade, given the frequency at the top of its branch. The *outside* one is the
-//! joint chance of all other cells and of the frequency at the node:
+//! Each node has two partial likelihoods over its allele frequency. The *inside* one is the chance
+//! of the cells in its clade, given the frequency at the top of its branch. The *outside* one is
+//! the joint chance of all other cells and of the frequency at the node:
 //!
 //! ```text
 //! inside(v)  = P(v) · (inside(a) × inside(b)),           where a and b are the children of v

@@ -1,7 +1,9 @@
-//! Partial likelihoods, kept once for each distinct pattern of counts in the groups that they cover.
+//! Partial likelihoods, kept once for each distinct pattern of counts in the groups that they
+//! cover.
 //!
-//! These are the site repeats of Kobert, Stamatakis & Flouri (2017), Systematic Biology 66:205. Most
-//! bands are absent from most of a small clade, so its patterns are far fewer than the markers.
+//! These are the site repeats of Kobert, Stamatakis & Flouri (2017), Systematic Biology 66:205.
+//! Most bands are absent from most of a small clade, so its patterns are far fewer than the
+//! markers.
 
 use super::counts::Count;
 use super::diffusion::{Grid, MAX_POINTS, Scoring};
@@ -9,8 +11,8 @@ use super::kernels::Shape;
 use crate::portable::{exp2, log2};
 use crate::simd::{LANES, Lanes};
 
-/// Which rows of the table look alike in some groups. They are numbered as they first appear, so the
-/// numbers depend on the groups alone, and not on the tree that joins those.
+/// Which rows of the table look alike in some groups. They are numbered as they first appear, so
+/// the numbers depend on the groups alone, and not on the tree that joins those.
 #[derive(Clone, Default)]
 pub struct Patterns {
     /// The clade of the node for which they were found.

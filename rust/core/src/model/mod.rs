@@ -40,8 +40,8 @@ pub struct Model {
     /// Groups of tips, by number, that every sampled tree keeps together. Under a clock each is a
     /// clade, and otherwise one side of a branch.
     pub monophyletic: Vec<Vec<usize>>,
-    /// Under the coalescent model, the group of each sample. The groups are numbered from 0, and are
-    /// the tips of the tree.
+    /// Under the coalescent model, the group of each sample. The groups are numbered from 0, and
+    /// are the tips of the tree.
     pub groups: Vec<usize>,
     /// Under the coalescent model, the copies of a marker in a sample, of which one gives a band.
     pub ploidy: u32,
@@ -76,11 +76,12 @@ pub enum Kind {
     SubId,
     /// No indels, and one locus for each marker.
     Substitution,
-    /// Each marker is gained and lost on its own. Sizes, primer pairs, the root and the protocol play
-    /// no part. [`Model::two_state`] has its usual priors.
+    /// Each marker is gained and lost on its own. Sizes, primer pairs, the root and the protocol
+    /// play no part. [`Model::two_state`] has its usual priors.
     TwoState,
     /// Each marker's allele frequency drifts and mutates along a dated tree of the groups. Sizes,
-    /// primer pairs, the root and the protocol play no part. [`Model::coalescent`] has its usual priors.
+    /// primer pairs, the root and the protocol play no part. [`Model::coalescent`] has its usual
+    /// priors.
     Coalescent,
 }
 

@@ -23,7 +23,8 @@ pub enum BranchRates {
     Strict,
     /// Each branch has a lognormal rate, with a mean of 1 and the spread `RateSpread`.
     Relaxed,
-    /// Each branch's rate is one over a lognormal size, with a median of 1 and the spread `SizeSpread`.
+    /// Each branch's rate is one over a lognormal size, with a median of 1 and the spread
+    /// `SizeSpread`.
     PopulationSizes,
 }
 

@@ -1,4 +1,4 @@
-//! The target whose likelihood is the proposal likelihood's.
+//! The target whose likelihood is the proposal likelihood itself.
 
 use super::Target;
 use crate::random::Random;

@@ -1,4 +1,12 @@
 //! Changes of a few lengths, made of several steps on the proposal likelihood.
+//!
+//! The first stage is a short chain of Metropolis–Hastings steps, as in the surrogate transition
+//! method of Liu (2001, Monte Carlo Strategies in Scientific Computing). The [second stage](super)
+//! judges its end. With the proposal density q and the Jacobian J, each step has
+//!
+//! ```text
+//! ratio = (L̃(x′)/L̃(x))^β × p(x′)/p(x) × q(x | x′)/q(x′ | x) × J
+//! ```
 
 use super::{Move, Target, TreeMoves};
 use crate::chain::Mover;
@@ -10,7 +18,7 @@ use crate::tree::Side;
 /// One step on the proposal likelihood.
 pub(super) struct Stride<X> {
     pub to: X,
-    /// Of the prior and of the proposal.
+    /// The log of all factors of the ratio but the first.
     pub log_ratio: f64,
     /// Whether its fate tells if the move's step size is right.
     pub teaches: bool,
@@ -25,6 +33,12 @@ impl<T: Target> TreeMoves<'_, T> {
     }
 
     /// Steps in the square root of a length, on which scale all branches are about as well known.
+    ///
+    /// The step is symmetric in √ℓ, and dℓ = 2√ℓ d√ℓ. The prior is exponential with mean γ, so
+    ///
+    /// ```text
+    /// ratio = (L̃(x′)/L̃(x))^β × exp((ℓ − ℓ′)/γ) × √(ℓ′/ℓ)
+    /// ```
     pub(super) fn resize_branch(&mut self, node: usize) {
         let factor = self.branch_factor(node);
         let edge_mean = self.parameters[Parameter::EdgeMean];
@@ -36,8 +50,9 @@ impl<T: Target> TreeMoves<'_, T> {
         self.resize(Move::BranchLength, self.tree.length(node), stride, factor, |to| [(node, to)]);
     }
 
-    /// Strides from `start` on the proposal likelihood, and has the target judge the end, which it returns if that
-    /// is accepted. `branches` gives the lengths there, as `Target::resize` takes them.
+    /// Strides from `start` on the proposal likelihood, and has the target judge the end, which it
+    /// returns if that is accepted. `branches` gives the lengths there, as `Target::resize` takes
+    /// them.
     pub(super) fn resize<X: Copy, const N: usize>(
         &mut self,
         kind: Move,

@@ -1,4 +1,13 @@
-//! Nearest-neighbour interchanges, in which every branch keeps its length.
+//! Nearest-neighbour interchange (NNI), in which every branch keeps its length.
+//!
+//! The three trees around a branch have the same prior, and the Jacobian is 1. Each has the weight
+//! w = L̃^β, the present one is number 0, and W is the sum. Metropolised Gibbs sampling (Liu 1996,
+//! Biometrika 83:681) proposes tree j, and the [second stage](super) then judges it.
+//!
+//! ```text
+//! forward = w(j)/(W − w(0)),    reverse = w(0)/(W − w(j))
+//! first stage's ratio = (W − w(0))/(W − w(j))
+//! ```
 
 use super::{Move, Target, TreeMoves};
 use crate::portable::exp;

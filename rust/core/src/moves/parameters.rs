@@ -1,4 +1,16 @@
 //! Steps in the parameters and the scale of the tree.
+//!
+//! Each is a random walk in the parameters' coordinates and in log c, where c multiplies all k
+//! lengths or ages of the tree. A step is as likely as its opposite, so the proposal densities
+//! cancel:
+//!
+//! ```text
+//! ratio = π(x′)/π(x) × c^k
+//! ```
+//!
+//! The size of a step is Bactrian (Yang & Rodríguez 2013, PNAS 110:19307). Along a ridge, its
+//! direction is the difference of two states of warm-up, as in differential evolution (ter Braak &
+//! Vrugt 2008, Statistics and Computing 18:435).
 
 use super::{Move, Moves, Point, TREE_LENGTH, clock};
 use crate::chain::Mover;
@@ -82,7 +94,8 @@ pub struct PriorMoves<'a> {
 }
 
 impl PriorMoves<'_> {
-    /// Random steps along a direction, each with a size of its own.
+    /// Random steps along a direction, each with a size of its own. The likelihood does not change,
+    /// so the ratio is p(x′)/p(x).
     pub fn step(
         &mut self,
         kind: Move,

@@ -8,6 +8,15 @@ const CONTINUES: f64 = 0.7;
 
 impl<T: Target> TreeMoves<'_, T> {
     /// Walks the root down the tree, or slides it along its own branch.
+    ///
+    /// The root's two branches, of lengths a and b, become one, and a uniform point on the target's
+    /// branch, of length ℓ, cuts that in two. The way back has as many steps. So the two densities
+    /// differ only in the chance s of stopping, which is 1 at a tip. The prior does not change, and
+    /// there is one stage. On the root's own branch the last two factors are 1.
+    ///
+    /// ```text
+    /// ratio = L(x′)/L(x) × H × s(old branch)/s(target) × ℓ/(a + b)
+    /// ```
     pub(super) fn reroot(&mut self) {
         let tree = &*self.tree;
         let random = &mut self.mover.random;

@@ -1,14 +1,27 @@
-//! SPRs weighed by likelihood.
+//! Subtree pruning and regrafting (SPR), with every new place weighed by likelihood.
 //!
-//! Either side of a branch is cut off. The rest of the tree has one likelihood wherever that side
-//! goes, so a place costs one join and one score. A point is drawn on each candidate branch, and one
-//! of them is chosen by Metropolised Gibbs sampling.
+//! Either side of a branch is pruned. The rest of the tree has one likelihood wherever that side
+//! goes, so a place costs one join and one score. With L̃ and β as in the [parent module](super):
 //!
-//! The search spreads from the subtree's own place for as long as the score stays above a floor,
-//! so it ends at once for a well-placed subtree and follows a doubtful one wherever it could go.
-//! The floor is an auxiliary variable, an exponential depth below the present score. From any place
-//! that it reaches, the search would find the same ones. It also ends at the branch of a constraint,
-//! so it spends nothing on places that would break one.
+//! 1. A slice variable (Neal 2003, Annals of Statistics 31:705) is drawn: u = β log L̃(x) − D e,
+//!    where e is exponential with mean 1 and D is `DEPTH`. Its density given x is proportional to
+//!    L̃(x)^(−β/D).
+//! 2. A search spreads from the subtree's own place. On each branch that it reaches it draws a
+//!    point i with density g(i), and goes on if β log L̃(i) is above u. So it ends at once for a
+//!    well-placed subtree, and follows a doubtful one wherever it could go. From any place that it
+//!    keeps, it would find the same ones. It also ends at the branch of a constraint.
+//! 3. Given u and the points, each place has the weight below, and the subtree's own is place 0.
+//!    One of the others is proposed in proportion to its weight, and W is the sum of all. This is
+//!    Metropolised Gibbs sampling (Liu 1996, Biometrika 83:681).
+//!
+//! ```text
+//! w(i) = p(i)/g(i) × L̃(i)^(β (1 − 1/D))
+//! forward = w(j)/(W − w(0)),    reverse = w(0)/(W − w(j))
+//! first stage's ratio = (W − w(0))/(W − w(j))
+//! ```
+//!
+//! The [`Points`] give p/g, with the Jacobian of merging two branches and cutting another. The
+//! second stage then judges place j.
 
 use super::{Move, Target, TreeMoves};
 use crate::portable::exp;
@@ -16,7 +29,7 @@ use crate::pruning::{Factor, Leg, Step};
 use crate::random::Random;
 use crate::tree::{Graft, Side, Tree};
 
-/// The mean depth of the floor in log likelihood. A far SPR has no floor.
+/// The mean depth of the slice in log likelihood. A far SPR has no slice.
 const DEPTH: f64 = 6.0;
 
 /// A node of the tree that is left, whose two further branches are yet to be weighed.
@@ -62,7 +75,11 @@ pub(super) trait Points {
     fn own_weight(&self) -> f64;
 }
 
-/// Without a clock. With many markers only points near a node are any good.
+/// The points without a clock. With many markers only those near a node are any good.
+///
+/// On a branch of length ℓ, a point whose nearer end is s ℓ away has a density g ∝ 1/(ℓ √s). The
+/// tree's length stays the same, and so does its prior. Merging and cutting are sums and
+/// differences of lengths, with the Jacobian 1. So p/g ∝ ℓ √s.
 struct NearNodes {
     stalk: f64,
     /// The branches on either side of the subtree's own place.
@@ -99,11 +116,11 @@ impl<T: Target> TreeMoves<'_, T> {
 
     pub(super) fn spr_among(&mut self, kind: Move, subtree: Side, points: &impl Points) {
         let depth = if kind == Move::Spr { DEPTH } else { f64::INFINITY };
-        let floor = -depth * self.mover.random.exponential();
-        self.search(subtree, points, floor);
+        let slice = -depth * self.mover.random.exponential();
+        self.search(subtree, points, slice);
         let power = self.power();
         let Search { weights, gains, .. } = &mut self.proposal.search;
-        // The chance of this floor falls with a place's height above it.
+        // The chance of this slice falls with a place's height above it.
         let power = power * (1.0 - 1.0 / depth);
         let best = gains.iter().copied().fold(0.0, f64::max);
         for (weight, gain) in weights.iter_mut().zip(&*gains) {
@@ -115,7 +132,7 @@ impl<T: Target> TreeMoves<'_, T> {
     }
 
     /// Lists the places for a subtree, with their weights and gains.
-    fn search<P: Points>(&mut self, subtree: Side, points: &P, floor: f64) {
+    fn search<P: Points>(&mut self, subtree: Side, points: &P, slice: f64) {
         let power = self.power();
         let tree = &*self.tree;
         let random = &mut self.mover.random;
@@ -163,7 +180,7 @@ impl<T: Target> TreeMoves<'_, T> {
             });
             let scored = found.into_iter().flatten().zip(pruner.run(self.plan.threads));
             for ((place, weight, onward), score) in
-                scored.filter(|(_, score)| power * (*score - own) >= floor)
+                scored.filter(|(_, score)| power * (*score - own) >= slice)
             {
                 forks.push(Fork { parent: Some(places.len()), ..onward });
                 places.push(place);

@@ -1,9 +1,8 @@
 //! The moves of the tree, made at a focus that walks at random over the branches.
 //!
-//! One move thus finds the caches as the last left them. The focus is an auxiliary variable with a
-//! uniform distribution. Each move is first made on the proposal likelihood's likelihood, and a model's
-//! [`Target`] then accepts or rejects it by how far the proposal likelihood was wrong. Any order of the moves is
-//! as likely as its reverse, so a whole walk is reversible.
+//! One move thus finds the partial likelihoods as the last left them. The focus is an auxiliary
+//! variable with a uniform distribution, and each move is undone by one at the same focus. Any
+//! order of the moves is as likely as its reverse, so a whole walk is reversible.
 
 use super::clock::{Draft, Reshaping};
 use super::spr::Search;
@@ -18,17 +17,19 @@ use crate::tree::{NONE, Parsimony, Region, Tree};
 /// The most SPRs of one branch in a visit.
 const MOST_TRIES: f64 = 10.0;
 
-/// What the moves of the tree ask of a model. A gain is a change in the log density of the data
-/// and of any latent state, and `expected_gain` is the proposal likelihood's. After each proposal comes `resolve`.
+/// What the moves of the tree ask of a model. A gain is a change in the log density of the data and
+/// of any latent state, and `expected_gain` is the proposal likelihood's. After each proposal comes
+/// `resolve`.
 pub trait Target {
-    /// The power of the proposal likelihood's likelihood in proposals. One that may be wrong is trusted less.
+    /// The power of the proposal likelihood in proposals. It is β in the ratios, and is below 1
+    /// where that likelihood may be wrong.
     const POWER: f64;
 
     /// The steps in a branch's length on the proposal likelihood that make one proposal.
     const LENGTH_STEPS: usize;
 
-    /// The gain if the branches above some nodes had other lengths. They are connected, and children
-    /// come before parents. It leaves both arguments as they were.
+    /// The gain if the branches above some nodes had other lengths. They are connected, and
+    /// children come before parents. It leaves both arguments as they were.
     fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], expected_gain: f64)
     -> f64;
 
@@ -48,7 +49,7 @@ pub trait Target {
     fn resolve(&mut self, region: Option<&Region>, accepted: bool);
 }
 
-/// The proposal likelihood's likelihood, and the working space of the moves.
+/// The proposal likelihood, and the working space of the moves.
 #[derive(Default)]
 pub struct ProposalLikelihood {
     pub pruner: Pruner,
@@ -104,13 +105,14 @@ impl<T: Target> TreeMoves<'_, T> {
         }
     }
 
-    /// The power of the proposal likelihood's likelihood. A parsimony step is worth about 3 of its log units.
+    /// The power of the proposal likelihood. A parsimony step is worth about 3 of its log units.
     pub(super) fn power(&self) -> f64 {
         T::POWER * (1.0 - self.plan.heat / 3.0).max(0.0)
     }
 
-    /// Rearranges the selected region, and keeps the change or takes it back. `log_ratio` is all
-    /// of the Metropolis–Hastings ratio but the target's gain and the heat's.
+    /// The second stage of a change of topology. It rearranges the selected region, and keeps the
+    /// change or takes it back. `log_ratio` is all of the ratio but the target's gain and the
+    /// heat's.
     pub(super) fn rearrange(
         &mut self,
         expected_gain: f64,

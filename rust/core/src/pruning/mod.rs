@@ -2,12 +2,13 @@
 //!
 //! It is the whole of the two-state model, and under other models it guides the moves of the tree.
 //!
-//! A partial likelihood is one number a lane: the odds of presence at a node, given one [`Side`] of a branch.
-//! Its arithmetic has no subtraction, so single precision serves however short the branches are.
-//! Partial likelihoods are cached for both sides of every branch and invalidated lazily. What the odds leave out is
-//! in each pattern's weights on the classes of rate, which a change multiplies by a ratio.
+//! A partial likelihood is one number a lane: the odds of presence at a node, given one [`Side`] of
+//! a branch. Its arithmetic has no subtraction, so single precision serves however short the
+//! branches are. Partial likelihoods are cached for both sides of every branch and invalidated
+//! lazily. What the odds leave out is in each pattern's weights on the classes of rate, which a
+//! change multiplies by a ratio.
 //!
-//! Work is listed as [`Step`]s, which every pattern block of the patterns then runs. The pattern blocks do not
+//! Work is listed as [`Step`]s, which every pattern block then runs. The pattern blocks do not
 //! depend on the threads, and so neither do the results.
 
 mod pattern_block;

@@ -1,8 +1,9 @@
 //! The vector kernels, on a share of the patterns that is small enough to stay in the cache.
 //!
-//! A pattern block's blocks of sixteen lanes hold its patterns, then the pattern without a band for each of
-//! its ascertainments, and under variable coding the one with every band. A partial likelihood or a set of weights has
-//! those blocks once for each class. A tip's partial likelihood has them once for all classes.
+//! A pattern block's blocks of sixteen lanes hold its patterns, then the pattern without a band for
+//! each of its ascertainments, and under variable coding the one with every band. A partial
+//! likelihood or a set of weights has those blocks once for each class. A tip's partial likelihood
+//! has them once for all classes.
 
 use std::ops::Range;
 
@@ -65,7 +66,8 @@ pub struct PatternBlock {
     counts: Vec<Lanes>,
     bands: Vec<Lanes>,
     slots: Vec<Vec<Lanes>>,
-    /// Of a pattern, the posterior of the classes. Of a ascertainment, each class's part of the likelihood.
+    /// Of a pattern, the posterior of the classes. Of a ascertainment, each class's part of the
+    /// likelihood.
     weights: Vec<Lanes>,
     /// The weights without the lifted factor, given absence and presence at a graft. From `Start`
     /// to `Finish`, the likelihood's mantissa and exponent.
@@ -80,7 +82,8 @@ fn refill(buffer: &mut Vec<Lanes>, length: usize, value: f32) {
 }
 
 impl PatternBlock {
-    /// Takes on some patterns and ascertainments. Slot 2t is taxon t, and `phantom` a tip with no cells.
+    /// Takes on some patterns and ascertainments. Slot 2t is taxon t, and `phantom` a tip with no
+    /// cells.
     pub fn load(
         &mut self,
         table: &Table,

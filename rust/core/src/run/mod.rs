@@ -54,8 +54,8 @@ pub struct Run {
 }
 
 impl Run {
-    /// Starts from a random tree. Unless the model is two-state, markers must ascend by primer pair and
-    /// then by size.
+    /// Starts from a random tree. Unless the model is two-state, markers must ascend by primer pair
+    /// and then by size.
     pub fn new(model: Model, markers: Vec<Marker>, options: Options) -> Result<Self, Error> {
         require(options.chains >= 1, "a run needs at least one chain")?;
         let mut chains = coupling::ladder(model, markers)?;

@@ -70,8 +70,8 @@ impl Constraints {
         !crosses_root && self.groups.iter().any(is_its_branch)
     }
 
-    /// The tree itself if it is allowed. Otherwise a random one that is, to start a chain from, with
-    /// the same ages or else the same lengths.
+    /// The tree itself if it is allowed. Otherwise a random one that is, to start a chain from,
+    /// with the same ages or else the same lengths.
     pub fn impose(&self, tree: Tree, random: &mut Random) -> Tree {
         if self.allow(&tree) {
             return tree;

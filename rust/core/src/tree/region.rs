@@ -95,7 +95,8 @@ impl Region {
         self.recut.extend(tree.children(root).into_iter().chain([target]));
     }
 
-    /// Selects the parent of `subtree` and the nodes it passes on its way to the branch of `target`.
+    /// Selects the parent of `subtree` and the nodes it passes on its way to the branch of
+    /// `target`.
     pub fn select_spr(&mut self, tree: &Tree, subtree: usize, target: usize) {
         self.clear(tree);
         let joint = tree.parent(subtree);
@@ -138,8 +139,8 @@ impl Region {
         self.reorder(tree);
     }
 
-    /// Moves the root of a clade, or of the tree, to `fraction` of the way up the branch of `target`,
-    /// after `select_reroot`. Its two branches count as one.
+    /// Moves the root of a clade, or of the tree, to `fraction` of the way up the branch of
+    /// `target`, after `select_reroot`. Its two branches count as one.
     pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
         let root = self.top();
         let path = &self.inner[..self.inner.len() - 1];

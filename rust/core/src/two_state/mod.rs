@@ -1,7 +1,7 @@
 //! The two-state model: each marker is gained and lost by a reversible process of its own.
 //!
-//! Its likelihood is the proposal likelihood's. Without a clock its tree is unrooted, and is held with the root at
-//! the first taxon, whose own branch then has no length.
+//! Its likelihood is the proposal likelihood itself. Without a clock its tree is unrooted, and is
+//! held with the root at the first taxon, whose own branch then has no length.
 
 mod moves;
 mod predict;

@@ -1,4 +1,7 @@
 //! A sweep of the two-state model: a walk over the tree, then steps in the parameters.
+//!
+//! Each step is a [`Shift`], and has its ratio. Even where the branches follow the band frequency,
+//! the opposite step leads back.
 
 use super::{Chain, Data};
 use crate::chain::Plan;
@@ -78,13 +81,13 @@ impl Chain {
     fn try_step(&mut self, data: &Data, plan: Plan, kind: Move, step: &Point) {
         let log_prior = |chain: &Self| data.prior.log_density(&chain.parameters, &chain.tree);
         let before = self.log_likelihood + log_prior(self);
-        let jacobian = self.shift.take(&data.prior, &mut self.tree, &mut self.parameters, step);
+        let log_jacobian = self.shift.take(&data.prior, &mut self.tree, &mut self.parameters, step);
         let prior = log_prior(self);
         let mut log_likelihood = f64::NEG_INFINITY;
         if prior.is_finite() {
             log_likelihood = self.evaluate(data, plan);
         }
-        if self.mover.decide_step(&plan, kind, log_likelihood + prior - before + jacobian) {
+        if self.mover.decide_step(&plan, kind, log_likelihood + prior - before + log_jacobian) {
             self.log_likelihood = log_likelihood;
         } else {
             self.shift.undo(&mut self.tree, &mut self.parameters);

@@ -1,4 +1,5 @@
-//! Each move alone must be [invariant](crate::invariance), under both codings and with unknown cells.
+//! Each move alone must be [invariant](crate::invariance), under both codings and with unknown
+//! cells.
 
 use super::*;
 use crate::chain::{Chain as _, Data as _};

@@ -28,8 +28,8 @@ impl Sweep<'_> {
         self.judge_step(Move::PopulationSize, 0.0);
     }
 
-    /// Shares out the drift of two sister branches anew. The data fix its sum better than its parts,
-    /// above all at the root.
+    /// Shares out the drift of two sister branches anew. The data fix its sum better than its
+    /// parts, above all at the root.
     ///
     /// It is a symmetric step in log(a/b) at a fixed a + b. The map from (log a, log b) to
     /// (log(a + b), log(a/b)) has the Jacobian 1, so the ratio is π(x′)/π(x).
@@ -48,8 +48,8 @@ impl Sweep<'_> {
     }
 
     /// A random walk in the age of a node, reflected at the ages of its parent and its elder child.
-    /// The three branches around it [follow](Self::follow). The step is symmetric, and following has
-    /// the Jacobian 1, so the ratio is π(x′)/π(x).
+    /// The three branches around it [follow](Self::follow). The step is symmetric, and following
+    /// has the Jacobian 1, so the ratio is π(x′)/π(x).
     pub(super) fn move_age(&mut self, node: usize) {
         let tree = &self.state.tree;
         if tree.is_tip(node) {
@@ -80,8 +80,8 @@ impl Sweep<'_> {
     /// ```
     ///
     /// Here w is the prior's share of what is known of the branch's size. So a short branch keeps
-    /// its size, and a long one its drift. As w is symmetric in t and t′, the reverse move takes the
-    /// change back, and as a shear it has the Jacobian 1.
+    /// its size, and a long one its drift. As w is symmetric in t and t′, the reverse move takes
+    /// the change back, and as a shear it has the Jacobian 1.
     pub(super) fn follow(&mut self, node: usize) {
         let before = self.state.tree.duration(node);
         let after = self.workspace.proposed.tree.duration(node);

@@ -107,7 +107,8 @@ impl Sweep<'_> {
         proposed
     }
 
-    /// Accepts the changed copy or not. `log_hastings` is of the proposal's densities and its Jacobian.
+    /// Accepts the changed copy or not. `log_hastings` is of the proposal's densities and its
+    /// Jacobian.
     fn judge(&mut self, kind: Move, log_hastings: f64) -> bool {
         let log_prior = self.data.log_prior(&self.workspace.proposed);
         self.judge_likelihood(kind, log_prior, log_prior - self.log_prior + log_hastings)

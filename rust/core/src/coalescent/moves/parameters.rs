@@ -7,8 +7,8 @@ use crate::moves::{Move, Trail};
 use crate::notes::Notes;
 use crate::portable::{exp, ln, powf};
 
-/// What the data tell of the whole: the logs of all mutation θ Σt, of all drift Σt/s and of the root's
-/// θ s, and then the coordinates of `STEPPED`.
+/// What the data tell of the whole: the logs of all mutation θ Σt, of all drift Σt/s and of the
+/// root's θ s, and then the coordinates of `STEPPED`.
 pub type Point = [f64; 3 + STEPPED.len()];
 
 const STEPPED: [Parameter; 4] = [
@@ -103,8 +103,8 @@ impl Sweep<'_> {
     /// A symmetric step in the coordinates of a [`Point`]. Along a ridge it is differential
     /// evolution from past states (ter Braak & Vrugt 2008, Statistics and Computing 18:435).
     ///
-    /// The drift changes by scaling every age by c at the same sizes, and θ and the root's size take
-    /// up the rest. All else shifts in its own coordinate, so with n tips the ratio is
+    /// The drift changes by scaling every age by c at the same sizes, and θ and the root's size
+    /// take up the rest. All else shifts in its own coordinate, so with n tips the ratio is
     /// π(x′)/π(x) × c^(n − 1).
     fn step(&mut self, kind: Move, [mutation, drift, root, others @ ..]: Point) {
         let prior = &self.data.prior;
@@ -128,7 +128,8 @@ impl Sweep<'_> {
     /// A step in the spread σ in which each size keeps its quantile. This is the non-centred form,
     /// which mixes where σ is small.
     ///
-    /// The logs of all 2n − 1 sizes are scaled by σ′/σ, so the ratio is π(x′)/π(x) × (σ′/σ)^(2n − 1).
+    /// The logs of all 2n − 1 sizes are scaled by σ′/σ, so the ratio is
+    /// π(x′)/π(x) × (σ′/σ)^(2n − 1).
     fn scale_sizes(&mut self, step: f64) {
         let Some(prior) = self.data.prior.sampled(Parameter::SizeSpread) else { return };
         let State { tree, parameters, root_size } = self.copy();
@@ -170,7 +171,8 @@ impl Sweep<'_> {
         }
     }
 
-    /// Multiplies every age and every size by c, and divides θ by it. No branch's θ t or t/s changes.
+    /// Multiplies every age and every size by c, and divides θ by it. No branch's θ t or t/s
+    /// changes.
     ///
     /// The ratio is that of the priors times c^(n − 1), with θ's prior as a density of log θ.
     fn change_time_unit(&mut self, step: f64) {

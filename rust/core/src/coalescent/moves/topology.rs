@@ -76,7 +76,8 @@ impl Sweep<'_> {
         self.judge_likelihood(kind, log_prior, log_places + log_tilt);
     }
 
-    /// The log of the factor by which the constraints and the chain's heat favour the copy's topology.
+    /// The log of the factor by which the constraints and the chain's heat favour the copy's
+    /// topology.
     fn tilt(&mut self) -> f64 {
         let Workspace { proposed, parsimony, .. } = &mut *self.workspace;
         if !self.data.prior.tree.constraints.allow(&proposed.tree) {
@@ -89,9 +90,9 @@ impl Sweep<'_> {
     }
 }
 
-/// Goes a distance in time from where a subtree hangs, along the tree that is left without it. Gives
-/// the node below the branch that it ends on, and the age there. Gives none if it stays on the same
-/// branch, or comes to be younger than the subtree.
+/// Goes a distance in time from where a subtree hangs, along the tree that is left without it.
+/// Gives the node below the branch that it ends on, and the age there. Gives none if it stays on
+/// the same branch, or comes to be younger than the subtree.
 fn leap(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Option<(usize, f64)> {
     let joint = tree.parent(subtree);
     let start = tree.sibling(subtree);

@@ -116,7 +116,8 @@ fn an_unknown_cell_has_the_odds_of_the_two_ways_to_fill_it() {
     );
 }
 
-/// `snapp.json` has SNAPP's log likelihoods of the counts in `snapp.csv`, and says how they were made.
+/// `snapp.json` has SNAPP's log likelihoods of the counts in `snapp.csv`, and says how they were
+/// made.
 #[test]
 fn on_a_fine_grid_it_is_snapps() {
     let reference: serde_json::Value = serde_json::from_str(include_str!("snapp.json")).unwrap();

@@ -1,4 +1,6 @@
 //! The two rates of the birth–death process, which only the ages bear on.
+//!
+//! Each step is a symmetric random walk in their coordinates, with the ratio p(x′)/p(x).
 
 use crate::model::Parameter;
 use crate::moves::Move;

@@ -83,6 +83,18 @@ impl Hanging {
         }
     }
 
+    /// The subtree at a reach r on a branch, with the prior density h of that place. Factors that
+    /// all places share are left out. With the new node's age t, and the density n of a log rate,
+    ///
+    /// ```text
+    /// h = r × birth–death density of t and of the root's age
+    ///       × n(below) n(above) / n(the uncut branch)     under the relaxed clock
+    ///       × n(stalk)                                    if the stalk keeps its length
+    /// ```
+    ///
+    /// The factor r is the Jacobian dt/dr, up to a constant. Cutting a branch turns its log rate
+    /// and the tilt into two log rates, with the Jacobian 1. Above the root the tilt over √2
+    /// becomes the one new log rate, which gives n(below)/√2 instead.
     pub fn place(&self, span: Span, reach: f64) -> Placed {
         let age = self.age + reach * reach;
         let is_root = span.upper.is_infinite();

@@ -7,6 +7,12 @@ use crate::moves::{Move, Target, TreeMoves};
 use crate::portable::{exp, ln, powi};
 
 impl<T: Target> TreeMoves<'_, T> {
+    /// A random walk in the log of the rate ρ, whose size does not depend on ρ. The prior n is a
+    /// density of that log, so each step has
+    ///
+    /// ```text
+    /// ratio = (L̃(x′)/L̃(x))^β × n(log ρ′)/n(log ρ)
+    /// ```
     pub(super) fn change_rate(&mut self, node: usize, rates: RateDistribution) {
         let factor = self.branch_factor(node);
         let duration = self.tree.duration(node);

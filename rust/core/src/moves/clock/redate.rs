@@ -1,7 +1,13 @@
-//! Under the relaxed clock the data fix the unrooted tree, and leave its root and ages to the prior.
+//! Under the relaxed clock the data fix the unrooted tree, and leave its root and ages to the
+//! prior.
 //!
-//! Those two hold each other in place, so they take many small steps in turn, on a draft of the tree
-//! and on the prior alone. The steps come in random order, and the target judges only their end.
+//! Those two hold each other in place, so they take many small steps in turn, on a draft of the
+//! tree and on the prior alone. The steps come in random order, and the target judges only their
+//! end.
+//!
+//! Together they are reversible with respect to the prior p, and L̃ is the same at both ends. So
+//! the [second stage](crate::moves) has the ratio L(x′)/L(x) × H, which differs from 1 only under a
+//! model whose likelihood depends on the root.
 
 use super::slide::reflect;
 use crate::model::{Dating, JointPrior, Parameter, Parameters, RateDistribution};
@@ -88,6 +94,8 @@ impl Steps<'_> {
         self.dating.node(self.tree.age(node)) + self.of_branches(&self.tree.children(node))
     }
 
+    /// A reflected random walk in one age, at fixed lengths. Its size depends on those lengths
+    /// alone, so the ratio is p(x′)/p(x).
     fn move_age(&mut self, node: usize) {
         let [a, b] = self.tree.children(node);
         let is_root = node == self.tree.root;
@@ -112,6 +120,9 @@ impl Steps<'_> {
     }
 
     /// Shares the root's branch out anew between its two sides.
+    ///
+    /// It is a symmetric step in log(a/b) at a fixed a + b. The map from (log a, log b) to
+    /// (log(a + b), log(a/b)) has the Jacobian 1, so the ratio is p(x′)/p(x).
     fn slide_root(&mut self) {
         let sides = self.tree.children(self.tree.root);
         let [a, b] = sides.map(|side| self.tree.length(side));
@@ -125,8 +136,12 @@ impl Steps<'_> {
         }
     }
 
-    /// Moves the root past one of its children, which may get a new age. The root's two branches keep
-    /// the ratio of their rates.
+    /// Moves the root past one of its children, which may get a new age. The root's two branches
+    /// keep the ratio of their rates.
+    ///
+    /// Half of the time the node that is passed keeps its age, and the ratio is p(x′)/p(x).
+    /// Otherwise its age is uniform over the room that it will have, and the ratio is that times
+    /// (new room)/(old room).
     fn turn_root(&mut self) {
         let tree = &*self.tree;
         let root = self.tree.root;
@@ -159,6 +174,9 @@ impl Steps<'_> {
     }
 
     /// Scales all ages, or else the spread of the rates.
+    ///
+    /// Both steps are symmetric in the log. With n − 1 ages scaled by c, the ratio is
+    /// p(x′)/p(x) × c^(n − 1).
     fn scale(&mut self) {
         let ages = (self.tree.taxa() - 1) as f64;
         let mut parameters = self.parameters;

@@ -17,6 +17,9 @@ pub struct Reshaping {
 
 impl<T: Target> TreeMoves<'_, T> {
     /// Scales all ages in a clade, and keeps the rates. Large clades are chosen more often.
+    ///
+    /// The choice depends on the topology alone, and the factor c is as likely as 1/c. With k inner
+    /// nodes in the clade, the ratio is π(x′)/π(x) × c^k, in one stage.
     pub(super) fn scale_clade(&mut self) {
         let tree = &*self.tree;
         let random = &mut self.mover.random;
@@ -38,7 +41,11 @@ impl<T: Target> TreeMoves<'_, T> {
         });
     }
 
-    /// Steps in the spread of the rates. Each keeps its quantile.
+    /// Steps in the spread of the rates. Each keeps its quantile, which is the non-centred form
+    /// (Papaspiliopoulos, Roberts & Sköld 2007, Statistical Science 22:59).
+    ///
+    /// The step is symmetric in the coordinate of σ, and stretches the logs of all 2n − 2 rates by
+    /// σ′/σ. So the ratio is π(x′)/π(x) × (σ′/σ)^(2n − 2), in one stage.
     pub(super) fn scale_spread(&mut self, old: RateDistribution) {
         let step = self.mover.tuning.step(Move::RateSpread) * self.mover.random.bactrian();
         let Some(prior) = self.prior.sampled(Parameter::RateSpread) else { return };

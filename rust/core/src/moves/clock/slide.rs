@@ -10,6 +10,13 @@ use crate::tree::Side;
 
 impl<T: Target> TreeMoves<'_, T> {
     /// Slides a subtree along the branch from which it hangs.
+    ///
+    /// It is a random walk in the reach r, reflected at the branch's ends, and so symmetric. With
+    /// the prior density h of [`Hanging::place`], which holds the Jacobian, each step has
+    ///
+    /// ```text
+    /// ratio = (L̃(x′)/L̃(x))^β × h(r′)/h(r)
+    /// ```
     pub(super) fn slide(&mut self, subtree: usize, dating: Dating) {
         let hanging = Hanging::new(self.tree, subtree, dating, &mut self.mover.random);
         let nodes = [subtree, self.tree.sibling(subtree), self.tree.parent(subtree)];

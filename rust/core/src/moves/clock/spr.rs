@@ -1,7 +1,15 @@
 //! SPRs on a dated tree, to any branch that is old enough, or above the root.
 //!
-//! The new place's age lies in a window that is laid at random over the old one's. Branches above the
-//! window are scored only to decide whether the search goes on beyond them.
+//! The new place's age lies in a window that is laid at random over the old one's. Branches above
+//! the window are scored only to decide whether the search goes on beyond them.
+//!
+//! The window is an auxiliary variable, as likely from any place within it. On each branch the
+//! point is uniform in [reach](Hanging) over the part v of the window that the branch spans. So in
+//! the weights of [an SPR](crate::moves::spr), with the prior density h of [`Hanging::place`],
+//!
+//! ```text
+//! p(i)/g(i) = h(i) × v(i)
+//! ```
 
 use super::hanging::{Hanging, Span};
 use crate::model::Dating;

@@ -52,7 +52,8 @@ fn visible_locus(
         let [gain, loss] = cutter_rates(length, switching);
         gain / loss
     };
-    // No class has higher odds than both the longest fragment without switching, and switching alone.
+    // No class has higher odds than both the longest fragment without switching, and switching
+    // alone.
     let mut highest = odds(SHORTEST + setting.sizes, [0.0; 2]);
     if setting.switching {
         let frequency = parameters[Parameter::BandFrequency];
