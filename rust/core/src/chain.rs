@@ -7,7 +7,7 @@ use crate::draw::{Draw, VisibleLocus};
 use crate::error::Error;
 use crate::marker::Marker;
 use crate::model::Model;
-use crate::moves::{Move, Moves, Tally, Tuning};
+use crate::moves::{Aim, Move, Moves, Tally, Tuning};
 use crate::notes::Notes;
 use crate::random::Random;
 use crate::stored;
@@ -88,6 +88,11 @@ impl Plan<'_> {
         self.sweep <= self.warmup
     }
 
+    /// Whether the tree is near enough to the posterior to show where its valleys are.
+    pub fn learns_valleys(&self) -> bool {
+        self.sweep > self.warmup / 2 && self.heat == 0.0
+    }
+
     /// A cold sweep of some moves, long after warm-up.
     #[cfg(test)]
     pub fn only(moves: &[Move]) -> Self {
@@ -105,13 +110,14 @@ impl Plan<'_> {
 pub struct Mover {
     pub random: Random,
     pub tuning: Tuning,
+    pub aim: Aim,
     /// The moves of this sweep.
     pub tally: Tally,
 }
 
 impl Mover {
     pub fn new(random: Random) -> Self {
-        Self { random, tuning: Tuning::default(), tally: Tally::default() }
+        Self { random, tuning: Tuning::default(), aim: Aim::default(), tally: Tally::default() }
     }
 
     /// Accepts or rejects a move, and counts it.
@@ -133,9 +139,14 @@ impl Mover {
     pub fn store(&self, notes: &mut Notes) {
         self.random.store(notes, "random");
         self.tuning.store(notes);
+        self.aim.store(notes);
     }
 
     pub fn restore(notes: &Notes) -> Self {
-        Self { tuning: Tuning::restore(notes), ..Self::new(Random::restore(notes, "random")) }
+        Self {
+            tuning: Tuning::restore(notes),
+            aim: Aim::restore(notes),
+            ..Self::new(Random::restore(notes, "random"))
+        }
     }
 }

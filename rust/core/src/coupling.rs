@@ -18,7 +18,7 @@ use crate::draw::Draw;
 use crate::error::Error;
 use crate::marker::Marker;
 use crate::model::{Kind, Model};
-use crate::moves::{Move, Tally};
+use crate::moves::{History, Move, Tally};
 use crate::notes::Notes;
 use crate::portable::exp;
 use crate::random::Random;
@@ -74,6 +74,8 @@ struct Ladder<C: Chain> {
     random: Random,
     tally: Tally,
     parsimony: Option<Parsimony>,
+    /// Of whichever chain was cold.
+    history: History,
 }
 
 impl<C: Chain> Ladder<C> {
@@ -85,7 +87,16 @@ impl<C: Chain> Ladder<C> {
             random: Random::new(0, 0),
             tally: Tally::default(),
             parsimony: None,
+            history: History::default(),
         })
+    }
+
+    /// Notes the cold chain's state, and at the end of a stretch aims every chain's moves anew.
+    fn aim(&mut self, sweeps: u64) {
+        let draw = || self.chains[0].draw(&self.data, &mut self.random.clone());
+        if let Some(slowness) = self.history.observe(sweeps, draw) {
+            self.chains.iter_mut().for_each(|chain| chain.mover().aim.refit(&slowness));
+        }
     }
 }
 
@@ -107,6 +118,7 @@ where
         });
         if !plan.adapting() {
             self.tally.absorb(&mut self.chains[0].mover().tally);
+            self.aim(plan.sweep - plan.warmup);
         }
         let widest = MAX_HEAT / self.gaps.len() as f64;
         for rung in (plan.sweep as usize % 2..self.gaps.len()).step_by(2) {
@@ -150,6 +162,7 @@ where
         notes.put("gaps", &self.gaps);
         self.random.store(&mut notes, "random");
         self.tally.store(&mut notes);
+        self.history.store(&mut notes);
         stored::Ladder {
             chains: self.chains.iter().map(|chain| chain.store(&self.data)).collect(),
             notes,
@@ -158,6 +171,7 @@ where
 
     fn restore(&mut self, stored::Ladder { chains, notes }: stored::Ladder) {
         self.gaps = notes.get("gaps").to_vec();
+        self.history = History::restore(&notes);
         self.random = Random::restore(&notes, "random");
         self.tally = Tally::restore(&notes);
         self.chains = chains.into_iter().map(|chain| C::restore(&self.data, chain)).collect();

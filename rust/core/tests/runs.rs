@@ -46,6 +46,10 @@ fn two_plates() -> Vec<Marker> {
     ])
 }
 
+fn coalescent() -> Model {
+    Model::coalescent(vec![0, 0, 1, 2, 3, 3])
+}
+
 fn start(seed: u64, index: u32, chains: usize, max_draws: usize) -> Run {
     start_with(Model::default(), seed, index, chains, max_draws)
 }
@@ -65,7 +69,7 @@ fn draws_depend_on_the_seed_and_not_on_threads_or_storage() {
     };
     let clocks =
         [dated(Model::default(), Clock::Relaxed), dated(Model::two_state(), Clock::Strict)];
-    for model in [Model::default(), Model::two_state()].into_iter().chain(clocks) {
+    for model in [Model::default(), Model::two_state(), coalescent()].into_iter().chain(clocks) {
         let start = |seed, index| start_with(model.clone(), seed, index, 2, 64);
         let mut whole = start(7, 0);
         whole.advance(600, 1, None);
@@ -174,7 +178,7 @@ fn heated_chains_leave_the_cold_chain_alone() {
 
 #[test]
 fn sweeps_allocate_only_while_their_buffers_grow() {
-    for model in [Model::default(), Model::two_state()] {
+    for model in [Model::default(), Model::two_state(), coalescent()] {
         let mut run = start_with(model, 1, 0, 1, 10);
         run.advance(run.warmup() - 75, 1, None);
         let before = ALLOCATIONS.get();

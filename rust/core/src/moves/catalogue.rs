@@ -60,6 +60,7 @@ catalogue! {
     Theta "theta",
     MissedBands "missed_bands",
     SpuriousBands "spurious_bands",
+    Aimed "aimed",
 }
 
 /// The moves that a sweep may use.

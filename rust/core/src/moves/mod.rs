@@ -19,6 +19,7 @@
 //! two-state model L̃ = L and β = H = 1, so the second stage always accepts. A heated chain's
 //! second stage has the further factor exp(heat × the change in parsimony steps).
 
+mod aim;
 mod catalogue;
 mod clock;
 mod exact;
@@ -32,6 +33,7 @@ mod trail;
 mod tuning;
 mod walk;
 
+pub use self::aim::{Aim, History, MOVES_PER_VISIT};
 pub use self::catalogue::{Move, Moves, NAMES, Tally};
 pub use self::clock::{Hanging, Span, reflect};
 pub use self::exact::Exact;
@@ -39,4 +41,4 @@ pub use self::parameters::{Shift, update_tree_prior};
 pub use self::shares::Shares;
 pub use self::trail::Trail;
 pub use self::tuning::{Point, TREE_LENGTH, Tuning, point};
-pub use self::walk::{ProposalLikelihood, Target, TreeMoves, wander};
+pub use self::walk::{ProposalLikelihood, Target, TreeMoves, VISITS_PER_NODE, wander};

@@ -32,6 +32,9 @@ use crate::tree::{Graft, Side, Tree};
 /// The mean depth of the slice in log likelihood. A far SPR has no slice.
 const DEPTH: f64 = 6.0;
 
+/// An ordinary SPR crosses a valley this deep once in twenty tries.
+const VALLEY: f64 = 3.0 * DEPTH;
+
 /// A node of the tree that is left, whose two further branches are yet to be weighed.
 #[derive(Clone, Copy)]
 struct Fork {
@@ -60,6 +63,21 @@ pub struct Search {
     weights: Vec<f64>,
     gains: Vec<f64>,
     path: Vec<usize>,
+    /// For each place, the lowest gain on the way there.
+    lowest: Vec<f64>,
+}
+
+impl Search {
+    /// The share of all weight that lies beyond some place whose gain is below −`depth`.
+    fn share_beyond_valleys(&mut self, depth: f64) -> f64 {
+        self.lowest.clear();
+        for (place, &gain) in self.places.iter().zip(&self.gains[1..]) {
+            self.lowest.push(place.parent.map_or(gain, |parent| self.lowest[parent].min(gain)));
+        }
+        let places = self.lowest.iter().zip(&self.weights[1..]);
+        let beyond: f64 = places.filter(|(lowest, _)| **lowest < -depth).map(|(_, own)| own).sum();
+        if beyond > 0.0 { beyond / self.weights.iter().sum::<f64>() } else { 0.0 }
+    }
 }
 
 /// How the point on each branch is drawn. That may not depend on where the subtree is.
@@ -108,10 +126,14 @@ impl Points for NearNodes {
 impl<T: Target> TreeMoves<'_, T> {
     pub(super) fn spr(&mut self, kind: Move, node: usize) {
         let subtree = Side { node, is_above: self.mover.random.chance(0.5) };
+        self.spr_of(kind, subtree);
+    }
+
+    pub(super) fn spr_of(&mut self, kind: Move, subtree: Side) {
         let ends = self.tree.sources(subtree.other());
         let Some(ends) = ends.filter(|ends| ends[0].node != self.tree.root) else { return };
         let own = ends.map(|end| self.tree.length(end.node));
-        self.spr_among(kind, subtree, &NearNodes { stalk: self.tree.length(node), own });
+        self.spr_among(kind, subtree, &NearNodes { stalk: self.tree.length(subtree.node), own });
     }
 
     pub(super) fn spr_among(&mut self, kind: Move, subtree: Side, points: &impl Points) {
@@ -127,6 +149,10 @@ impl<T: Target> TreeMoves<'_, T> {
             *weight *= f64::from(exp((power * (gain - best)) as f32));
         }
         let choice = self.mover.random.leave_first(weights);
+        if kind == Move::FarSpr && self.plan.learns_valleys() {
+            let share = self.proposal.search.share_beyond_valleys(VALLEY / power);
+            self.mover.aim.note_far_spr(self.tree, subtree, share);
+        }
         let accepted = choice.is_some_and(|choice| self.move_to(subtree, choice - 1));
         self.mover.tally.count(kind, accepted);
     }

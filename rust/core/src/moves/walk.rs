@@ -14,6 +14,9 @@ use crate::pruning::Pruner;
 use crate::random::Random;
 use crate::tree::{NONE, Parsimony, Region, Tree};
 
+/// The moves of the even scan in a usual sweep, for each node.
+pub const VISITS_PER_NODE: usize = 6;
+
 /// The most SPRs of one branch in a visit.
 const MOST_TRIES: f64 = 10.0;
 
@@ -74,8 +77,21 @@ pub struct TreeMoves<'a, T> {
 }
 
 impl<T: Target> TreeMoves<'_, T> {
-    /// Makes `visits` moves, each of a kind chosen in proportion to its share.
+    /// An even scan of so many `visits`, and in proportion the [aimed](super::aim) ones. Either
+    /// comes first with the same chance.
     pub fn walk(&mut self, visits: usize, shares: &Shares) {
+        let effort = visits as f64 / (VISITS_PER_NODE * self.tree.nodes.len()) as f64;
+        if self.mover.random.chance(0.5) {
+            self.scan(visits, shares);
+            self.visit_slow_subtrees(effort);
+        } else {
+            self.visit_slow_subtrees(effort);
+            self.scan(visits, shares);
+        }
+    }
+
+    /// Makes `visits` moves, each of a kind chosen in proportion to its share.
+    fn scan(&mut self, visits: usize, shares: &Shares) {
         let mut focus = self.mover.random.below(self.tree.nodes.len());
         for _ in self.plan.threads.times(visits) {
             focus = wander(self.tree, focus, &mut self.mover.random);
@@ -89,7 +105,7 @@ impl<T: Target> TreeMoves<'_, T> {
         }
     }
 
-    fn visit(&mut self, kind: Move, focus: usize) {
+    pub(super) fn visit(&mut self, kind: Move, focus: usize) {
         match kind {
             Move::Reroot => self.reroot(),
             // A branch of no length is there only to give the tree a root.

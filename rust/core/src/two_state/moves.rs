@@ -6,11 +6,8 @@
 use super::{Chain, Data};
 use crate::chain::Plan;
 use crate::model::Parameter;
-use crate::moves::{self, Exact, Move, Point, Shift, TreeMoves};
+use crate::moves::{self, Exact, Move, Point, Shift, TreeMoves, VISITS_PER_NODE};
 use crate::portable::ln;
-
-/// The moves of the tree in a sweep, for each node.
-const VISITS_PER_NODE: usize = 6;
 
 const STEPS: [Move; 8] = [
     Move::TreeScale,

@@ -5,22 +5,33 @@ use super::*;
 use crate::chain::{Chain as _, Data as _};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
 use crate::model::{Clock, Prior, class_rates};
-use crate::moves::{Move, Point};
+use crate::moves::{Aim, Move, Point};
 
 const TAXA: usize = 7;
 const MARKERS: usize = 12;
 
-/// The coding, the clock, and the groups that must be monophyletic.
-type Setting = (Coding, Clock, &'static [&'static [usize]]);
+#[derive(Clone, Copy)]
+struct Setting {
+    taxa: usize,
+    coding: Coding,
+    clock: Clock,
+    /// Those that must be monophyletic.
+    groups: &'static [&'static [usize]],
+}
 
-const ALL: Setting = (Coding::All, Clock::None, &[]);
-const VARIABLE: Setting = (Coding::Variable, Clock::None, &[]);
-const STRICT: Setting = (Coding::All, Clock::Strict, &[]);
-const RELAXED: Setting = (Coding::Variable, Clock::Relaxed, &[]);
-const CONSTRAINED: Setting = (Coding::All, Clock::None, &[&[0, 2, 4]]);
-const CONSTRAINED_CLOCK: Setting = (Coding::All, Clock::Relaxed, &[&[1, 2, 3, 4]]);
+const ALL: Setting = Setting { taxa: TAXA, coding: Coding::All, clock: Clock::None, groups: &[] };
+const VARIABLE: Setting = Setting { coding: Coding::Variable, ..ALL };
+const STRICT: Setting = Setting { clock: Clock::Strict, ..ALL };
+const RELAXED: Setting = Setting { clock: Clock::Relaxed, ..VARIABLE };
+const CONSTRAINED: Setting = Setting { groups: &[&[0, 2, 4]], ..ALL };
+const CONSTRAINED_CLOCK: Setting =
+    Setting { clock: Clock::Relaxed, groups: &[&[1, 2, 3, 4]], ..ALL };
 
-fn model((coding, clock, groups): Setting) -> Model {
+/// A set of so many taxa takes two words.
+const LARGE: Setting = Setting { taxa: 70, ..ALL };
+const LARGE_CLOCK: Setting = Setting { clock: Clock::Strict, ..LARGE };
+
+fn model(Setting { coding, clock, groups, .. }: Setting) -> Model {
     let monophyletic = groups.iter().map(|group| group.to_vec()).collect();
     let mut model = Model { coding, monophyletic, ..Model::two_state() };
     invariance::set_clock(&mut model, clock, 0.4);
@@ -56,11 +67,12 @@ fn evolve(tree: &Tree, parameters: &Parameters, rates: &[f64], random: &mut Rand
 /// Its cells are hidden first, and it is drawn until the coding keeps it.
 fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Random) -> Marker {
     let rates: Vec<_> = class_rates(parameters[Parameter::RateShape], 4).collect();
-    let hidden = [(); 2].map(|()| random.below(4 * TAXA));
+    let hidden = [(); 2].map(|()| random.below(4 * tree.taxa()));
     loop {
         let present = evolve(tree, parameters, &rates, random);
-        let bands: Vec<_> =
-            (0..TAXA).map(|taxon| (!hidden.contains(&taxon)).then_some(present[taxon])).collect();
+        let bands: Vec<_> = (0..tree.taxa())
+            .map(|taxon| (!hidden.contains(&taxon)).then_some(present[taxon]))
+            .collect();
         if bands.contains(&Some(true)) && (coding == Coding::All || bands.contains(&Some(false))) {
             return Marker { plate: 0, size: 0, bands };
         }
@@ -68,17 +80,18 @@ fn marker(tree: &Tree, parameters: &Parameters, coding: Coding, random: &mut Ran
 }
 
 fn draw(setting: Setting, random: &mut Random) -> (Data, Chain) {
-    let prior = joint_prior(&model(setting), TAXA).unwrap();
+    let prior = joint_prior(&model(setting), setting.taxa).unwrap();
     let (parameters, tree) = loop {
         let (parameters, dated) = invariance::from_prior(&prior, random);
         let edge_mean = parameters[Parameter::EdgeMean];
-        let free = || unroot(Tree::random(TAXA, edge_mean, random), edge_mean, random);
+        let free = || unroot(Tree::random(setting.taxa, edge_mean, random), edge_mean, random);
         let tree = dated.unwrap_or_else(free);
-        if invariance::has_groups(&tree, setting.2) {
+        if invariance::has_groups(&tree, setting.groups) {
             break (parameters, tree);
         }
     };
-    let markers = (0..MARKERS).map(|_| marker(&tree, &parameters, setting.0, random)).collect();
+    let markers =
+        (0..MARKERS).map(|_| marker(&tree, &parameters, setting.coding, random)).collect();
     let mut mover = Mover::new(Random::new(random.word(), 0));
     // As warm-up would, which makes the step in an age about as long as a branch.
     (0..1200).for_each(|_| mover.tuning.adapt_step(Move::NodeAge, true));
@@ -97,9 +110,12 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
     let mut random = Random::new(moves[0] as u64, 1);
     assert_no_drift(moves, replicates, || {
         let (data, mut chain) = draw(setting, &mut random);
+        if moves.contains(&Move::Aimed) {
+            chain.mover.aim = Aim::arbitrary(setting.taxa, &mut random);
+        }
         let before = statistics(&data, &mut chain);
         (0..3).for_each(|_| chain.advance(&data, Plan::only(moves)));
-        assert!(invariance::has_groups(&chain.tree, setting.2));
+        assert!(invariance::has_groups(&chain.tree, setting.groups));
         Some([before, statistics(&data, &mut chain)])
     });
 }
@@ -128,6 +144,11 @@ invariance! {
     branch_rate: [BranchRate] on RELAXED, 3000 times;
     rate_spread: [RateSpread] on RELAXED, 4000 times;
     redate: [Redate] on RELAXED, 6000 times;
+    aimed_nni: [Nni Aimed] on ALL, 3000 times;
+    aimed_spr: [Spr FarSpr BranchLength Aimed] on VARIABLE, 2000 times;
+    aimed_dated: [Spr FarSpr NodeAge BranchRate Aimed] on RELAXED, 2000 times;
+    many_taxa: [Spr FarSpr Nni BranchLength] on LARGE, 300 times;
+    many_dated_taxa: [Spr FarSpr NodeAge CladeAge] on LARGE_CLOCK, 300 times;
     constrained_topology: [Spr FarSpr Nni] on CONSTRAINED, 4000 times;
     constrained_dated_topology: [Spr FarSpr Redate] on CONSTRAINED_CLOCK, 3000 times;
 }

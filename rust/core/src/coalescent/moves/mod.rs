@@ -17,8 +17,8 @@ mod topology;
 pub use self::parameters::Ridge;
 use super::{Chain, Data, Likelihood, State};
 use crate::chain::{Mover, Plan};
-use crate::moves::{self, Move, Shares};
-use crate::tree::{Parsimony, Region};
+use crate::moves::{self, MOVES_PER_VISIT, Move, Shares};
+use crate::tree::{Parsimony, Region, Side};
 
 /// The moves of the tree in a sweep, for each node.
 const VISITS_PER_NODE: usize = 8;
@@ -32,6 +32,9 @@ const SHARES: [(Move, f64); 6] = [
     (Move::Spr, 3.0),
     (Move::FarSpr, 0.3),
 ];
+
+/// The moves of an aimed visit, which are equally likely.
+const AIMED: [Move; 5] = [Move::Spr, Move::Spr, Move::Spr, Move::NodeAge, Move::SisterSizes];
 
 pub struct Workspace {
     likelihood: Likelihood,
@@ -70,6 +73,7 @@ pub fn sweep(chain: &mut Chain, data: &Data, plan: Plan) {
     sweep.log_likelihood = sweep.workspace.likelihood.start_from(data, sweep.state);
     sweep.move_parameters(ridge);
     sweep.move_tree();
+    sweep.visit_slow_subtrees();
     chain.log_likelihood = sweep.log_likelihood;
     if plan.adapting() {
         ridge.remember(parameters::point(data, &chain.state));
@@ -94,6 +98,30 @@ impl Sweep<'_> {
                 Move::NodeAge => self.move_age(focus),
                 Move::Nni => self.nni(focus),
                 kind => self.spr(kind, focus),
+            }
+        }
+    }
+
+    /// The extra moves that the run [aims](moves::Aim) at clades that mix slowly. None of them
+    /// changes the groups in the clade that is visited.
+    fn visit_slow_subtrees(&mut self) {
+        if !self.plan.moves.has(Move::Aimed) {
+            return;
+        }
+        let picks = self.mover.aim.picks(&self.state.tree);
+        for _ in self.plan.threads.times(picks.count as usize) {
+            let picked = self.mover.aim.pick(picks, &self.state.tree, &mut self.mover.random);
+            let Some((Side { node, is_above: false }, _)) = picked else { continue };
+            if node == self.state.tree.root {
+                continue;
+            }
+            for _ in 0..MOVES_PER_VISIT {
+                match AIMED[self.mover.random.below(AIMED.len())] {
+                    kind if !self.plan.moves.has(kind) => {}
+                    Move::NodeAge => self.move_age(self.state.tree.parent(node)),
+                    Move::SisterSizes => self.share_drift(self.state.tree.parent(node)),
+                    kind => self.spr(kind, node),
+                }
             }
         }
     }

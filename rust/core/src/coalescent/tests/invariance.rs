@@ -3,7 +3,7 @@ use crate::chain::{Chain as _, Mover, Plan};
 use crate::coalescent::{Chain, Data, Likelihood};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
 use crate::model::{Coding, Model, Parameter, Prior};
-use crate::moves::{Move, Moves};
+use crate::moves::{Aim, Move, Moves};
 use crate::random::Random;
 use crate::tree::Parsimony;
 
@@ -68,6 +68,9 @@ fn assert_invariant(moves: &[Move], model: fn() -> Model, replicates: usize) {
     let model = model();
     assert_no_drift(moves, replicates, || {
         let (data, mut chain) = draw(&model, &mut random);
+        if moves.contains(&Move::Aimed) {
+            chain.mover.aim = Aim::arbitrary(chain.state.tree.taxa(), &mut random);
+        }
         let before = statistics(&data, &chain);
         (0..4).for_each(|_| chain.advance(&data, Plan::only(moves)));
         assert!(data.prior.tree.constraints.allow(&chain.state.tree));
@@ -90,6 +93,7 @@ invariance! {
     time_unit: [TimeUnit] on bounded_theta, 2000 times;
     birth_death: [BirthDeath] on diploid, 1500 times;
     with_one_size: [NodeAge Nni Spr TreeScale Ridge] on one_size, 1500 times;
+    aimed: [Spr NodeAge SisterSizes Aimed] on diploid, 800 times;
     constrained_topology: [Spr Nni] on constrained, 1500 times;
 }
 

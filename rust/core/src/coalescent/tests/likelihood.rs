@@ -17,7 +17,7 @@ fn log_likelihood(data: &Data, state: &State) -> f64 {
 
 fn assert_agrees(data: &Data, state: &State, tolerance: f64) {
     let found = log_likelihood(data, state);
-    let expected = plain::Process::new(&data.model, state).log_likelihood(&data.markers);
+    let expected = plain::Diffusion::new(&data.model, state).log_likelihood(&data.markers);
     assert!((found - expected).abs() < tolerance, "{found} is not {expected}");
 }
 
@@ -63,7 +63,7 @@ fn rounding_stays_small_where_few_markers_pass_the_coding() {
     state.parameters[Parameter::MissedBands] = 0.0;
     state.parameters[Parameter::SpuriousBands] = 0.0;
     state.parameters[Parameter::Theta] = 5e-4;
-    let chance = plain::Process::new(&model, &state);
+    let chance = plain::Diffusion::new(&model, &state);
     let kept =
         1.0 - [false, true].map(|band| chance.chances()(&[Some(band); 12])).iter().sum::<f64>();
     assert!((1.0..4.0).contains(&(kept as f32 / data.least_kept())), "{kept}");
@@ -98,7 +98,7 @@ fn an_unknown_cell_has_the_odds_of_the_two_ways_to_fill_it() {
     let state = state(&model, random);
     let data = simulate(&model, &state, 30, random);
     let draw = Chain::new(state.clone(), Mover::new(random.fork())).draw(&data, random);
-    let process = plain::Process::new(&model, &state);
+    let process = plain::Diffusion::new(&model, &state);
     let chance = process.chances();
     let mut expected = Vec::new();
     for Marker { bands, .. } in &data.markers {

@@ -51,7 +51,7 @@ fn state(model: &Model, random: &mut Random) -> State {
 /// Markers simulated from a state. Each has its cells hidden first, and is drawn until the coding
 /// keeps it.
 fn simulate(model: &Model, state: &State, count: usize, random: &mut Random) -> Data {
-    let process = plain::Process::new(model, state);
+    let process = plain::Diffusion::new(model, state);
     let marker = |_| {
         let hidden = [(); 2].map(|()| random.below(4 * model.groups.len()));
         loop {

@@ -7,14 +7,14 @@ use crate::random::Random;
 
 type Matrix = Vec<Vec<f64>>;
 
-pub struct Process<'a> {
+pub struct Diffusion<'a> {
     model: &'a Model,
     state: &'a State,
     frequencies: Vec<f64>,
     multipliers: Vec<f64>,
 }
 
-impl<'a> Process<'a> {
+impl<'a> Diffusion<'a> {
     pub fn new(model: &'a Model, state: &'a State) -> Self {
         let angle = std::f64::consts::PI / (2 * (model.grid_points - 1)) as f64;
         let frequencies =

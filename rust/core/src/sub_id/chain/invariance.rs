@@ -6,7 +6,7 @@ use crate::bits;
 use crate::chain::{Chain as _, Plan};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
 use crate::model::Clock;
-use crate::moves::{Move, Point};
+use crate::moves::{Aim, Move, Point};
 use crate::random::Random;
 use crate::sub_id::locus::Locus;
 use crate::sub_id::problem::Problem;
@@ -73,6 +73,9 @@ fn assert_invariant(moves: &[Move], setting: Setting, replicates: usize) {
         (0..4).for_each(|_| {
             chain.mover.tuning.remember(Point::default().map(|_| 0.6 * random.normal()))
         });
+        if moves.contains(&Move::Aimed) {
+            chain.mover.aim = Aim::arbitrary(setting.taxa, &mut random);
+        }
         chain.weigh(&problem, Threads::ONE);
         let before = statistics(&problem, &chain.state);
         let plan = Plan::only(moves);
@@ -119,6 +122,7 @@ invariance! {
     nni: [Nni] on CROWDED, 2500 times;
     spr: [Spr] on CROWDED, 2500 times;
     far_spr: [FarSpr] on CROWDED, 2500 times;
+    aimed: [Nni Spr FarSpr BranchLength Reroot Aimed] on CROWDED, 1500 times;
     reroot: [Reroot] on CROWDED, 2500 times;
     tree_scale: [TreeScale] on CROWDED, 2500 times;
     single_rates: [DeletionRate Insertion IndelR AncestorEdgeMean] on CROWDED, 2500 times;
