@@ -60,6 +60,7 @@ catalogue! {
     Theta "theta",
     MissedBands "missed_bands",
     SpuriousBands "spurious_bands",
+    RootAge "root_age",
     Aimed "aimed",
 }
 

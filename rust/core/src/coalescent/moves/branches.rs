@@ -68,6 +68,26 @@ impl Sweep<'_> {
         self.judge_step(Move::NodeAge, 0.0);
     }
 
+    /// Multiplies by c the time from the root down to its elder child. The two branches keep their
+    /// sizes. Where those branches are long the data hardly bound them, and an age's usual step is
+    /// far too small.
+    ///
+    /// The factor c is as likely as 1/c, and the change in the drifts is a shear. So the ratio is
+    /// π(x′)/π(x) × c.
+    pub(super) fn scale_root_branches(&mut self) {
+        let step = self.mover.tuning.step(Move::RootAge) * self.mover.random.bactrian();
+        let tree = &mut self.copy().tree;
+        let root = tree.root;
+        let children = tree.children(root);
+        let rates = children.map(|child| tree.length(child) / tree.duration(child));
+        let below = tree.age_below(root);
+        tree.nodes[root].age = below + (tree.age(root) - below) * exp(step);
+        for (child, rate) in children.into_iter().zip(rates) {
+            tree.nodes[child].length = rate * tree.duration(child);
+        }
+        self.judge_step(Move::RootAge, step);
+    }
+
     /// The usual step in an age. The data fix θ times an age better than the age itself.
     pub(super) fn age_step(&self) -> f64 {
         self.mover.tuning.step(Move::NodeAge) / self.state.parameters[Parameter::Theta]

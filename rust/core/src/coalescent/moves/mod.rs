@@ -23,6 +23,9 @@ use crate::tree::{Parsimony, Region, Side};
 /// The moves of the tree in a sweep, for each node.
 const VISITS_PER_NODE: usize = 8;
 
+/// The further moves of the root's age in a sweep, and of its size.
+const ROOT_MOVES: usize = 4;
+
 /// How often each is made.
 const SHARES: [(Move, f64); 6] = [
     (Move::PopulationSize, 1.0),
@@ -72,6 +75,7 @@ pub fn sweep(chain: &mut Chain, data: &Data, plan: Plan) {
     sweep.move_unseen();
     sweep.log_likelihood = sweep.workspace.likelihood.start_from(data, sweep.state);
     sweep.move_parameters(ridge);
+    sweep.move_root();
     sweep.move_tree();
     sweep.visit_slow_subtrees();
     chain.log_likelihood = sweep.log_likelihood;
@@ -81,6 +85,18 @@ pub fn sweep(chain: &mut Chain, data: &Data, plan: Plan) {
 }
 
 impl Sweep<'_> {
+    /// The root's age and its size mix more slowly than those of any other node.
+    fn move_root(&mut self) {
+        for _ in 0..ROOT_MOVES {
+            if self.plan.moves.has(Move::RootAge) {
+                self.scale_root_branches();
+            }
+            if self.plan.moves.has(Move::RootSize) {
+                self.resize_population(self.state.tree.root);
+            }
+        }
+    }
+
     /// Moves at a focus that walks at random over the nodes, so that each finds the partial
     /// likelihoods as the last left them. The focus is an auxiliary variable with a uniform
     /// distribution, and each move is undone by one at the same node.

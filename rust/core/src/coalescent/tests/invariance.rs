@@ -82,6 +82,7 @@ invariance! {
     population_size: [PopulationSize] on diploid, 1500 times;
     sister_sizes: [SisterSizes] on haploid, 1500 times;
     node_age: [NodeAge] on diploid, 2000 times;
+    root: [RootAge RootSize] on diploid, 1500 times;
     nni: [Nni] on haploid, 2500 times;
     spr: [Spr] on diploid, 3000 times;
     far_spr: [FarSpr] on haploid, 6000 times;
