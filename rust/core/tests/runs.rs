@@ -106,7 +106,7 @@ fn threads_and_halts_change_nothing_on_a_wide_table() {
         let mut halted = start();
         whole.advance(sweeps, 1, None);
         // Each halt comes later than the last, so they fall in every part of a sweep.
-        for micros in (0..).map(|step| 50.0 * 1.2f64.powi(step)) {
+        for micros in std::iter::successors(Some(50.0), |micros| Some(1.2 * micros)) {
             let halt = AtomicBool::new(false);
             std::thread::scope(|scope| {
                 scope.spawn(|| {

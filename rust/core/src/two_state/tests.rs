@@ -167,9 +167,9 @@ fn heat_tilts_the_trees_by_their_parsimony_alone() {
             chain.advance(&data, Plan { heat, ..Plan::only(&moves) });
             let steps = parsimony.steps(&chain.tree);
             let weight = (-heat * steps).exp();
-            total = total + weight;
-            plain = plain + steps / 20_000.0;
-            weighted = weighted + weight * steps;
+            total += weight;
+            plain += steps / 20_000.0;
+            weighted += weight * steps;
         }
         [plain, weighted / total]
     });

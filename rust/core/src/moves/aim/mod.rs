@@ -142,7 +142,7 @@ impl Aim {
         let mut aim = Self::default();
         for set in 1..(1u64 << taxa) - 1 {
             // Small subtrees are favoured, so that a wrong choice among them would shift the shape.
-            let rate = 3.0 * random.uniform() / powi(f64::from(set.count_ones()), 2);
+            let rate = 3.0 * random.uniform() / f64::from(set.count_ones().pow(2));
             *aim.rates.entry(table::key_of_words([set])) = [rate, rate];
         }
         aim
