@@ -1,7 +1,5 @@
 //! Rates that vary among markers, as equally likely classes of a Gamma with mean 1.
 
-use statrs::function::gamma::gamma_lr;
-
 use super::{Declaration, Model, Parameter, Parameters};
 use crate::portable::{exp, ln};
 
@@ -30,11 +28,26 @@ pub fn class_rates(shape: f64, classes: usize) -> impl Iterator<Item = f64> {
     // The share of the mean that lies below a quantile is a Gamma's distribution too.
     let share = move |class: usize| match class {
         _ if class == classes => 1.0,
-        _ => gamma_lr(shape + 1.0, quantile(shape, class as f64 / count).max(f64::MIN_POSITIVE)),
+        _ => gamma_below(shape + 1.0, quantile(shape, class as f64 / count).max(f64::MIN_POSITIVE)),
     };
     (1..=classes)
         .map(share)
         .scan(0.0, move |below, share| Some(count * (share - std::mem::replace(below, share))))
+}
+
+/// The chance that a Gamma with rate 1 is below x, by its power series (Abramowitz & Stegun 6.5.29).
+/// That is quick up to a few standard deviations above the mean, and no quantile here lies further.
+/// A library's would call the system's [exp and ln](crate::portable).
+fn gamma_below(shape: f64, x: f64) -> f64 {
+    let mut sum = 1.0;
+    let mut term = 1.0;
+    let mut divisor = shape;
+    while term > 1e-16 * sum {
+        divisor += 1.0;
+        term *= x / divisor;
+        sum += term;
+    }
+    sum * exp(shape * ln(x) - x - libm::lgamma(shape + 1.0))
 }
 
 /// Of the Gamma with rate 1, by Newton's method. The log of the distribution is concave in the log
@@ -45,7 +58,7 @@ fn quantile(shape: f64, probability: f64) -> f64 {
         log = ln(shape - 2.0 * shape.sqrt());
     }
     for _ in 0..if log < -16.0 { 0 } else { 30 } {
-        let below = gamma_lr(shape, exp(log));
+        let below = gamma_below(shape, exp(log));
         let density = exp(shape * log - exp(log) - libm::lgamma(shape));
         let step = ln(probability / below) * below / density;
         log += step;
@@ -59,6 +72,16 @@ fn quantile(shape: f64, probability: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_quantiles_are_those_of_another_implementation() {
+        for shape in [0.05, 0.5, 1.0, 7.0, 40.0, 3000.0, 1e6] {
+            for probability in [0.25, 0.5, 15.0 / 16.0] {
+                let found = statrs::function::gamma::gamma_lr(shape, quantile(shape, probability));
+                assert!((found - probability).abs() < 1e-5, "{shape} {probability} {found}");
+            }
+        }
+    }
 
     #[test]
     fn the_classes_are_yangs() {

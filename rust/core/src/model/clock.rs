@@ -109,7 +109,9 @@ impl Dating {
 
     /// 1 − e and 1 − εe, where e = exp(−dt). The distribution of an age goes as their ratio.
     fn parts(&self, age: f64) -> [f64; 2] {
-        let grown = -exp_m1(-self.diversification * age);
+        let x = self.diversification * age;
+        // `exp_m1` is much the slower, and the difference loses few digits unless x is tiny.
+        let grown = if x > 1e-4 { 1.0 - exp(-x) } else { -exp_m1(-x) };
         [grown, 1.0 - self.extinction + self.extinction * grown]
     }
 }

@@ -1,7 +1,7 @@
 //! The indels that lead from one length to another along one branch.
 
 use super::Indel;
-use crate::portable::{powf, powi};
+use crate::portable::{exp, ln, powi};
 use crate::random::Random;
 use crate::sub_id::process::Rates;
 
@@ -32,10 +32,7 @@ impl Sizes {
     /// `(1 - r)^exponent`.
     #[inline]
     pub fn power(&self, exponent: i32) -> f64 {
-        self.powers
-            .get(exponent as usize)
-            .copied()
-            .unwrap_or_else(|| powf(1.0 - self.r, exponent.into()))
+        self.powers.get(exponent as usize).copied().unwrap_or_else(|| powi(1.0 - self.r, exponent))
     }
 
     /// The chance that an indel has this size, whatever its sign.
@@ -122,7 +119,7 @@ impl BranchBridge<'_> {
                 1 => (self.to, random.uniform()),
                 _ => (
                     self.sizes.detour(length, self.to, left > 2).draw(random),
-                    powf(random.uniform(), 1.0 / left as f64),
+                    exp(ln(random.uniform()) / left as f64),
                 ),
             };
             if next < 0 {
