@@ -2,23 +2,20 @@
 
     python benches/convergence.py examples/simulated.csv [MORE.csv ...]
     python benches/convergence.py --race 600 TABLE ... --model two-state
+    python benches/convergence.py --targets --seeds 3 FOLDER [NAME ...]
 
 The first compares with MrBayes's default run. In the second MrBayes has `rates=gamma` and so many
-seconds, and subid has a fortieth of them to reach the same ASDSF.
+seconds, and subid has a fortieth of them to reach the same ASDSF. The third holds the published
+studies in a folder, or those named, to the times in TARGETS.
 
 subid's time is that of the whole command, with its imports and its report. MrBayes uses one core,
 so its analyses run side by side, as many as there are cores; subid's run one after another.
 """
 
 import argparse
-import itertools
-import json
 import math
 import os
-import subprocess
 import sys
-import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -29,27 +26,24 @@ sys.path.insert(0, str(Path(__file__).parent / "validation"))
 import mrbayes
 import trees
 from Bio import Phylo
-from harness import print_table
+from harness import print_table, verdict
+from timing import Target, add_unit, judge_target, largest_gap, measure_unit, run_subid, run_target
 
 import subid
 
+TARGETS = [
+    Target("xerocrassa", "", 4),
+    Target("veronica", "", 4),
+    Target("chionohebe", "", 4),
+    Target("quercus", "", 4),
+    Target("diospyros", "", 10),
+    Target("humulus", "", 10),
+    Target("pythium", "--switching --coding variable", 8),
+    Target("hypochaeris", "--switching", 20),
+]
 RACE_SHARE = 1 / 40
 SAMPLING_SHARE = 0.7
 """Of its time in a race, subid samples for this much. The rest is for reading and writing."""
-
-
-def run_subid(path: Path, seed: int, flags: list[str]) -> dict:
-    """summary.json, with the command's wall time and peak memory."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, start = Path(scratch, "out"), time.perf_counter()
-        command = [sys.executable, "-m", "subid", "run", path, "-o", folder, "--seed", str(seed)]
-        process = subprocess.Popen([*command, "--quiet", *flags], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if os.waitstatus_to_exitcode(status) not in (0, 3):
-            sys.exit(f"subid failed on {path}")
-        summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    return summary | {"wall": seconds, "megabytes": usage.ru_maxrss / 1024}
 
 
 def time_to_criteria(analysis: mrbayes.Analysis) -> float:
@@ -64,11 +58,6 @@ def time_to_criteria(analysis: mrbayes.Analysis) -> float:
         if replace(analysis, traces=parts).diagnostics().converged:
             return analysis.seconds * count / total
     return float("inf")
-
-
-def largest_gap(splits: list[dict]) -> float:
-    pairs = itertools.combinations(splits, 2)
-    return max((abs(a.get(s, 0) - b.get(s, 0)) for a, b in pairs for s in a | b), default=0)
 
 
 def run_peer(path: Path, seed: int, race: float | None) -> mrbayes.Analysis:
@@ -147,6 +136,17 @@ def rows(
     return found
 
 
+def hold_to_targets(folder: Path, names: list[str], options: argparse.Namespace) -> int:
+    unit = measure_unit(options.unit)
+    checks = []
+    for target in TARGETS:
+        if target.table in names or not names:
+            seeds = range(1, options.seeds + 1)
+            summaries = [run_target(target, folder, seed, unit) for seed in seeds]
+            checks += judge_target(target, summaries, unit)
+    return verdict(checks)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, allow_abbrev=False, epilog="Other flags go to subid run."
@@ -155,7 +155,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--peer-seeds", type=int, default=2, help="0 leaves MrBayes out")
     parser.add_argument("--race", type=float, metavar="SECONDS", help="MrBayes's time in a race")
+    parser.add_argument("--targets", action="store_true", help="give a folder, and perhaps names")
+    add_unit(parser)
     options, flags = parser.parse_known_args()
+    if options.targets:
+        folder, *names = options.tables
+        sys.exit(hold_to_targets(folder, [str(name) for name in names], options))
     seeds = range(1, options.peer_seeds + 1)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         started = {

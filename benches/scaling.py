@@ -2,10 +2,13 @@
 
 Each case is one chain in a process of its own, on data simulated from the model, and is timed
 beside the first. Memory is the growth of the peak resident size once the data are loaded.
+
+    python benches/scaling.py [sub-id] [two-state] [coalescent]
 """
 
 import json
 import multiprocessing
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -18,6 +21,8 @@ CASES = {
     "sub-id": [(20, 2, 1), (20, 20, 1), (200, 2, 1), (20, 20, 2), (200, 2, 2)],
     "two-state": [(100, 6, 1), (100, 60, 1), (100, 60, 2)],
 }
+# Under the coalescent model: the samples in each of eight groups, and the markers.
+STUDIES = [(5, 400), (50, 400), (5, 4000)]
 TREE_LENGTH = 0.08
 SETTLED, TIMED = 60, 30
 
@@ -62,6 +67,33 @@ def compare(kind: str) -> None:
         )
 
 
+def time_study(samples: int, markers: int, seed: int) -> float:
+    """Milliseconds a sweep, after warm-up."""
+    settings = {"model": {"kind": "coalescent"}}
+    truth = {"root_age": 1.5, "theta": 0.22, "band_frequency": 0.1, "size_spread": 0.5}
+    truth |= {"rate_shape": 1.0, "missed_bands": 0.02, "spurious_bands": 0.002}
+    study = subid.simulate(
+        settings, taxa=8, samples=samples, markers=markers, parameters=truth, seed=seed
+    )
+    run = subid.Sampler(study.markers, settings, seed=1)._state.runs[0]
+    run.advance(run.warmup)
+    start = time.perf_counter()
+    run.advance(run.warmup + 2 * TIMED)
+    return 1000 * (time.perf_counter() - start) / (2 * TIMED)
+
+
+def compare_studies() -> None:
+    """Each time is the mean over three trees."""
+    print("\ncoalescent\n")
+    print("| Samples | Markers | ms a sweep | Time |")
+    print("|---" * 4 + "|")
+    first = None
+    for samples, markers in STUDIES:
+        taken = sum(time_study(samples, markers, seed) for seed in (1, 2, 3)) / 3
+        first = first or taken
+        print(f"| {8 * samples} | {markers} | {taken:.2f} | {taken / first:.2f} × |")
+
+
 if __name__ == "__main__":
-    for kind in CASES:
-        compare(kind)
+    for kind in sys.argv[1:] or [*CASES, "coalescent"]:
+        compare_studies() if kind == "coalescent" else compare(kind)
