@@ -64,6 +64,7 @@ def test_silicodart(read, name):
     assert_sizeless(markers, NAMES)
     assert markers.layout.startswith("DArT")
     assert notes(markers).count("Warning") == 1
+    assert "--marker-table" not in notes(markers)
 
 
 @pytest.mark.parametrize("names", [list("01234"), ["P", "Q", "PIC", "NA", "MW"]])

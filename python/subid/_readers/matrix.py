@@ -15,6 +15,8 @@ HOW_TO_SIZE = (
     "Put each size in bp in its marker's label (as in EcoACT_MseCAG_123) or in a column titled"
     " 'size', or give --marker-table FILE with the columns marker, size and perhaps plate."
 )
+FROM_DART = "a DArT report gives none"
+"""Why such a table has no sizes. Its fragments were never measured, so none can be added."""
 
 
 class UnusableError(DataError):

@@ -11,7 +11,7 @@ from subid._readers import limits
 from subid._readers.assembly.rounding import whole_sizes
 from subid._readers.assembly.samples import check_names, choose, sample_warnings
 from subid._readers.groups.grouping import find_grouping, with_grouping
-from subid._readers.matrix import HOW_TO_SIZE, Matrix, all_unknown
+from subid._readers.matrix import FROM_DART, HOW_TO_SIZE, Matrix, all_unknown
 from subid._readers.options import Options
 from subid._table import MISSING, Table
 from subid._wording import counted, listing
@@ -94,12 +94,7 @@ def _tidy(
             layout=matrix.layout,
             source=matrix.source,
         )
-        warning = (
-            f"Warning: the table has no fragment sizes, as {matrix.sizeless}. It gets the two-state"
-            " model. With sizes, the Sub-ID model could tell which bands are one locus at different"
-            f" lengths, and estimate the rates of indels. {HOW_TO_SIZE}"
-        )
-        return replace(table, notes=(warning, *notes))
+        return replace(table, notes=(_sizeless_note(matrix.sizeless), *notes))
 
     bins = [
         (plate, size, members)
@@ -170,3 +165,13 @@ def _rounding_notes(table: Table, measured: list[NDArray[np.float64]]) -> list[s
             f" where any of its parts is: {', '.join(merged)}."
         )
     return notes
+
+
+def _sizeless_note(reason: str) -> str:
+    note = f"Warning: the table has no fragment sizes, as {reason}. It gets the two-state model."
+    if reason == FROM_DART:
+        return note
+    return (
+        f"{note} With sizes, the Sub-ID model could tell which bands are one locus at"
+        f" different lengths, and estimate the rates of indels. {HOW_TO_SIZE}"
+    )

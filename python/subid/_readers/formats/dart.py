@@ -15,7 +15,7 @@ from subid._readers import limits
 from subid._readers.grids.cells import ABSENT, BLANK, PRESENT, TEXT
 from subid._readers.grids.grid import Grid
 from subid._readers.grids.titles import Role, describes_markers, role_of
-from subid._readers.matrix import Matrix
+from subid._readers.matrix import FROM_DART, Matrix
 from subid._readers.options import Options
 from subid._readers.shapes.alleles import refuse_snps
 from subid._readers.shapes.margins import PLAIN, Margin, size_margin
@@ -63,7 +63,7 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     grid.kinds[0, grid.kinds[0] != BLANK] = TEXT
     dialect = Dialect(grid, notes=notes * bool(skipped) + renamed, described=True)
     if table is None and options.size_pattern is None and not options.trust_sizes:
-        dialect.sizeless = "a DArT report gives none"
+        dialect.sizeless = FROM_DART
     matrix = read_wide(dialect, replace(options, layout="taxa-in-columns"), table)
     return replace(matrix, layout=f"DArT report ({grid.form}, taxa in columns)")
 
