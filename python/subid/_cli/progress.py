@@ -27,7 +27,7 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def describe(progress: Progress) -> str:
+def describe(progress: Progress, *, forecast: bool = True) -> str:
     if progress.warming_up:
         return f"warming up, {progress.fraction:.{int(progress.fraction < 0.1)}%}"
     words = f"{progress.sweeps:,} sweeps"
@@ -35,7 +35,10 @@ def describe(progress: Progress) -> str:
         return words
     ess = min(progress.tree_ess, progress.min_ess)
     words += f", ASDSF {progress.asdsf:.3f}, R-hat {progress.max_rhat:.2f}, ESS {ess:.0f}"
-    return words if progress.converged else f"{words}, about {clock(progress.seconds_left)} left"
+    if not forecast or progress.converged or progress.seconds_left_range is None:
+        return words
+    least, most = map(clock, progress.seconds_left_range)
+    return f"{words}, {least} to {most} left"
 
 
 def _line_timer() -> Callable[[], bool]:
@@ -54,12 +57,13 @@ def _line_timer() -> Callable[[], bool]:
     return is_due
 
 
-def plain_lines(prefix: str = "") -> Callable[[Progress], None]:
+def plain_lines(prefix: str = "", *, forecast: bool = True) -> Callable[[Progress], None]:
     is_due = _line_timer()
 
     def show(progress: Progress) -> None:
         if is_due() or progress.converged:
-            say(f"{prefix}{clock(progress.seconds)} {describe(progress)}", error=True)
+            words = describe(progress, forecast=forecast)
+            say(f"{prefix}{clock(progress.seconds)} {words}", error=True)
 
     return show
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from subid._diagnostics.criteria import MAX_SHORTFALL, Criterion
+from subid._diagnostics.criteria import Criterion
+from subid._sampler.progress import likely_growth
 from subid._shell import command
 from subid._wording import counted
 
@@ -178,7 +179,7 @@ def next_step(pooled: Pooled, folder: str | None = None) -> str:
         # The sampler was content with its own burn-in, and goes on only for a higher ESS.
         higher = math.ceil(pooled.ess * max(diagnostics.shortfall, 2))
         return f"Try another burn-in, or sample for longer. {step(higher)}"
-    if not 1 < diagnostics.shortfall < MAX_SHORTFALL:
+    if (likely := likely_growth(diagnostics.shortfall)) is None:
         return step()
-    growth = float(f"{max(diagnostics.shortfall, 1.1):.2g}")
-    return f"It probably needs about {growth:g} times the sampling done so far. {step()}"
+    least, most = (float(f"{max(each, 1.1):.2g}") for each in likely)
+    return f"It probably needs {least:g} to {most:g} times the sampling done so far. {step()}"

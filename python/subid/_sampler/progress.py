@@ -6,6 +6,11 @@ from dataclasses import dataclass
 
 from subid._sampler.plan import Check
 
+MOST_SHORTFALL = 10.0
+"""Runs that seem further than this from converging say too little of how far they are."""
+SLOWING = 1.25
+"""Later sweeps may take this much longer, as a run adds moves where it mixes slowly."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
@@ -18,6 +23,8 @@ class Progress:
     """Time spent sampling, before any interruptions too."""
     seconds_left: float
     """A rough estimate; NaN before the first check."""
+    seconds_left_range: tuple[float, float] | None = None
+    """The least and the most that it is likely to be; None while that is too unsure."""
     fraction: float
     """The estimated share done: of the warm-up while `warming_up`, then of all the sampling."""
     converged: bool
@@ -28,6 +35,15 @@ class Progress:
 
 
 Callback = Callable[[Progress], object]
+
+
+def likely_growth(shortfall: float) -> tuple[float, float] | None:
+    """The least and the most by which the sampling is likely to grow; None if that is too unsure.
+
+    A shortfall is the worst of several noisy measures, so a large one is mostly too large.
+    docs/convergence.md says how often this range held.
+    """
+    return (math.sqrt(shortfall), 2 * shortfall) if 1 < shortfall <= MOST_SHORTFALL else None
 
 
 def measure(
@@ -48,11 +64,16 @@ def measure(
     else:
         fraction = 1.0 if converged else min(swept / expected, 0.99)
     seconds_left = seconds * (expected - swept) / swept if check else math.nan
+    likely = None
+    if check and (growth := likely_growth(check.shortfall)):
+        least, most = (max(warmup + max(due, check.sweeps * each) - swept, 0) for each in growth)
+        likely = (seconds * least / swept, SLOWING * seconds * most / swept)
     return Progress(
         sweeps=max(min(done), 0),
         warming_up=warming_up,
         seconds=seconds,
         seconds_left=0.0 if converged else seconds_left,
+        seconds_left_range=(0.0, 0.0) if converged else likely,
         fraction=fraction,
         converged=converged,
         asdsf=check.asdsf if check else math.nan,
