@@ -25,9 +25,9 @@ def work(case: int, *, tables: list[str], seed: int, sweeps: int, config: str | 
     model = {"coding": "all" if (markers.bands != 0).all(axis=1).any() else "variable"}
     settings = subid.Settings.load(config, model=model) if config else subid.Settings(model=model)
     markers, _ = settings._prepare(markers)
-    trials = _Trials(hide(markers, model["coding"], seed), seed, sweeps, 1, None)
+    trials = _Trials(hide(markers, model["coding"], seed), seed, math.inf, sweeps, 1, None)
     own = [c for c in candidates(markers, settings) if c.name == MODELS[case % len(MODELS)]]
-    trials.run(trials.prepare(own), math.inf)
+    trials.run(trials.enter(own))
     return trials.comparison().summary()["models"][0]
 
 

@@ -1,6 +1,8 @@
-"""Counts and lists of names, as messages give them."""
+"""Counts, times and lists of names, as messages give them."""
 
 from collections.abc import Iterable
+
+_UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
 
 
 def listing(names: Iterable[object], limit: int = 500) -> str:
@@ -14,3 +16,11 @@ def counted(count: int, noun: str) -> str:
     """A count with its noun: 1 marker, 2 markers."""
     plural = "taxa" if noun == "taxon" else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def roughly(seconds: float) -> str:
+    """A time in the unit that suits it: 40 seconds, 3 hours."""
+    for unit, length in _UNITS:
+        if seconds >= 1.5 * length:
+            return f"{seconds / length:.0f} {unit}"
+    return f"{seconds:.1f} seconds"

@@ -11,8 +11,9 @@ import pytest
 
 import subid
 from pipeline.support import SMALL
-from subid._compare.candidates import candidates, with_clocks
-from subid._compare.comparison import Comparison, Trial
+from subid._compare import trials
+from subid._compare.candidates import Trial, candidates, with_clocks
+from subid._compare.comparison import Comparison
 from subid._compare.holdout import hide
 
 RETURNING = {"switching_rate": 300, "band_frequency": 0.5, "rate_shape": 0.5, "edge_mean": 0.0005}
@@ -31,17 +32,25 @@ def test_a_tenth_is_hidden_and_nothing_else_changes(noisy, coding):
     bands[::3, 0] = np.where(bands[::3, 1:].any(axis=1), -1, 1)
     markers = replace(markers, bands=bands)
     held = hide(markers, coding, seed=4)
-    names = list(zip(markers.plates, markers.labels, strict=True))
-    rows = [
-        names.index(name) for name in zip(held.markers.plates, held.markers.labels, strict=True)
-    ]
+    assert held.markers.labels == markers.labels
     restored = held.markers.bands.copy()
     assert (restored[*held.cells.T] == -1).all()
     restored[*held.cells.T] = held.truth
-    assert (restored == bands[rows]).all()
+    assert (restored == bands).all()
     assert (np.argwhere(held.markers.bands < 0)[held.among_unknown] == held.cells).all()
     assert 0.08 < len(held.truth) / bands.size <= 0.1
     assert not np.array_equal(hide(markers, coding, seed=5).cells, held.cells)
+
+
+@pytest.mark.parametrize(("coding", "rare"), [("all", 1), ("variable", 1), ("variable", 0)])
+def test_a_marker_that_hiding_would_rule_out_stays_whole(coding, rare):
+    bands = np.where(np.tile(np.eye(10, dtype=bool), (20, 1)), rare, 1 - rare)
+    markers = subid.Markers.from_arrays(bands, sizes=60 + np.arange(200), taxa=list("ABCDEFGHIJ"))
+    held = hide(markers, coding, seed=1)
+    assert held.markers.sizes.tolist() == markers.sizes.tolist()
+    assert ((held.markers.bands == rare).sum(axis=1) == 1).all()
+    # The other hidden cells of such a marker are shown again too, so fewer than 9 in 10 are left.
+    assert 140 < len(held.truth) < 172
 
 
 def test_the_errors_are_paired_and_count_markers(noisy):
@@ -49,11 +58,11 @@ def test_the_errors_are_paired_and_count_markers(noisy):
     by_marker = np.random.default_rng(1).uniform(0.3, 0.9, len(noisy.labels))[held.cells[:, 0]]
 
     def compared(*truths):
-        trials = [
+        found = [
             Trial(candidate, np.where(held.truth, own, 1 - own), True, 0.0, 1.0)
             for candidate, own in zip(candidates(noisy, subid.Settings()), truths, strict=False)
         ]
-        return Comparison(held, trials, 1)
+        return Comparison(held, found, 1)
 
     # A small gap is clear when it is the same in every cell, however much the cells differ.
     clear = compared(0.99 * by_marker, by_marker)
@@ -85,6 +94,60 @@ def test_a_clock_is_recommended_when_it_wins_and_mentioned_when_it_ties(noisy):
     assert (model.clock, model.switching) == ("strict", True)
     tied = compared(0.8, 0.7, 0.8)
     assert (tied.settings.model.clock, "Adding --clock strict" in tied.verdict) == ("none", True)
+
+
+def outcome(held, truths):
+    """The comparison of candidates that give these probabilities to the truth of every cell."""
+    found = [Trial(c, np.where(held.truth, p, 1 - p), True, 0.0, 1.0) for c, p in truths]
+    return Comparison(held, found, 1)
+
+
+def test_a_clock_is_offered_only_with_the_model_that_ran_under_it(noisy):
+    settings, held = subid.Settings(), hide(noisy, "all", seed=1)
+    plain, switching, two_state, _ = candidates(noisy, settings)
+    relaxed, _ = with_clocks(two_state, settings)
+    found = outcome(held, [(plain, 0.6), (switching, 0.8), (two_state, 0.8), (relaxed, 0.8)])
+    assert found.summary()["flags"] == ["--switching"]
+    assert "--clock" not in found.verdict
+    assert "use two-state under a relaxed clock instead" in found.verdict
+    assert "homoplasy" in found.verdict
+    assert "homoplasy" not in outcome(held, [(plain, 0.8), (two_state, 0.6)]).verdict
+
+
+def test_the_clocks_go_to_the_best_model_and_not_to_the_first_that_ties(noisy, monkeypatch):
+    def predict(entrant):
+        truth, candidate = entrant._trials.holdout.truth, entrant.trial.candidate
+        own = np.full(len(truth), 0.8)
+        own[0] += 0.1 * (candidate.name == "two-state")
+        entrant.trial = replace(entrant.trial, chances=np.where(truth, own, 1 - own))
+
+    monkeypatch.setattr(trials._Entrant, "predict", predict)
+    found = subid.compare(noisy, seed=1, max_time=0)
+    assert found.recommended == "sub-id"
+    names = [name for name in found.ranking()["model"] if "clock" in name]
+    assert names == [f"two-state under a {clock} clock" for clock in ("relaxed", "strict")]
+
+
+def test_a_model_that_was_given_up_is_named_and_the_others_are_ranked(noisy):
+    held = hide(noisy, "all", seed=1)
+    plain, switching, two_state, _ = candidates(noisy, subid.Settings())
+    ranked = outcome(held, [(plain, 0.6), (two_state, 0.8)])._trials
+    found = Comparison(held, [*ranked, Trial(switching, None, False, None, 2.0, 300.0)], 1)
+    summary = found.summary()
+    assert (summary["recommended"], summary["trusted"]) == ("two-state", False)
+    assert summary["left_out"] == [{"model": "sub-id with switching", "seconds_needed": 300}]
+    assert summary["models"][-1]["log_loss"] is None
+    assert "Left out: sub-id with switching, which would take about 5 minutes" in found.verdict
+    assert "too short" not in found.verdict
+
+
+def test_what_was_predicted_stands_when_the_comparison_is_stopped(noisy):
+    def stop(model, progress):
+        return model == "substitution"
+
+    found = subid.compare(noisy, seed=1, max_time=None, max_sweeps=12, callback=stop)
+    assert found.ranking().drop_nulls("log_loss")["model"].to_list() == ["two-state"]
+    assert "was stopped" in found.verdict
 
 
 def test_models_that_the_priors_rule_out_are_left_out(noisy):

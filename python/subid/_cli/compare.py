@@ -34,7 +34,7 @@ def compare(
 ) -> None:
     """Rank the models that a table allows, by how well each predicts a hidden tenth of its cells.
 
-    Exit status: 0 every run was long enough; 3 some were too short to trust; 2 bad input.
+    Exit status: 0 every run was long enough; 3 one was too short or left out; 2 bad input.
     """
     from subid._compare import trials
     from subid._settings.words import protocol_facts, protocol_sentence
@@ -51,7 +51,7 @@ def compare(
 
         def watch(model: str, progress: "Progress") -> bool:
             if not quiet and model not in converged:
-                lines.setdefault(model, plain_lines(f"{model}: "))(progress)
+                lines.setdefault(model, plain_lines(f"{model}: ", forecast=False))(progress)
             if progress.converged:
                 converged.add(model)
             return stopped()
@@ -79,12 +79,13 @@ def compare(
 
 def _show(summary: dict[str, Any]) -> None:
     say("")
-    say(f"Log loss on {summary['hidden_cells']:,} hidden cells (seed {summary['seed']}):")
+    say(f"Each model predicted {summary['hidden_cells']:,} hidden scores (seed {summary['seed']}).")
+    say("The log loss measures how far off it was, so lower is better.")
     width = max(len(row["model"]) for row in summary["models"]) + 2
     say(f"{'Model':{width}}{'Log loss':>9}   Behind the best")
     for row in summary["models"]:
         if row["log_loss"] is None:
-            say(f"{row['model']:{width}}{'none':>9}")
+            say(f"{row['model']:{width}}{'left out':>9}")
             continue
         behind = f"{row['behind']:.4f} +- {row['behind_se']:.4f}" if row["behind"] else ""
         doubt = "" if row["trusted"] else "  (too short)"

@@ -1,8 +1,11 @@
-"""The models that a table allows."""
+"""The models that a table allows, and what comes of trying one."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from subid._errors import SettingsError
 from subid._markers import Markers
@@ -15,6 +18,22 @@ class Candidate:
     settings: Settings
     flags: tuple[str, ...]
     """Those of `subid run` that turn the caller's settings into these."""
+    without_clock: str | None = None
+    """The name of the candidate that this one puts under a clock."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One model's run on the table with cells hidden."""
+
+    candidate: Candidate
+    chances: NDArray[np.float64] | None
+    """Of a band in each hidden cell. None if the run gave no draws."""
+    trusted: bool
+    asdsf: float | None
+    seconds: float
+    needs: float | None = None
+    """The seconds that its first draws were forecast to take, if it was given up in warm-up."""
 
 
 # Each with the keys that it sets under [model]. Among equals, the first tells the most or assumes
@@ -51,12 +70,12 @@ def candidates(markers: Markers, settings: Settings) -> list[Candidate]:
 def with_clocks(best: Candidate, settings: Settings) -> list[Candidate]:
     """A candidate under each clock, the one that assumes less first."""
     model, protocol = best.settings.model._given(), best.settings.protocol._given()
-    return [
-        _candidate(
-            f"{best.name} under a {clock} clock", settings, model | {"clock": clock}, protocol
-        )
-        for clock in ("relaxed", "strict")
-    ]
+    found = []
+    for clock in ("relaxed", "strict"):
+        name = f"{best.name} under a {clock} clock"
+        candidate = _candidate(name, settings, model | {"clock": clock}, protocol)
+        found.append(replace(candidate, without_clock=best.name))
+    return found
 
 
 def _candidate(

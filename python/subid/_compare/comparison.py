@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +13,9 @@ from numpy.typing import NDArray
 
 import subid
 from subid._atomic import write_atomically
-from subid._compare.candidates import Candidate
+from subid._compare.candidates import Candidate, Trial
 from subid._compare.holdout import Holdout
+from subid._compare.verdict import verdict
 from subid._errors import OutputError
 from subid._estimates.cells import cell_rows
 from subid._folder.lock import writing
@@ -39,23 +39,15 @@ _COLUMNS = {
 }
 
 
-@dataclass(frozen=True)
-class Trial:
-    """One model's run on the table with cells hidden."""
-
-    candidate: Candidate
-    chances: NDArray[np.float64] | None
-    """Of a band in each hidden cell. None if the run gave no draws."""
-    trusted: bool
-    asdsf: float | None
-    seconds: float
-
-
 class Comparison:
     """What `compare` found. `verdict` says it in words."""
 
-    def __init__(self, holdout: Holdout, trials: Sequence[Trial], seed: int) -> None:
-        self.seed = seed
+    _stopped = False
+
+    def __init__(
+        self, holdout: Holdout, trials: Sequence[Trial], seed: int, *, stopped: bool = False
+    ) -> None:
+        self.seed, self._stopped = seed, stopped
         self._holdout, self._trials = holdout, tuple(trials)
         losses = {
             t.candidate.name: holdout.losses(t.chances) for t in trials if t.chances is not None
@@ -86,26 +78,9 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        short = [trial.candidate.name for trial in self._trials if not trial.trusted]
-        doubt = (
-            f"The run{'s' * (len(short) > 1)} of {_joined(short)} {'were' if short[1:] else 'was'} "
-            "too short to trust, so the ranking may change with a higher --max-time. "
-        )
-        names = [candidate.name for candidate in self._tied]
-        if not names:
-            choice = "Fewer than two models gave predictions, so none is recommended."
-        elif len(names) == 1:
-            choice = f"Use {names[0]}: it predicts the hidden cells best."
-        else:
-            choice = (
-                f"The data cannot tell {_joined(names)} apart. Of these, {names[0]} tells the most "
-                "or assumes the least."
-            )
-        clocks = [candidate.settings.model.clock for candidate in self._tied]
-        if len(set(clocks)) > 1 and clocks[0] == "none":
-            clock = next(clock for clock in clocks if clock != "none")
-            choice += f" Adding --clock {clock} gives a root and ages, and often a better tree."
-        return doubt * bool(short) + choice + self._of_groups()
+        scored = {trial.candidate.name: trial for trial in self._trials}
+        ranked = [scored[row["model"]] for row in self._rows if row["log_loss"] is not None]
+        return verdict(ranked, self._tied, self._left_out, stopped=self._stopped)
 
     def ranking(self) -> pl.DataFrame:
         """A row for each model, best first: its log loss, and how far it is `behind` the best."""
@@ -127,6 +102,13 @@ class Comparison:
             "seed": self.seed,
             "hidden_cells": len(self._holdout.truth),
             "models": [dict(row) for row in self._rows],
+            "left_out": [
+                {
+                    "model": trial.candidate.name,
+                    "seconds_needed": trial.needs and round(trial.needs, 1),
+                }
+                for trial in self._left_out
+            ],
             "recommended": self.recommended,
             "flags": list(self._tied[0].flags) if self._tied else None,
             "trusted": self.trusted,
@@ -145,18 +127,17 @@ class Comparison:
             for name, text in zip(FILES, texts, strict=True):
                 write_atomically(folder / name, text.encode(errors="replace"))
 
-    def _of_groups(self) -> str:
-        """What it means if a model of groups was tried, and lost."""
-        for trial in self._trials:
-            lost = self._tied and trial.chances is not None and trial.candidate not in self._tied
-            if lost and trial.candidate.settings.model._process.of_groups:
-                return (
-                    " That is for a tree of samples. Such a tree can predict a cell from the "
-                    f"sample's close relatives, while the {trial.candidate.name} model takes all "
-                    "samples of a group to be alike. So the groups may have structure, but this "
-                    "ranking does not say which model gives the better tree of groups."
-                )
-        return ""
+    @property
+    def _best(self) -> Candidate | None:
+        """The one with the lowest log loss, which need not be the recommended one."""
+        first = self._rows[0]
+        if first["log_loss"] is None:
+            return None
+        return next(t.candidate for t in self._trials if t.candidate.name == first["model"])
+
+    @property
+    def _left_out(self) -> list[Trial]:
+        return [trial for trial in self._trials if trial.chances is None]
 
     def _row(
         self, trial: Trial, losses: NDArray[np.float64] | None, best: NDArray[np.float64]
@@ -196,7 +177,3 @@ def prepare_folder(folder: Path, overwrite: bool) -> None:
             )
         folder.mkdir(parents=True, exist_ok=True)
         require_free(folder / name for name in FILES)
-
-
-def _joined(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -18,7 +18,7 @@ _SUREST = 1e-6
 @dataclass(frozen=True)
 class Holdout:
     markers: Markers
-    """With the cells hidden, and without the markers that the coding then rules out."""
+    """With the cells hidden."""
     cells: NDArray[np.intp]
     """The marker and the taxon of each hidden cell."""
     truth: NDArray[np.int8]
@@ -37,16 +37,20 @@ class Holdout:
 
 
 def hide(markers: Markers, coding: str, seed: int) -> Holdout:
+    """A marker that the coding would rule out without its hidden cells keeps all of them.
+
+    Dropping it would tell Sub-ID that no sample has a band of that size. Showing only some of its
+    cells would leave the others to be scored although they were chosen by their values.
+    """
     known = np.flatnonzero(markers.bands != MISSING)
     hidden = np.zeros(markers.bands.shape, bool)
     hidden.flat[np.random.default_rng(seed).permutation(known)[: round(SHARE * len(known))]] = True
+    hidden[~kept_by(coding, np.where(hidden, MISSING, markers.bands))] = False
     bands = np.where(hidden, MISSING, markers.bands).astype(np.int8)
-    kept = kept_by(coding, bands)
-    truth, hidden, bands = markers.bands[kept], hidden[kept], bands[kept]
     if hidden.sum() < LEAST_CELLS or hidden.any(axis=1).sum() < 2:
         raise DataError(
             f"{markers.source} is too small to compare models on: a tenth of its cells must come "
             f"to at least {LEAST_CELLS}, in two markers or more. Use the default model."
         )
-    table = replace(markers._rows(np.flatnonzero(kept)), bands=bands)
-    return Holdout(table, np.argwhere(hidden), truth[hidden], hidden[bands == MISSING])
+    table = replace(markers, bands=bands)
+    return Holdout(table, np.argwhere(hidden), markers.bands[hidden], hidden[bands == MISSING])
