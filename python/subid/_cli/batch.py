@@ -159,7 +159,7 @@ def _sample(
             if not quiet:
                 for warning in cost_warning(job, options):
                     say(f"{folder.name}: {warning}")
-                warn_of_misfit(job, f"{folder.name}: ")
+                warn_of_misfit(job, options, f"{folder.name}: ")
             job.sample(options, watch)
             posterior = write_results(job, options, stopped, quiet=quiet)
     except SubidError as error:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from subid._cli.cost import timed_misfit_warning
 from subid._cli.groups import Modelling, grouped
 from subid._cli.opening import brief_notes, height
 from subid._cli.reading import Reading, reads_data
@@ -50,7 +51,8 @@ def check(
         sheets = map(reading.options.get, ("marker_table", "groups"))
         inputs = [*reading.paths, *sheets, modelling.config]
         _write(markers, output, [path for path in inputs if path is not None], force)
-    for note in filter(None, (ignored_note(settings), misfit_warning(markers, settings))):
+    warn = misfit_warning if as_json else timed_misfit_warning
+    for note in filter(None, (ignored_note(settings), warn(markers, settings))):
         markers = markers._noting(note)
     facts = _facts(markers) | {"protocol": protocol_facts(settings, markers)}
     if as_json:

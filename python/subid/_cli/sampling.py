@@ -17,7 +17,7 @@ import typer
 import subid
 from subid._cli import NOT_CONVERGED
 from subid._cli.cluster import connected
-from subid._cli.cost import cost_warning
+from subid._cli.cost import cost_warning, threads_of, timed_misfit_warning
 from subid._cli.opening import height, introduction
 from subid._cli.progress import display, repeated, say
 from subid._cli.signals import stop_on_signals
@@ -48,7 +48,7 @@ def carry_out(
             for line in said:
                 say(line)
             if not resumed:
-                warn_of_misfit(job)
+                warn_of_misfit(job, options)
         later = ["subid._histories", "subid._cli.terminal"]
         later += ["subid._report.page"] if options.report else []
         with display(quiet=quiet or job.sampler.converged) as show:
@@ -117,13 +117,16 @@ def conclude(
         raise typer.Exit(NOT_CONVERGED)
 
 
-def warn_of_misfit(job: Job, prefix: str = "") -> None:
+def warn_of_misfit(job: Job, options: Options, prefix: str = "") -> None:
     """It takes a second or so, for which the runs do not wait."""
 
     def warn() -> None:
-        from subid._fit.returning import misfit_warning
-
-        if misfit := misfit_warning(job.sampler.markers, job.sampler.settings):
+        sampler, plan = job.sampler, job.provenance.plan
+        chains, threads = plan.runs * plan.chains, threads_of(job, options)
+        misfit = timed_misfit_warning(
+            sampler.markers, sampler.settings, chains=chains, threads=threads
+        )
+        if misfit:
             say(prefix + misfit, error=True)
 
     if not job.sampler.converged:

@@ -4,10 +4,12 @@ Tables are simulated on the neighbour-joining tree, scaled until their taxa shar
 the data's do. The two are then compared by how often a band returns on that tree.
 """
 
+import contextlib
 import math
 import tomllib
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +30,10 @@ LEAST_ERRORS = 3.0
 _SCALING_MARKERS = 100
 _LOSS_RATE = 30.0
 """About the rate at which a band is lost. Scaling the tree corrects it."""
+_REMEDIES: dict[str, dict[str, Any]] = {
+    "--switching": {"switching": True},
+    "--model two-state": {"kind": "two-state"},
+}
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,22 @@ def misfit_warning(markers: Markers, settings: Settings) -> str | None:
     if found is None or not found.is_excessive:
         return None
     root = " --root stationary" * (settings.model.root == "ancestor")
+    loci = ", the indel rates and which bands are one locus" * settings.model._process.has_loci
     return (
         "Warning: bands come back along the tree more often than this model explains: "
         f"{found.observed:.2f} returns per marker, where it expects {found.expected:.2f}. Its "
-        f"superpositions and rates will mislead. Add --switching{root}, or ask subid compare."
+        f"superpositions and rates will mislead. Add --switching{root} for the tree{loci}, or "
+        f"--model two-state{root} for the tree alone, much sooner. subid compare ranks them."
     )
+
+
+def remedies(settings: Settings) -> dict[str, Settings]:
+    """The settings that the warning offers, by their flags, unless the priors rule them out."""
+    found = {}
+    for flag, model in _REMEDIES.items():
+        with contextlib.suppress(SettingsError):
+            found[flag] = settings.replace(model=model | {"root": "stationary"})
+    return found
 
 
 def measure(markers: Markers, settings: Settings) -> Returning | None:

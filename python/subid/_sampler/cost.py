@@ -11,6 +11,8 @@ from subid._settings import Settings
 # For one chain and one cell: the seconds of a sweep at 100 taxa, and the bytes held.
 # Under the two-state model and switching, they are for each class of rate.
 _PER_CELL = {"sub-id": (1e-6, 300), "substitution": (7e-7, 140), "two-state": (4e-8, 14)}
+GROWTH = 4 / 3
+"""A sweep's time grows as this power of the number of samples."""
 _SWITCHING = 2.5
 """Its tables take more steps, and its tree more moves."""
 _CLOCK = 1.5
@@ -43,15 +45,26 @@ def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, thre
         seconds, held = work * model.grid_points * _GRID_SECONDS, work * _GRID_BYTES
     else:
         seconds, held = (classes * cells * each for each in _PER_CELL[model.kind])
+        if not model._process.reads_sizes:
+            patterns = _patterns_per_marker(markers, model.coding)
+            seconds, held = patterns * seconds, patterns * held
         seconds *= _SWITCHING if model.switching else 1
         seconds *= _CLOCK if model._dated else 1
-        seconds *= (taxa / 100) ** (1 / 3)
+        seconds *= (taxa / 100) ** (GROWTH - 1)
     if model._process.reads_sizes and markers.sizes is not None:
         span = int(np.ptp(settings.protocol.size_range or markers.sizes))
         held += _TABLE_BYTES * classes * taxa * (span + _MARGINS)
     chains = plan.runs * plan.chains
     sweep = seconds * chains / min(threads, chains)
     return Cost(sweep, sweep * (warmup + FIRST_CHECK), chains * held + _READING_BYTES * cells)
+
+
+def _patterns_per_marker(markers: Markers, coding: str) -> float:
+    """Under the two-state model, each distinct set of unknown cells costs as much as a marker does,
+    and twice that under variable coding: the chance of passing the coding is computed for it.
+    """
+    unknown = {row.tobytes() for row in np.packbits(markers.bands < 0, axis=1)}
+    return 1 + (1 + (coding == "variable")) * (len(unknown) - 1) / len(markers.labels)
 
 
 def prediction_seconds(markers: Markers, settings: Settings) -> float:
