@@ -1,4 +1,4 @@
-"""Each dependency used once. `.ci/lowest` runs this on the lowest versions that we declare."""
+"""Each dependency used once. It runs on every wheel, and on the lowest versions that we declare."""
 
 import json
 import re
@@ -26,7 +26,7 @@ def test_from_a_simulation_to_the_results(cli, tmp_path):
     assert cli("simulate", "-o", made, "--tree", TREE, "--loci", 8, "--seed", 1).status == 0
     given = (made / "markers.csv", "--config", made / "settings.toml")
     assert cli("run", *given, "-o", out, "--seed", 1, "--max-sweeps", 20, "--pdf").status == 3
-    assert "Brien" in (out / "report.html").read_text()
+    assert "Brien" in (out / "report.html").read_text("utf-8")
     assert (out / "figures/tree.pdf").read_bytes().startswith(b"%PDF")
     assert set(json.loads(cli("history", out).out)["taxa"]) == TAXA
 

@@ -125,7 +125,7 @@ def test_dask_gives_the_draws_of_threads_though_a_worker_is_killed(
     found = []
     process = launch(*RUN, "-o", tmp_path, "--scheduler", cluster.scheduler_address)
     wait_until(victim, process)
-    os.kill(cluster.workers[found[0]].pid, signal.SIGKILL)
+    os.kill(cluster.workers[found[0]].pid, getattr(signal, "SIGKILL", signal.SIGTERM))
     _, err = process.communicate(timeout=120)
     assert process.returncode == 0, err
     assert results(tmp_path) == results(reference_folder)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import platform
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 import subid
 from pipeline.support import RUN, SMALL, command, snapshot, summary
 
-fcntl = pytest.importorskip("fcntl")
+fcntl = pytest.importorskip("fcntl", reason="needs a POSIX shell and POSIX locks")
 full = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 
 
@@ -74,7 +75,7 @@ def test_without_flock_a_mark_keeps_rivals_out(cli, tmp_path, monkeypatch, numbe
 
 
 @pytest.mark.skipif(
-    os.uname().machine != "x86_64" or not Path("/usr/bin/qemu-x86_64").exists(),
+    platform.machine() != "x86_64" or not Path("/usr/bin/qemu-x86_64").exists(),
     reason="needs qemu-user on x86-64",
 )
 def test_a_processor_without_avx2_is_told_what_to_install():

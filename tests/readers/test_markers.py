@@ -1,5 +1,7 @@
 """The table in memory: arrays, frames, storage, samples and settings."""
 
+import os
+
 import numpy as np
 import polars as pl
 import pytest
@@ -66,6 +68,7 @@ def test_the_plain_table_keeps_names_and_runs_no_formula(tmp_path):
     assert_table(read_markers(tmp_path / "plain.csv"), taxa)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and modes")
 def test_writing_keeps_links_and_modes(tmp_path):
     real, soft, hard = (tmp_path / name for name in ("real", "soft", "hard"))
     real.write_text("old" * 999)
@@ -81,6 +84,7 @@ def test_writing_keeps_links_and_modes(tmp_path):
         assert real.read_text("utf-8") == text(PLAIN)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/stdout")
 def test_writing_to_standard_output(capfd):
     markers_of().write_csv("/dev/stdout")
     assert capfd.readouterr().out == text(PLAIN)
@@ -88,7 +92,7 @@ def test_writing_to_standard_output(capfd):
 
 @pytest.mark.parametrize("links", [0, 1, 2])
 def test_a_full_disk_leaves_no_half_table(tmp_path, links):
-    resource = pytest.importorskip("resource")
+    resource = pytest.importorskip("resource", reason="needs POSIX limits")
     path, markers = tmp_path / "plain.csv", markers_of()
     if links:
         path.write_text("old")

@@ -1,0 +1,8 @@
+/* Rust's standard library takes random bytes from bcryptprimitives.dll, which Wine 8 lacks.
+ * .ci/wheels builds this in its place, for Wine alone. It is no part of any wheel. */
+#include <windows.h>
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T count) {
+    return RtlGenRandom(bytes, (ULONG)count);
+}
