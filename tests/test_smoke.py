@@ -50,21 +50,28 @@ def test_broken_xml_is_refused(tmp_path):
         subid.read_markers(tmp_path / "cut.xml")
 
 
-def test_a_workbook_is_read_and_sampled_on_dask(tmp_path):
-    from distributed import Client, LocalCluster
-
+def test_a_workbook_is_read_and_one_is_written(tmp_path):
     book = openpyxl.Workbook()
-    for row in (["size", *sorted(TAXA)], [100, 1, 1, 0, 0], [152, 0, 1, 1, 1], [207, 1, 0, 0, 1]):
+    for row in (["size", *"ÅBCD"], [100, 1, 1, 0, 0], [152, 0, 1, 1, 1], [207, 1, 0, 0, 1]):
         book.active.append(row)
     book.save(tmp_path / "bands.xlsx")
+    out = tmp_path / "out"
+    posterior = subid.run(tmp_path / "bands.xlsx", seed=1, max_sweeps=8, output=out, report=False)
+    assert posterior.markers.sizes.tolist() == [100, 152, 207]
+    assert openpyxl.load_workbook(out / "tables-for-excel.xlsx")["samples"]["A2"].value == "Å"
+
+
+def test_a_table_is_sampled_on_dask(tmp_path):
+    from distributed import Client, LocalCluster
+
+    (tmp_path / "bands.csv").write_text("size,A,B,C,D\n100,1,1,0,0\n152,0,1,1,1\n207,1,0,0,1\n")
     local = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
     with (
         LocalCluster(processes=False, protocol="tcp", host="127.0.0.1", **local) as cluster,
         Client(cluster) as client,
     ):
         executor = client.get_executor(pure=False)
-        posterior = subid.run(tmp_path / "bands.xlsx", seed=1, max_sweeps=8, executor=executor)
-    assert posterior.markers.sizes.tolist() == [100, 152, 207]
+        posterior = subid.run(tmp_path / "bands.csv", seed=1, max_sweeps=8, executor=executor)
     assert posterior.draws().height > 0
 
 

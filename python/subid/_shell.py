@@ -44,7 +44,8 @@ def _for_windows(word: str) -> str:
     if not in_cmd and _ACTIVE_IN_POWERSHELL.search(word):
         return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
     if in_cmd and _ACTIVE_IN_CMD.search(word):
-        return "^%".join(map(_double_quoted, word.split("%")))
+        # With quotes inside it, %NAME% names no variable, and is left alone.
+        return "%".join(map(_double_quoted, word.split("%")))
     return _double_quoted(word)
 
 
