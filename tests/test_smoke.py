@@ -5,9 +5,10 @@ import re
 
 import openpyxl
 import pytest
+import typer.main
 
 import subid
-from subid._cli import COMMANDS
+from subid._cli import COMMANDS, build_app
 
 TREE = "(('O''Brien':0.01,B:0.01):0.01,(C:0.01,D:0.01):0.01);"
 TAXA = {"O'Brien", "B", "C", "D"}
@@ -18,7 +19,29 @@ def test_help_names_no_python_types(cli, command):
     shown = cli(*command, "--help")
     assert shown.status == 0
     assert "--help" in shown.out
-    assert not re.search(r"<[\w|\[\]-]+>", shown.out)
+    assert not re.search(r"<[\w|\[\]-]+>|\bNone\b", shown.out)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_fits_80_columns_without_splitting_a_word(cli, monkeypatch, name):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = cli(name, "--help").out
+    assert max(map(len, shown.splitlines())) < 80
+
+    command = typer.main.get_command(build_app([name])).commands[name]
+    texts = [command.help, *(parameter.help for parameter in command.params)]
+    flowing = " ".join(shown.split())
+    assert [text for text in texts if " ".join(text.split()) not in flowing] == []
+    options = [parameter for parameter in command.params if parameter.param_type_name == "option"]
+    flags = {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
+    assert flags <= set(shown.replace(",", " ").split())
+
+
+def test_help_says_what_several_files_mean_to_each_command(cli):
+    run, batch = (" ".join(cli(name, "--help").out.split()) for name in ("run", "batch"))
+    assert "joined as the primer pairs" in run
+    assert "joined" not in batch
+    assert "Each file is a separate data set." in batch
 
 
 def test_from_a_simulation_to_the_results(cli, tmp_path):

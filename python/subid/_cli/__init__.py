@@ -47,9 +47,13 @@ def _subid(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Bayesian phylogenies from AFLP markers under the substitution and indel (Sub-ID) model.
+    """Bayesian phylogenies of samples and species from AFLP markers.
 
-    Start with: subid run DATA -o DIR
+    To see how a table is read: subid check DATA
+
+    To analyse it: subid run DATA -o DIR
+
+    To see the flags of any command, add --help after it.
     """
 
 

@@ -15,7 +15,7 @@ from subid._cli.cost import cost_warning
 from subid._cli.groups import Analysis, Execution, Figure, grouped
 from subid._cli.opening import brief_notes
 from subid._cli.progress import clock, plain_lines, say
-from subid._cli.reading import Reading, reads_data
+from subid._cli.reading import Reading, reads_data_sets
 from subid._cli.sampling import warn_of_misfit, write_results
 from subid._cli.signals import stop_on_signals
 from subid._errors import OutputError, SettingsError, SubidError
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @grouped
-@reads_data
+@reads_data_sets
 def batch(
     reading: Reading,
     output: flags.Output,
@@ -36,16 +36,20 @@ def batch(
     figure: Figure,
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Data sets sampled at once. Default: 1, or 32 on Dask."),
+        typer.Option(metavar="N", help="How many to sample at once. Default: 1, or 32 on Dask."),
     ] = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Continue the data sets that were already begun.")
     ] = False,
     overwrite: flags.Overwrite = False,
 ) -> None:
-    """Run each file as a data set of its own, into DIR/NAME. The limits apply to each.
+    """Analyse several data sets, one in each file, with the same flags.
 
-    Exit status: 0 all converged; 3 some were stopped before that; 2 bad input or some failed.
+    The results of NAME.csv go to the folder DIR/NAME. Each data set has its own --max-time,
+    --max-sweeps and --threads.
+
+    The exit status is 0 if all converged, and 3 if some were stopped before converging. It is 2 for
+    bad input, or if any analysis failed.
     """
     from subid._batch import JOBS, deferred, map_jobs
     from subid._estimates.sources import without_folders

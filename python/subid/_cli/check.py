@@ -41,7 +41,10 @@ def check(
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
 ) -> None:
-    """Say what is understood of the data and whether the model suits it. Writes a plain table."""
+    """Show how a table is read and whether the model suits it, without sampling.
+
+    With -o, it also writes the data as a plain CSV table.
+    """
     from subid._fit.returning import misfit_warning
     from subid._settings.words import ignored_note, protocol_facts
 

@@ -34,7 +34,8 @@ def compare(
 ) -> None:
     """Rank the models that a table allows, by how well each predicts a hidden tenth of its cells.
 
-    Exit status: 0 every run was long enough; 3 one was too short or left out; 2 bad input.
+    The exit status is 0 if every model ran for long enough, 3 if one was too short or left out,
+    and 2 for bad input.
     """
     from subid._compare import trials
     from subid._settings.words import protocol_facts, protocol_sentence

@@ -19,19 +19,25 @@ _JSON_FORMAT = 1
 def digest(
     genomes: Annotated[
         list[Path],
-        typer.Argument(metavar="FASTA", help="One genome to a file, plain or gzip."),
+        typer.Argument(
+            metavar="FASTA",
+            help="The genomes, one in each file. A file may be compressed with gzip.",
+        ),
     ],
     primers: Annotated[
         list[str] | None,
         typer.Option(
             metavar="ACT/CAG",
-            help="A plate's selective bases, the labelled primer's first. Repeat for more plates. "
-            "Default: ACT/CAG.",
+            help="The selective bases of a primer pair, with the labelled primer's first. Repeat "
+            "the flag for more pairs. Default: ACT/CAG.",
         ),
     ] = None,
     enzymes: Annotated[
         tuple[str, str],
-        typer.Option(metavar="LABELLED OTHER", help="Names or recognition sites."),
+        typer.Option(
+            metavar="LABELLED OTHER",
+            help="The two restriction enzymes, as names or recognition sites.",
+        ),
     ] = ("EcoRI", "MseI"),
     size_range: Annotated[
         tuple[int, int], typer.Option(metavar="MIN MAX", help="The sizes that are scored, in bp.")
@@ -101,6 +107,6 @@ def _advice(found: Digest, output: Path | None) -> str:
     if found.settings is None:
         return (
             f"\nWrote {output}, but no settings: an analysis needs the same numbers of selective "
-            "bases on every plate.\n"
+            "bases in every primer pair.\n"
         )
     return f"\nWrote {output}. Analyse the table with:\n{run_command(output)}\n"

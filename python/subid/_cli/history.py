@@ -12,20 +12,31 @@ from subid._held import explain
 
 
 def history(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of `subid run`.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder of a run under Sub-ID.")
+    ],
     draw: Annotated[
-        int, typer.Option(metavar="N", help="The draw, from 0. Negative counts from the end.")
+        int,
+        typer.Option(
+            metavar="N", help="The draw, counted from 0. A negative number counts from the end."
+        ),
     ] = -1,
     locus: Annotated[
-        int | None, typer.Option(metavar="N", help="Only this locus, from 0.", show_default="all")
+        int | None,
+        typer.Option(metavar="N", help="Give only this locus, counted from 0. Default: all."),
     ] = None,
-    run: Annotated[int, typer.Option(metavar="N", help="The run, from 1.")] = 1,
+    run: Annotated[int, typer.Option(metavar="N", help="The run, counted from 1.")] = 1,
     seed: Annotated[
-        int, typer.Option(metavar="N", help="Another seed gives other histories of the same draw.")
+        int,
+        typer.Option(
+            metavar="N", help="The random seed. Another one gives other histories of the same draw."
+        ),
     ] = 0,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write here instead of printing."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write to this file instead of printing."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the output file.")] = False,
 ) -> None:

@@ -45,8 +45,8 @@ class Reading:
         return words
 
 
-_READING = "Reading the data (all guessed unless given)"
-_GROUPING = "Species or populations (the file's own unless given)"
+_READING = "Reading the data (subid guesses whatever you do not give)"
+_GROUPING = "Groups, such as species or populations (by default the file's own)"
 
 
 def _flag(kind: Any, names: str, metavar: str | None, text: str, panel: str = _READING) -> Any:
@@ -54,14 +54,10 @@ def _flag(kind: Any, names: str, metavar: str | None, text: str, panel: str = _R
     return Annotated[kind | None, option]
 
 
-_DATA = Annotated[
-    list[Path],
-    typer.Argument(
-        metavar="DATA",
-        help="Scored bands: text, xlsx, NEXUS, NeXML and more. Several files are primer pairs.",
-        show_default=False,
-    ),
-]
+def _data(of_several: str) -> Any:
+    text = f"The scored bands, as text, xlsx, NEXUS, NeXML or another format. {of_several}"
+    return Annotated[list[Path], typer.Argument(metavar="DATA", help=text)]
+
 
 # Keyed by the argument of `read_markers` that each flag sets. `with_groups` takes these three.
 _GROUP_FLAGS = {
@@ -69,7 +65,8 @@ _GROUP_FLAGS = {
         Path,
         "--groups",
         "FILE",
-        "A sheet with the columns sample and group, and perhaps colour and replicate_of.",
+        "A sample sheet with the columns sample and group. It may also have colour and "
+        "replicate_of.",
         _GROUPING,
     ),
     "groups_from": _flag(
@@ -79,60 +76,94 @@ _GROUP_FLAGS = {
         str,
         "--group-pattern",
         "REGEX",
-        "Finds the group in a name, in parentheses. 'binomial' takes the first two words.",
+        "A regular expression whose parentheses capture the group in a sample's name. "
+        "Give binomial to take the first two words.",
         _GROUPING,
     ),
 }
 _FLAGS = {
     **_GROUP_FLAGS,
     "include": _flag(
-        list[str], "--include", "NAME", "Keep only these samples or groups; * and ? match."
+        list[str],
+        "--include",
+        "NAME",
+        "Keep only this sample or group. The name may hold the wildcards * and ?. Repeat"
+        " the flag for several.",
     ),
     "exclude": _flag(
-        list[str], "--exclude", "NAME", "Leave out these samples or groups; * and ? match."
+        list[str], "--exclude", "NAME", "Leave out this sample or group, named as for --include."
     ),
     "layout": _flag(
         str,
         "--layout",
         "NAME",
-        "taxa-in-rows, taxa-in-columns, long, or a format, such as genalex or phylip.",
+        "How the table is laid out: taxa-in-rows, taxa-in-columns, long, or a format "
+        "such as genalex or phylip.",
     ),
     "sheets": _flag(list[str], "--sheet --matrix", "NAME", "Read only this sheet or matrix."),
     "encoding": _flag(str, "--encoding", "NAME", "The text encoding, such as cp1250."),
-    "separator": _flag(str, "--separator", "CHAR", "One character, 'tab' or 'space'."),
+    "separator": _flag(
+        str, "--separator", "CHAR", "What separates the cells: one character, 'tab' or 'space'."
+    ),
     "skip_rows": _flag(int, "--skip-rows", "N", "Skip this many rows at the top."),
     "taxa_from": _flag(str, "--taxa-from", "TITLE", "The column or row that names the samples."),
     "sizes_from": _flag(str, "--sizes-from", "TITLE", "The column or row that gives the sizes."),
     "plates_from": _flag(
         str, "--plates-from", "TITLE", "The column or row that names primer pairs."
     ),
-    "ignore": _flag(list[str], "--ignore", "TITLE", "A column or row that holds no bands."),
+    "ignore": _flag(
+        list[str], "--ignore", "TITLE", "Skip this column or row, which holds no bands."
+    ),
     "marker_table": _flag(
-        Path, "--marker-table", "FILE", "A table with the columns marker, size and perhaps plate."
+        Path,
+        "--marker-table",
+        "FILE",
+        "A table of the sizes, with the columns marker and size. A column titled plate "
+        "may name the primer pairs.",
     ),
     "size_pattern": _flag(
-        str, "--size-pattern", "REGEX", "Finds the size in a label, as its first group."
+        str,
+        "--size-pattern",
+        "REGEX",
+        "A regular expression whose first parentheses capture the size in a marker's label.",
     ),
     "trust_sizes": _flag(
         bool,
         "--trust-sizes",
         None,
-        "Accept sizes that look like serial numbers, or that many labels lack.",
+        "Accept sizes even if they look like serial numbers, or if many labels have none.",
     ),
     "plates": _flag(
         str,
         "--plates",
         "HOW",
-        "'one', 'labels', 'order', or markers on each primer pair: 56,41,50.",
+        "How to tell the primer pairs apart: 'one' for a single pair, by the 'labels', "
+        "by the 'order' of the sizes, or by their numbers of markers, as in 56,41,50.",
     ),
-    "present": _flag(list[str], "--present", "CELL", "A cell that means a band."),
-    "absent": _flag(list[str], "--absent", "CELL", "A cell that means no band, or 'blank'."),
-    "missing": _flag(list[str], "--missing", "CELL", "A cell that means unknown."),
+    "present": _flag(list[str], "--present", "CELL", "What a cell holds where there is a band."),
+    "absent": _flag(
+        list[str],
+        "--absent",
+        "CELL",
+        "What a cell holds where there is no band. Give 'blank' for an empty cell.",
+    ),
+    "missing": _flag(
+        list[str], "--missing", "CELL", "What a cell holds where the score is unknown."
+    ),
 }
 
 
 def reads_data(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's first parameter, a `Reading`, by DATA and the reader's flags."""
+    return _reads(command, _data("Several files are joined as the primer pairs of one study."))
+
+
+def reads_data_sets(command: Callable[..., None]) -> Callable[..., None]:
+    """Like `reads_data`, for a command that analyses each file by itself."""
+    return _reads(command, _data("Each file is a separate data set."))
+
+
+def _reads(command: Callable[..., None], argument: Any) -> Callable[..., None]:
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
 
     @functools.wraps(command)
@@ -141,7 +172,7 @@ def reads_data(command: Callable[..., None]) -> Callable[..., None]:
         command(reading, **arguments)
 
     return _declare(
-        with_flags, [inspect.Parameter("data", _KEYWORD, annotation=_DATA), *own], _FLAGS
+        with_flags, [inspect.Parameter("data", _KEYWORD, annotation=argument), *own], _FLAGS
     )
 
 

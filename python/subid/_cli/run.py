@@ -18,7 +18,8 @@ def run(
 ) -> None:
     """Infer the tree of the samples, or of their groups, sampling until the runs converge.
 
-    Exit status: 0 converged; 3 stopped before that, with the results marked partial; 2 bad input.
+    The exit status is 0 if the runs converged, and 2 for bad input. It is 3 if they were stopped
+    before converging, and the results are then marked as partial.
     """
     from subid._folder.job import new_job
 

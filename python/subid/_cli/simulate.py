@@ -21,11 +21,18 @@ _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 def simulate(
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="Folder for the table and truth.")
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="DIR", help="The folder for the table and the truth."
+        ),
     ],
     level: Annotated[
         Literal["model", "sequence"],
-        typer.Option(help="Draw loci from the model, or evolve, cut and amplify whole genomes."),
+        typer.Option(
+            metavar="NAME",
+            help="Give model to draw loci from the model, or sequence to evolve, cut and amplify "
+            "whole genomes.",
+        ),
     ] = "model",
     tree: Annotated[
         str | None,
@@ -33,128 +40,249 @@ def simulate(
     ] = None,
     taxa: Annotated[
         int | None,
-        typer.Option(help="Tips of the random tree. Default: 14, or 8 groups for the coalescent."),
+        typer.Option(
+            metavar="N",
+            help="The number of tips in the random tree. Default: 14, or 8 groups under the "
+            "coalescent model.",
+        ),
     ] = None,
-    plates: Annotated[int | None, typer.Option(help="Primer pairs. Default: 2.")] = None,
+    plates: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of primer pairs. Default: 2.")
+    ] = None,
     loci: Annotated[
-        int | None, typer.Option(help="Loci per plate at the model level. Default: 50.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="The number of loci for each primer pair, at the model level. Default: 50.",
+        ),
     ] = None,
-    config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Model, protocol and priors, in TOML.")
-    ] = None,
+    config: flags.Config = None,
     root: Annotated[
-        Literal["stationary", "ancestor"] | None, typer.Option(help="Overrides the file's root.")
+        Literal["stationary", "ancestor"] | None,
+        typer.Option(
+            metavar="NAME",
+            help="The state of the loci at the root: stationary (the default) or ancestor.",
+            rich_help_panel=flags.MODEL_PANEL,
+        ),
     ] = None,
     model: Annotated[
         Literal["sub-id", "substitution", "coalescent"] | None,
-        typer.Option(help="Overrides the file's model."),
+        typer.Option(
+            metavar="NAME",
+            help="The model: sub-id (the default), substitution or coalescent.",
+            rich_help_panel=flags.MODEL_PANEL,
+        ),
     ] = None,
     coding: Annotated[
         Literal["all", "variable"] | None,
-        typer.Option(help="'variable' leaves out the bands that every sample has."),
+        typer.Option(
+            metavar="NAME",
+            help="Give variable to leave out the bands that every sample has. Default: all.",
+            rich_help_panel=flags.MODEL_PANEL,
+        ),
     ] = None,
     switching: flags.Switching = None,
     clock: flags.ClockFlag = None,
-    seed: Annotated[int | None, typer.Option(help="Default: random, and recorded.")] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The random seed. By default one is chosen and recorded."),
+    ] = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace an earlier simulation in DIR.")
     ] = False,
     edge_mean: Annotated[
-        float | None, typer.Option(help="γ, the random tree's mean edge.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The mean branch length of the random tree, γ.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     ancestor_edge_mean: Annotated[
-        float | None, typer.Option(help="ν, for the ancestor root.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The mean length of the branch above the ancestor root, ν.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     insertion_rate: Annotated[
-        float | None, typer.Option(help="λ, per substitution.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The rate of insertions relative to substitutions, λ.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     deletion_rate: Annotated[
-        float | None, typer.Option(help="μ, per substitution.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The rate of deletions relative to substitutions, μ.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     indel_r: Annotated[
-        float | None, typer.Option(help="r: the mean indel has 1/r bases.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The parameter r. The mean indel is 1/r bases long.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     switching_rate: Annotated[
-        float | None, typer.Option(help="ω, per substitution.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The rate of switching relative to substitutions, ω.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     band_frequency: Annotated[
-        float | None, typer.Option(help="φ, the share of bands.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X", help="The frequency of a band at equilibrium, φ.", rich_help_panel=_TRUTH
+        ),
     ] = None,
     rate_shape: Annotated[
-        float | None, typer.Option(help="Of the markers' rates.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The shape of the gamma distribution of the markers' rates.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     root_age: Annotated[
-        float | None, typer.Option(help="Of a clock's random tree.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The age of the random tree's root, under a clock.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     diversification_rate: Annotated[
-        float | None, typer.Option(help="Its births less its deaths.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The birth rate less the death rate, under a clock.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     extinction_ratio: Annotated[
-        float | None, typer.Option(help="Its deaths over its births.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The death rate divided by the birth rate, under a clock.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     rate_spread: Annotated[
-        float | None, typer.Option(help="Of the relaxed clock's log rates.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The standard deviation of the log of the branch rates, under the relaxed clock.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     theta: Annotated[
-        float | None, typer.Option(help="θ, the rate of mutation.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The mutation rate of the coalescent model, θ.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     size_spread: Annotated[
-        float | None, typer.Option(help="Of the log population sizes.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The standard deviation of the log of the population sizes.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     missed_bands: Annotated[
-        float | None, typer.Option(help="Chance that a band is missed.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X", help="The chance that a true band is not scored.", rich_help_panel=_TRUTH
+        ),
     ] = None,
     spurious_bands: Annotated[
-        float | None, typer.Option(help="Chance of a false band.", rich_help_panel=_TRUTH)
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The chance that a true absence is scored as a band.",
+            rich_help_panel=_TRUTH,
+        ),
     ] = None,
     samples: Annotated[
         str | None,
         typer.Option(
             metavar="N[,N...]",
-            help="Samples in every group, or in each. Default: 5.",
+            help="The number of samples in every group, or a list with one for each. Default: 5.",
             rich_help_panel=_GROUPS,
         ),
     ] = None,
     markers: Annotated[
-        int | None, typer.Option(help="In the table. Default: 400.", rich_help_panel=_GROUPS)
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="The number of markers in the table. Default: 400.",
+            rich_help_panel=_GROUPS,
+        ),
     ] = None,
     ploidy: Annotated[
         int | None,
-        typer.Option(help="A sample's copies of a marker. Default: 2.", rich_help_panel=_GROUPS),
+        typer.Option(
+            metavar="N", help="The ploidy of the samples. Default: 2.", rich_help_panel=_GROUPS
+        ),
     ] = None,
     missing: Annotated[
         float | None,
-        typer.Option(help="The share of unknown cells. Default: 0.", rich_help_panel=_GROUPS),
+        typer.Option(
+            metavar="X", help="The share of unknown cells. Default: 0.", rich_help_panel=_GROUPS
+        ),
     ] = None,
     genome_size: Annotated[
         str | None,
         typer.Option(
-            metavar="BASES", help="Such as 500k or 1.2G. Default: 200M.", rich_help_panel=_SEQUENCE
+            metavar="BASES",
+            help="The size of the genome, such as 500k or 1.2G. Default: 200M.",
+            rich_help_panel=_SEQUENCE,
         ),
     ] = None,
     primers: Annotated[
         list[str] | None,
         typer.Option(
             metavar="ACT/CAG",
-            help="A plate's selective bases. Repeat for more plates. Default: random.",
+            help="The selective bases of a primer pair. Repeat the flag for more pairs. Default: "
+            "random.",
             rich_help_panel=_SEQUENCE,
         ),
     ] = None,
     base_frequencies: Annotated[
         tuple[float, float, float, float] | None,
-        typer.Option(metavar="A C G T", help="Default: equal.", rich_help_panel=_SEQUENCE),
+        typer.Option(
+            metavar="A C G T",
+            help="The frequencies of the four bases. Default: equal.",
+            rich_help_panel=_SEQUENCE,
+        ),
     ] = None,
     transition_ratios: Annotated[
         tuple[float, float] | None,
         typer.Option(
             metavar="AG CT",
-            help="Tamura–Nei's transition rates, a transversion being 1. Default: 1 1.",
+            help="The two transition rates of the Tamura–Nei model, relative to a transversion. "
+            "Default: 1 1.",
             rich_help_panel=_SEQUENCE,
         ),
     ] = None,
     gamma_shape: Annotated[
         float | None,
-        typer.Option(help="Of rates among sites. Default: one rate.", rich_help_panel=_SEQUENCE),
+        typer.Option(
+            metavar="X",
+            help="The shape of gamma rates among sites. By default all sites have one rate.",
+            rich_help_panel=_SEQUENCE,
+        ),
     ] = None,
 ) -> None:
     """Simulate a table of bands, with its true tree and parameters."""

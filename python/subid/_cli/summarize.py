@@ -33,23 +33,32 @@ def summarize(
     figure: Figure,
     burnin: Annotated[
         float | None,
-        typer.Option(metavar="SHARE", help="The share of each run to leave out. At first 0.25."),
+        typer.Option(
+            metavar="SHARE",
+            help="The share of each run to discard as burn-in. It is 0.25 until you change it.",
+        ),
     ] = None,
     outgroup: flags.Outgroup = None,
     midpoint: Annotated[
         bool, typer.Option("--no-outgroup", help="Root the tree without an outgroup.")
     ] = False,
     no_groups: Annotated[
-        bool, typer.Option("--no-groups", help="Put the samples into no groups.")
+        bool, typer.Option("--no-groups", help="Summarise without any groups.")
     ] = False,
     reset: Annotated[
         list[Choice] | None,
-        typer.Option(metavar="WHAT", help="Undo a choice: burnin, outgroup, groups, style or all."),
+        typer.Option(
+            metavar="WHAT",
+            help="Undo an earlier choice. Give burnin, outgroup, groups, style or all.",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="DIR", help="Write here, and leave the run as it is."
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="Write the results to this folder, and leave the run as it is.",
         ),
     ] = None,
     overwrite: flags.Overwrite = False,
@@ -57,12 +66,12 @@ def summarize(
     pdf: flags.Pdf = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Write a run's results again, with other groups, outgroup, burn-in or style.
+    """Write a run's results again, with a new outgroup, burn-in, groups or style of figure.
 
     Nothing is sampled. What you choose is kept with the run, and holds until you change it.
     Under the coalescent model, groups can only be renamed and coloured.
 
-    Exit status: 0 converged; 3 not converged; 2 bad input.
+    The exit status is 0 if the runs have converged, 3 if they have not, and 2 for bad input.
     """
     from subid._api import load
     from subid._errors import SettingsError
