@@ -42,8 +42,8 @@ class Markers(Table):
 
     def __repr__(self) -> str:
         return (
-            f"<Markers: {counted(len(self.taxa), 'taxon')}, {counted(len(self.labels), 'marker')}"
-            f" on {counted(len(set(self.plates)), 'plate')}>"
+            f"<Markers: {counted(len(self.taxa), 'sample')}, {counted(len(self.labels), 'marker')}"
+            f" from {counted(len(set(self.plates)), 'primer pair')}>"
         )
 
     @staticmethod
@@ -105,7 +105,7 @@ class Markers(Table):
 
         margins = self._margins()
         if taken := margins.keys() & self.taxa:
-            raise DataError(f"{self.source}: a frame cannot hold a taxon named {listing(taken)}.")
+            raise DataError(f"{self.source}: a frame cannot hold a sample named {listing(taken)}.")
         scores = [
             pl.Series(taxon, column).replace(MISSING, None)
             for taxon, column in zip(self.taxa, self.bands.T, strict=True)
@@ -177,7 +177,7 @@ class Markers(Table):
             markers._check_sizes(markers.sizes, size_offset)
         constant = (markers.bands != 0).all(axis=1)
         if coding == "variable":
-            reason = 'present in every scored taxon, as coding = "variable" requires'
+            reason = 'present in every scored sample, as coding = "variable" requires'
             return markers._without(constant, reason)
         note = (
             "No band is present in every sample. If constant bands were left out of the table, set"

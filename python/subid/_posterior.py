@@ -76,7 +76,7 @@ class Posterior:
 
     def __repr__(self) -> str:
         return (
-            f"<Posterior of {len(self._results.tips)} taxa: {self._results.draws.total} draws "
+            f"<Posterior of {len(self._results.tips)} tips: {self._results.draws.total} draws "
             f"from {len(self._runs)} runs, {self._results.status}>"
         )
 

@@ -127,7 +127,7 @@ def test_an_outgroup_is_a_sample_before_it_is_a_group():
     assert (outgroup("A"), outgroup(["s*", "B"]), outgroup(None)) == (("A",), ("D", "B"), ())
     with pytest.raises(SettingsError, match="'south'"):
         outgroup("soth")
-    with pytest.raises(SettingsError, match="every taxon"):
+    with pytest.raises(SettingsError, match="every sample"):
         outgroup("?")
 
 

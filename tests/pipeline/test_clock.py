@@ -97,7 +97,7 @@ def test_a_run_is_written_and_resumed(cli, tmp_path, model):
     flags += ("--switching",) * ("switching" in model)
     assert cli("run", SMALL, "-o", tmp_path, *flags, "--max-sweeps", 25).status == 3
     done = cli("resume", tmp_path, "--max-sweeps", 60)
-    assert (done.status, "The likeliest root parts" in done.out) == (3, True)
+    assert (done.status, "The likeliest root separates" in done.out) == (3, True)
     posterior, found = subid.load(tmp_path), summary(tmp_path)
     assert same_draws(posterior, subid.run(SMALL, {"model": model}, seed=3, max_sweeps=60))
     assert set(found["parameters"]) >= OF_CLOCK

@@ -151,8 +151,8 @@ def test_a_mistake_is_named(tmp_path, text, words):
 @pytest.mark.parametrize(
     ("key", "dist", "least", "words"),
     [
-        ("variance", "negative_binomial", 4, "3 markers of plate q"),
-        ("max", "uniform", 3, "B has 3 bands on plate q"),
+        ("variance", "negative_binomial", 4, "3 markers of primer pair q"),
+        ("max", "uniform", 3, "B has 3 bands from primer pair q"),
     ],
 )
 def test_the_prior_on_loci_must_fit_each_plate(key, dist, least, words):

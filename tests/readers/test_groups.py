@@ -255,7 +255,7 @@ def test_a_repeated_name_is_refused_in_a_chosen_group_only(read, write):
     assert read(rows, exclude="south").taxa == ("A", "B", "D")
     first = write([row[:7] for row in with_column(WIDE, 1, ["pop", *POPS])], "a.csv")
     second = write([[row[0], *row[6:]] for row in in_rows("Sample", taxa="ABCDA")], "b.csv")
-    with pytest.raises(DataError, match=r"b\.csv: the taxon 'A' is repeated"):
+    with pytest.raises(DataError, match=r"b\.csv: the sample 'A' is repeated"):
         read_markers([first, second], include="north")
 
 

@@ -41,7 +41,7 @@ def test_a_missing_plate_is_unknown(write):
 
 def test_tables_with_no_name_in_common(write):
     second = [SECOND[0], *([f"{row[0]}_b", *row[1:]] for row in SECOND[1:])]
-    with pytest.raises(DataError, match="shares no taxon name"):
+    with pytest.raises(DataError, match="shares no sample name"):
         read_markers([write(FIRST, "one.csv"), write(second, "two.csv")])
 
 

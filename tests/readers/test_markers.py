@@ -167,7 +167,7 @@ def test_choosing_samples(read):
     assert "no band in any sample: '350'" in notes(markers)
     with pytest.raises(SettingsError, match=r"'Muller' matches no sample.*'Müller'"):
         read(PLAIN, exclude="Muller")
-    with pytest.raises(DataError, match=r"at least three taxa\. Widen --include"):
+    with pytest.raises(DataError, match=r"at least three samples\. Widen --include"):
         read(PLAIN, include="E")
 
 

@@ -242,7 +242,7 @@ def test_a_marker_table_sizes_a_matrix_without_labels(read, write):
         (nexus(block(lines([ROWS[0][:-1], *ROWS[1:]]))), "'Carex alba' has 8 states for 9"),
         (nexus(block(lines(ROWS[:4], NAMES[:4]))), "4 taxa in its matrix, but NTAX=5"),
         (nexus(block(lines(names=[*NAMES[:4], "007"]))), "'007' is repeated"),
-        (nexus(block(lines([*ROWS[:4], "2" * 9]))), "taxon 'E', character 1: '2' is not a band"),
+        (nexus(block(lines([*ROWS[:4], "2" * 9]))), "sample 'E', character 1: '2' is not a band"),
         (nexus(block(labels=f"charlabels {'50 ' * 10};")), "10 CHARLABELS for 9"),
         (nexus(block("\n".join(ROWS), "nolabels")), "no TAXLABELS"),
         (nexus(block(), "begin mrbayes; exclude 10; end;"), "EXCLUDE names '10'"),

@@ -42,11 +42,11 @@ REFUSED = {
         [*in_rows(), in_rows()[1]],
         "'Carex alba' is repeated, in line 2 and line 7",
     ),
-    "two taxa": ("plate,size,A,B\n1,50,1,0\n1,60,1,1\n", "2 taxa.*at least three"),
-    "one taxon": ("plate,size,A\n1,50,1\n1,60,1\n", "1 taxon.*at least three"),
-    "one taxon on three plates": ("plate,size,A\n1,50,1\n1,60,1\n2,50,1\n3,70,1\n", "1 taxon"),
-    "no name": (changed(PLAIN, 0, 2, ""), "column 3: there are scores but no taxon name"),
-    "no header": (in_columns([""], SIZES)[1:], "no taxon names"),
+    "two taxa": ("plate,size,A,B\n1,50,1,0\n1,60,1,1\n", "2 samples.*at least three"),
+    "one taxon": ("plate,size,A\n1,50,1\n1,60,1\n", "1 sample.*at least three"),
+    "one taxon on three plates": ("plate,size,A\n1,50,1\n1,60,1\n2,50,1\n3,70,1\n", "1 sample"),
+    "no name": (changed(PLAIN, 0, 2, ""), "column 3: there are scores but no sample name"),
+    "no header": (in_columns([""], SIZES)[1:], "no sample names"),
     "only a header": (HEAD, "no table of bands"),
     "a short line": (HEAD + "1,50,1,0,1\n1,60,1,0\n1,70,1,1,0\n", "line 3 has 4 cells"),
     "a long line": (HEAD + "1,50,1,0,1\n1,60,1,0,1,1\n1,70,1,1,0\n", "line 3 has 6 cells"),
@@ -162,7 +162,7 @@ def test_too_large_a_file(tmp_path):
 
 
 def test_too_many_taxa_or_markers(read):
-    with pytest.raises(DataError, match="more than 10,000 taxa"):
+    with pytest.raises(DataError, match="more than 10,000 samples"):
         read("id,X50,X70\n" + "".join(f"t{n},1,0\n" for n in range(limits.TAXA + 1)))
     with pytest.raises(DataError, match="more than 50,000 markers"):
         read(HEAD + "1,50,1,0,1\n" * (limits.MARKERS + 1))

@@ -181,7 +181,7 @@ def test_arrays_take_a_group_for_each_taxon():
     expected = {"x": ("A", "C"), "y": ("B",)}
     for groups in (["x", "y", "x", None], np.array(["x", "y", "x", ""]), expected):
         assert Markers.from_arrays(**arrays, groups=groups).groups == expected
-    with pytest.raises(DataError, match="2 groups for 4 taxa"):
+    with pytest.raises(DataError, match="2 groups for 4 samples"):
         Markers.from_arrays(**arrays, groups=["x", "y"])
 
 

@@ -78,7 +78,7 @@ def test_tables_from_the_posterior_resemble_the_data_if_the_model_fits(noisy, ki
         ratio = np.concatenate(each.simulated).mean() / np.concatenate(each.observed).mean()
         assert (0.85 < ratio < 1.15) == fits, (each.title, ratio)
     posterior.write(tmp_path)
-    assert "Taxa per band" in (tmp_path / "figures/fit.svg").read_text("utf-8")
+    assert "Samples per band" in (tmp_path / "figures/fit.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,7 @@ def test_a_scattered_outgroup_gets_a_note(posterior, redo):
     scattered = [side.get_terminals()[0].name for side in tree.root.clades]
     if min(side.count_terminals() for side in tree.root.clades) == 1:
         scattered[1] = tree.get_terminals()[-1].name
-    assert "not one group" in redo(posterior, outgroup=scattered).summary()["notes"][-1]
+    assert "not monophyletic" in redo(posterior, outgroup=scattered).summary()["notes"][-1]
 
 
 def test_the_general_model_reports_ancestral_loci(sample):

@@ -52,7 +52,7 @@ def rooting(screen: Screen, results: Results) -> Iterator[Block]:
         yield screen.text(
             f"The root was fixed between {side} and the rest."
             if results.fixed_root
-            else f"The likeliest root parts {side} from the rest, with probability {chance}."
+            else f"The likeliest root separates {side} from the rest, with probability {chance}."
         )
     if summary["clock_verdict"]:
         yield screen.text(summary["clock_verdict"])

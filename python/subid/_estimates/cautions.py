@@ -16,7 +16,7 @@ LEAST_R = 0.005
 SHORTEST_TREE = 0.001
 LEAST_SHAPE = 0.001
 MOST_INDELS = 1.0
-"""On the mean edge, in the longest fragment. Variable coding neglects a third indel."""
+"""On the mean branch, in the longest fragment. Variable coding neglects a third indel."""
 ADJACENT = 0.8
 """The share of the likely homologies that counts as nearly all."""
 
@@ -53,9 +53,9 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
         indels = (columns["insertion_rate"] + columns["deletion_rate"]) * bases * edge
         if (indels > MOST_INDELS).mean() > NOTABLE:
             yield (
-                "The longest fragments have more than one indel an edge, where the correction for "
-                "variable coding is no longer exact. Put the constant bands back and use --coding "
-                "all, or narrow --size-range."
+                "The longest fragments have more than one indel per branch, where the correction "
+                "for variable coding is no longer exact. Put the constant bands back and use "
+                "--coding all, or narrow --size-range."
             )
 
 
@@ -70,5 +70,6 @@ def warnings(pooled: Pooled) -> Iterator[str]:
     if adjacent >= max(3, ADJACENT * len(likely)):
         yield (
             f"Warning: {adjacent} of the {len(likely)} likely homologies are 1 bp apart. One band "
-            "that was split between two bins looks the same as such an indel, so check the traces."
+            "that was split between two bins looks the same as such an indel, so check these "
+            "markers in the electropherograms."
         )

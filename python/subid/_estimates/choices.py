@@ -82,5 +82,5 @@ def outgroup_taxa(outgroup: Names | None, markers: Markers) -> tuple[str, ...]:
     found = [markers._find_samples([word], "The outgroup") for word in as_names(outgroup)]
     names = tuple(dict.fromkeys(name for samples in found for name in samples))
     if len(names) == len(markers.taxa):
-        raise SettingsError("The outgroup holds every taxon. Leave at least one out of it.")
+        raise SettingsError("The outgroup holds every sample. Leave at least one out of it.")
     return names

@@ -19,7 +19,7 @@ SLIGHT = 0.1
 """A spread of rates that moves no age by much: the usual rule of thumb for a strict clock."""
 MODEST = 0.35
 WIDE = 1.0
-"""A spread at which the fastest and the slowest of twenty edges differ some fortyfold in rate."""
+"""A spread at which the fastest and the slowest of twenty branches differ some fortyfold."""
 
 
 def clade_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
@@ -49,7 +49,7 @@ def clock_verdict(pooled: Pooled) -> str | None:
     if pooled.tips_are_groups or not (pooled.has_clock and pooled.draws.measurable):
         return None
     if not pooled.settings.model._has(RELAXED_RATES):
-        return "Every edge was given one rate. To see whether that holds, use --clock relaxed."
+        return "Every branch was given one rate. To see whether that holds, use --clock relaxed."
     spreads = pooled.draws.columns["rate_spread"]
     if pooled.diagnostics.parameters["rate_spread"].constant:
         return f"The spread of the rates was fixed at {spreads[0]:g}, so it tests no clock."
@@ -64,10 +64,10 @@ def clock_verdict(pooled: Pooled) -> str | None:
             "be better without a clock. To weigh the two, use subid compare."
         )
     if lower > SLIGHT:
-        return f"A strict clock would not do. Rates differ among edges: {spread}.{caveat}{doubt}"
+        return f"A strict clock would not do. Rates differ among branches: {spread}.{caveat}{doubt}"
     if upper < MODEST:
-        return f"A strict clock would do. Rates hardly differ among edges: {spread}.{caveat}"
+        return f"A strict clock would do. Rates hardly differ among branches: {spread}.{caveat}"
     return (
         "The data cannot tell whether a strict clock would do, so keep the relaxed one. "
-        f"Rates may differ among edges: {spread}.{doubt}"
+        f"Rates may differ among branches: {spread}.{doubt}"
     )

@@ -51,7 +51,7 @@ def _on_tree_of_samples(pooled: Pooled, rng: np.random.Generator) -> list[Statis
     draws, markers = pooled.draws, pooled.markers
     if len(markers.taxa) > MOST_TAXA:
         return []
-    found = [Statistic("Changes per marker", [], []), Statistic("Taxa per band", [], [])]
+    found = [Statistic("Changes per marker", [], []), Statistic("Samples per band", [], [])]
     observed_carriers = carriers(markers.bands)
     for draw in draws.spaced(TABLES):
         tree = from_parents(draws.parents[draw].tolist(), draws.lengths[draw].tolist())

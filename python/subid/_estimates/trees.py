@@ -81,9 +81,10 @@ def consensus(
     named = ", ".join(outgroup) if len(outgroup) <= 3 else counted(len(outgroup), tip)
     if groups.rooted and outgroup and not root_is_fixed:
         warning = (
-            f"The {placer} places the root, and the outgroup does not. The root parts the outgroup "
-            f"({named}) from the rest with probability {_rooted_at(draws, side):.3f}. To fix the "
-            "root there, start a run that gives the outgroup to both --outgroup and --monophyletic."
+            f"The {placer} places the root, and the outgroup does not. The root separates the "
+            f"outgroup ({named}) from the rest with probability {_rooted_at(draws, side):.3f}. To "
+            "fix the root there, start a run that gives the outgroup to both --outgroup and "
+            "--monophyletic."
         )
         return Consensus(tree.ladderize(), "sampled", (warning,))
     if groups.rooted:
@@ -92,8 +93,8 @@ def consensus(
         return Consensus(root_at_midpoint(tree).ladderize(), "midpoint")
     tree, exact = root_by_outgroup(tree, side)
     warning = (
-        f"The outgroup ({named}) is not one group in the consensus tree, "
-        "which is rooted on the edge that comes nearest to parting it from the other taxa."
+        f"The outgroup ({named}) is not monophyletic in the consensus tree. The root was "
+        "put on the branch that comes nearest to separating it from the other samples."
     )
     return Consensus(tree.ladderize(), "outgroup", () if exact else (warning,))
 

@@ -63,8 +63,8 @@ def misfit_warning(markers: Markers, settings: Settings) -> str | None:
     root = " --root stationary" * (settings.model.root == "ancestor")
     loci = ", the indel rates and which bands are one locus" * settings.model._process.has_loci
     return (
-        "Warning: bands come back along the tree more often than this model explains: "
-        f"{found.observed:.2f} returns per marker, where it expects {found.expected:.2f}. Its "
+        "Warning: the table has more homoplasy than this model explains. Lost bands come back "
+        f"{found.observed:.2f} times per marker, where it expects {found.expected:.2f}, so its "
         f"superpositions and rates will mislead. Add --switching{root} for the tree{loci}, or "
         f"--model two-state{root} for the tree alone, much sooner. subid compare ranks them."
     )

@@ -32,8 +32,8 @@ def read_arrays(
     if len(shape) != 1 or scores.shape != (*shape, len(taxa)):
         given = "" if measured is None else f"{measured.size} sizes and "
         raise DataError(
-            f"bands has the shape {scores.shape}, for {given}{len(taxa)} taxa."
-            " Give one row a marker and one column a taxon; transpose it if need be."
+            f"bands has the shape {scores.shape}, for {given}{len(taxa)} samples."
+            " It needs a row for each marker and a column for each sample. Transpose it if need be."
         )
     count, unit = len(scores), "markers" if measured is None else "sizes"
     for noun, names in (("plate", plates), ("label", labels)):
@@ -45,7 +45,7 @@ def read_arrays(
     if len(bad := np.argwhere(~unknown & (scores != 0) & (scores != 1))):
         marker, taxon = bad[0]
         raise DataError(
-            f"bands[{marker}, {taxon}] (taxon '{taxa[taxon]}') is {scores[marker, taxon]:g}, which"
+            f"bands[{marker}, {taxon}] (sample '{taxa[taxon]}') is {scores[marker, taxon]:g}, which"
             " is not a band. Use 1 for present, 0 for absent, and -1 or NaN for unknown."
         )
     if labels is None:
@@ -76,8 +76,8 @@ def _sheet(groups: "GivenGroups | Sequence[str | None] | None", taxa: list[str])
         return read_sheet(groups)
     if len(groups) != len(taxa):
         raise DataError(
-            f"There are {len(groups)} groups for {len(taxa)} taxa. Give each taxon's group, with"
-            " None for a taxon that is in none."
+            f"There are {len(groups)} groups for {len(taxa)} samples. Give each sample's group,"
+            " with None for a sample that is in none."
         )
     # NaN, which is how pandas gives a blank, is the one value that differs from itself.
     names = ["" if group is None or group != group else str(group) for group in groups]

@@ -44,5 +44,5 @@ def refuse_oversized(text: str, options: Options, source: str) -> None:
         spaced = not re.search("[\t,;|]", lines[min(cut, len(lines)) - 1])
         names = {line.split()[0] if spaced else _FIRST_CELL.findall(line[:200])[0] for line in rest}
         taxa = max(taxa, len(names | {name for name in grid.cells[:, 0] if name in matrix.taxa}))
-    limits.within(taxa, limits.TAXA, "taxa", source)
+    limits.within(taxa, limits.TAXA, "samples", source)
     limits.within(markers, limits.MARKERS, "markers", source)

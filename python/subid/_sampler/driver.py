@@ -49,7 +49,7 @@ class Driver:
 
     def __repr__(self) -> str:
         return (
-            f"<Sampler of {len(self.markers.taxa)} taxa: {self._plan.runs} runs, "
+            f"<Sampler of {len(self.markers.taxa)} samples: {self._plan.runs} runs, "
             f"{self.progress.sweeps} sweeps, {'' if self.converged else 'not '}converged>"
         )
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def check_loci(loci: LociPrior, markers: Markers) -> None:
-    """Refuse a prior on the number of loci that some plate of `markers` rules out."""
+    """Refuse a prior on the number of loci that some primer pair of `markers` rules out."""
     rows: dict[str, list[int]] = {}
     for row, plate in enumerate(markers.plates):
         rows.setdefault(plate, []).append(row)
@@ -22,7 +22,7 @@ def check_loci(loci: LociPrior, markers: Markers) -> None:
         if loci.variance <= count:
             raise SettingsError(
                 f"priors.loci: the variance ({loci.variance:g}) must exceed the prior's mean, "
-                f"which is the {count} markers of plate {plate}. Under [priors], set for "
+                f"which is the {count} markers of primer pair {plate}. Under [priors], set for "
                 f'example loci = {{ dist = "negative_binomial", variance = {10 * count} }}.'
             )
         return
@@ -32,6 +32,6 @@ def check_loci(loci: LociPrior, markers: Markers) -> None:
     if loci.max < most:
         raise SettingsError(
             f"priors.loci: max is {loci.max}, but {markers.taxa[int(shown[plate].argmax())]} "
-            f"has {most} bands on plate {plate}, each from a locus of its own. "
+            f"has {most} bands from primer pair {plate}, each from a locus of its own. "
             f"Raise max well above {most}."
         )

@@ -16,13 +16,13 @@ class Model(Table):
     """Unless it is given, a table without sizes is analysed under "two-state"."""
     root: Literal["stationary", "ancestor"] = "stationary"
     coding: Literal["all", "variable"] = "all"
-    """"variable" when bands present in every taxon were left out of the table."""
+    """"variable" when bands present in every sample were left out of the table."""
     rate_classes: Annotated[int, Field(strict=True, ge=1, le=MAX_RATE_CLASSES)] = 4
     """The classes of Gamma rates, where bands come and go freely. 1 means no variation."""
     switching: Annotated[bool, Field(strict=True)] = False
     """Whether a locus can also hide and return, at a rate that varies among loci."""
     clock: Literal["none", "strict", "relaxed"] = "none"
-    """Under a clock the tree has a root and ages. "relaxed" gives each edge its own rate."""
+    """Under a clock the tree has a root and ages. "relaxed" gives each branch its own rate."""
     monophyletic: tuple[str, ...] = ()
     """Groups, or patterns of samples, that every sampled tree keeps together."""
     ploidy: Annotated[int, Field(strict=True, ge=1, le=MAX_PLOIDY)] = 2
@@ -93,7 +93,7 @@ class Model(Table):
     def _switching_fits(self) -> Self:
         if self.switching and self._process.is_reversible:
             raise ValueError(
-                f"bands come back under the {self.kind} model as it is. Leave switching out, or "
+                f"the {self.kind} model already allows for homoplasy. Leave switching out, or "
                 'use kind = "sub-id".'
             )
         if self.switching and self.root == "ancestor":

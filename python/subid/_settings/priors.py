@@ -159,9 +159,9 @@ class Priors(Table):
     """The defaults are Sub-ID's. Other parts of a model replace some, as `parts` declares."""
 
     edge_mean: Prior = Exponential(mean=0.01)
-    """γ, the mean edge: in substitutions per site, or under "two-state" in changes per marker."""
+    """γ, the mean branch length, in the process's unit of time."""
     ancestor_edge_mean: Prior = Exponential(mean=0.05)
-    """ν, the mean length of the edge above the root. Used by the ancestor root only."""
+    """ν, the mean length of the branch above the root. Used by the ancestor root only."""
     deletion_rate: Prior = Gamma(shape=4, rate=100)
     """μ, deletions per site per substitution."""
     insertion_ratio: Prior | None = Beta(a=3, b=1)
@@ -185,7 +185,7 @@ class Priors(Table):
     extinction_ratio: RatioPrior = Beta(a=1, b=1)
     """The death rate over the birth rate. 0 gives the Yule process."""
     rate_spread: Prior = Gamma(shape=1, rate=3)
-    """The standard deviation of the log of an edge's rate, under the relaxed clock."""
+    """The standard deviation of the log of a branch's rate, under the relaxed clock."""
     theta: Prior = Exponential(mean=0.5)
     """θ, the rate at which a marker mutates under the coalescent model, in coalescent units."""
     size_spread: SpreadPrior = Exponential(mean=0.5)

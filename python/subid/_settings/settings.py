@@ -121,7 +121,7 @@ class Settings(Table):
             asked, instead = "the ancestor root", "leave the root out to use the two-state model"
         elif self.model.switching:
             asked = "switching"
-            instead = "leave it out to use the two-state model, under which bands come back too"
+            instead = "leave it out to use the two-state model, which also allows for homoplasy"
         else:
             return self.replace(model={"kind": "two-state"})
         raise DataError(

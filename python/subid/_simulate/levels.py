@@ -76,7 +76,7 @@ def from_model(
         draw = model.visible_loci
     if sum(counts) * len(tree.taxa) > MOST_CELLS:
         raise SettingsError(
-            f"{sum(counts):,} loci in {len(tree.taxa)} taxa pass the limit of {MOST_CELLS:,} "
+            f"{sum(counts):,} loci in {len(tree.taxa)} samples pass the limit of {MOST_CELLS:,} "
             "cells. Ask for fewer loci, plates or taxa."
         )
     by_plate = [draw(count) for count in counts]
@@ -111,7 +111,7 @@ def from_sequences(
         pairs = parse_primers(primers)
         lengths = {(len(first), len(second)) for first, second in pairs}
         if plates is not None:
-            raise SettingsError("Each primer pair is one plate. Give primers or plates, not both.")
+            raise SettingsError("primers and plates each set the primer pairs. Give only one.")
         if len(lengths) > 1:
             raise SettingsError(
                 "The primer pairs differ in their numbers of selective bases, and one table has "
@@ -150,7 +150,7 @@ def _random_primers(
     if plates > firsts * seconds:
         raise SettingsError(
             f"{selective[0]}+{selective[1]} selective bases allow {firsts * seconds} primer pairs, "
-            f"not {plates}. Ask for fewer plates or more selective bases."
+            f"not {plates}. Ask for fewer of them or more selective bases."
         )
     labelled = rng.choice(firsts, min(plates, firsts), replace=False).tolist()
     shifts = rng.integers(seconds, size=len(labelled)).tolist()

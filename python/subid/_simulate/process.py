@@ -123,6 +123,6 @@ class Process:
             alive = length[active] != KILLED
             active, left = active[alive], left[alive]
         raise SettingsError(
-            f"A fragment had over {_MOST_INDELS} indels on one edge. "
+            f"A fragment had over {_MOST_INDELS} indels on one branch. "
             "Shorten the tree or lower the indel rates."
         )

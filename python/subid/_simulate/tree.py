@@ -129,8 +129,8 @@ def read_tree(tree: str | os.PathLike[str], unit: str = "substitutions per site"
             names[node] = clade.name or ""
         if lengths[node] is None or not 0 <= lengths[node] < math.inf:
             raise DataError(
-                f"{source}: the edge above {clade.name or 'an inner node'} needs a length of 0 or "
-                f"more, in {unit}, as in A:0.01."
+                f"{source}: the branch above {clade.name or 'an inner node'} needs a length of 0 "
+                f"or more, in {unit}, as in A:0.01."
             )
     _check_names(list(names.values()), source)
     result = _ordered(parents, lengths, names)

@@ -41,7 +41,7 @@ class Simulation:
 
     def __repr__(self) -> str:
         markers = self.markers
-        return f"<Simulation of {len(markers.labels)} markers in {len(markers.taxa)} taxa>"
+        return f"<Simulation of {len(markers.labels)} markers in {len(markers.taxa)} samples>"
 
     def homology(self) -> pl.DataFrame:
         """The pairs of markers that one locus shows: plate, size_1, size_2."""

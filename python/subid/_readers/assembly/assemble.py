@@ -20,7 +20,7 @@ _CHOOSE_MORE = "Widen --include or narrow --exclude"
 
 
 def check_size(matrix: Matrix) -> None:
-    limits.within(len(matrix.taxa), limits.TAXA, "taxa", matrix.source)
+    limits.within(len(matrix.taxa), limits.TAXA, "samples", matrix.source)
     limits.within(len(matrix.labels), limits.MARKERS, "markers", matrix.source)
 
 
@@ -51,8 +51,8 @@ def assemble(matrix: Matrix, options: Options) -> Table:
 def _require_three(taxa: tuple[str, ...], matrix: Matrix, advice: str) -> None:
     if len(taxa) < 3:
         raise DataError(
-            f"{matrix.source} gives {counted(len(taxa), 'taxon')} ({listing(taxa) or 'none'}), and"
-            f" a tree needs at least three taxa. {advice}."
+            f"{matrix.source} gives {counted(len(taxa), 'sample')} ({listing(taxa) or 'none'}), and"
+            f" a tree needs at least three samples. {advice}."
         )
 
 

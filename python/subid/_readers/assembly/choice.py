@@ -51,7 +51,7 @@ def choose_tables(matrices: list[Matrix], *, study: bool) -> tuple[list[Matrix],
         else:
             kept.append(index)
     return [matrices[index] for index in sorted(kept)], [
-        f"Warning: skipped {matrix.source} ({counted(len(matrix.taxa), 'taxon')},"
+        f"Warning: skipped {matrix.source} ({counted(len(matrix.taxa), 'sample')},"
         f" {counted(len(matrix.labels), 'marker')}), as {why}. Choose with --sheet or --matrix."
         for matrix, why in skipped
     ]

@@ -32,7 +32,7 @@ def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
         return matrices[0]
 
     taxa, columns = _match_taxa(matrices, notes)
-    limits.within(len(taxa), limits.TAXA, "taxa", source)
+    limits.within(len(taxa), limits.TAXA, "samples", source)
     count = sum(len(matrix.labels) for matrix in matrices)
     limits.within(len(taxa) * count, limits.CELLS, "cells", source)
     bands = np.full((count, len(taxa)), MISSING, dtype=np.int8)
@@ -113,7 +113,7 @@ def _match_taxa(matrices: list[Matrix], notes: list[str]) -> tuple[list[str], li
     for matrix, own in zip(matrices, columns, strict=True):
         if linked.isdisjoint(own):
             raise DataError(
-                f"{matrix.source} ({listing(matrix.taxa, 2)}) shares no taxon name with"
+                f"{matrix.source} ({listing(matrix.taxa, 2)}) shares no sample name with"
                 f" {matrices[0].source} ({listing(matrices[0].taxa, 2)}), so they cannot be joined"
                 f" as primer pairs. Give each sample the same name in both. {_CHOOSE}"
             )

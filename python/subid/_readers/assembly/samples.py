@@ -44,8 +44,8 @@ def check_names(matrix: Matrix, chosen: NDArray[np.bool_]) -> None:
     for taxon, place in compress(zip(matrix.taxa, matrix.taxon_places, strict=True), chosen):
         if not taxon:
             raise DataError(
-                f"{matrix.source}, {place}: there are scores but no taxon name."
-                " Name the taxon or remove it."
+                f"{matrix.source}, {place}: there are scores but no sample name."
+                " Name the sample or remove it."
             )
         if taxon in seen and (advice := msap_advice(matrix)):
             raise DataError(
@@ -54,7 +54,7 @@ def check_names(matrix: Matrix, chosen: NDArray[np.bool_]) -> None:
             )
         if taxon in seen:
             raise DataError(
-                f"{matrix.source}: the taxon '{taxon}' is repeated, in {seen[taxon]} and {place}."
+                f"{matrix.source}: the sample '{taxon}' is repeated, in {seen[taxon]} and {place}."
                 " Give each sample its own name, remove one, or leave out both with --exclude."
             )
         seen[taxon] = place
@@ -106,7 +106,7 @@ def sample_warnings(markers: Table) -> list[str]:
     if repeats and len(markers.labels) >= 20:
         notes.append(
             f"The bands of an earlier sample are repeated exactly in {counted(repeats, 'sample')}."
-            " All are kept, but the tree cannot resolve identical samples."
+            " All are kept, though the bands cannot tell such samples apart."
         )
     return notes + msap_warnings(markers.taxa) + _divergence(markers, np.flatnonzero(~empty))
 

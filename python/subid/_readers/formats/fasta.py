@@ -25,7 +25,7 @@ def recognises(text: str, options: Options) -> bool:
 
 
 def read(text: str, options: Options, table: MarkerTable | None, source: str) -> list[Reader]:
-    limits.within(text.count("\n>"), limits.TAXA, "taxa", source)
+    limits.within(text.count("\n>"), limits.TAXA, "samples", source)
     rows: Rows = []
     cells = 0
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):

@@ -58,7 +58,7 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
         if len(lines) == taxa:
             check_lengths(_sequential(lines, 0, _first_word), count, source)
         raise DataError(
-            f"{source}: the rows do not make the {counted(taxa, 'taxon')} of"
+            f"{source}: the rows do not make the {counted(taxa, 'sample')} of"
             f" {counted(count, 'character')} that line 1 gives, in sequential or interleaved"
             " PHYLIP. Check that the file is one whole data set, and correct the counts."
         )

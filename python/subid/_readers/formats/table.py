@@ -23,7 +23,7 @@ def recognises(grid: Grid, options: Options) -> bool:
 
 def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     if len(grid.cells) > 2 * limits.MARKERS:
-        limits.within(len(grid.cells), limits.MARKERS, "markers or taxa", grid.source)
+        limits.within(len(grid.cells), limits.MARKERS, "markers or samples", grid.source)
     dialect = Dialect(grid, "STRUCTURE" if options.layout == "structure" else "")
     _sizes_as_bands(dialect)
     _header_for_recessive_row(dialect)

@@ -40,8 +40,9 @@ def hybrid_warnings(taxa: Sequence[str], groups: Sequence[str]) -> list[str]:
     more = f" and {len(hybrids) - 10} more" if len(hybrids) > 10 else ""
     return [
         f"Warning: binomial put {counted(len(hybrids), 'hybrid')} into the species that is named"
-        f" first: {placed}{more}. A hybrid can make that species seem not to be monophyletic. Give"
-        " hybrids a group of their own with --groups, or leave them out with --exclude."
+        f" first: {placed}{more}. A hybrid brings in the bands of its other parent, which can"
+        " distort the results for that species. Give hybrids a group of their own with --groups, or"
+        " leave them out with --exclude."
     ]
 
 

@@ -63,7 +63,7 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         taxa.setdefault(sample, row)
         if key != "":
             markers.setdefault((plate, key), row)
-    limits.within(len(taxa), limits.TAXA, "taxa", grid.source)
+    limits.within(len(taxa), limits.TAXA, "samples", grid.source)
     first = list(markers.values())
     if sizes is not None and options.layout is None:
         _refuse_unbinned(sizes[first], len(places), grid.source)

@@ -47,7 +47,7 @@ def split_states(text: str) -> list[str]:
 
 
 def check_dimensions(taxa: int, characters: int, source: str) -> None:
-    limits.within(taxa, limits.TAXA, "taxa", source)
+    limits.within(taxa, limits.TAXA, "samples", source)
     limits.within(characters, limits.MARKERS, "markers", source)
     limits.within(taxa * characters, limits.CELLS, "cells", source)
 
@@ -118,7 +118,7 @@ def character_matrix(
             # A matrix of morphology has other states, and no numbers in its labels.
             numbered = 2 * sum(bool(re.search("[0-9]{2}", label)) for label in labels) > len(labels)
             error = NoBandsError(
-                f"{source}, taxon '{taxa[taxon]}', character {positions[marker] + 1}:"
+                f"{source}, sample '{taxa[taxon]}', character {positions[marker] + 1}:"
                 f" '{cells[taxon, marker][:80]}' is not a band",
                 HOW_TO_SCORE,
             )

@@ -26,7 +26,7 @@ def name_margin(lines: list[Margin], in_rows: bool, source: str) -> Margin:
     usable = [line for line in lines if line.dense and line.role is not Role.IGNORED]
     if not usable:
         raise DataError(
-            f"{source} has no taxon names. Put them in"
+            f"{source} has no sample names. Put them in"
             f" {'the first column' if in_rows else 'a header row above the scores'}."
         )
     telling = [Role.SAMPLE] if in_rows else [Role.SAMPLE, Role.SIZE, Role.MARKER]

@@ -48,7 +48,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
     body = find_body(grid, options)
     _check_widths(grid, body)
     longer = max(len(body.rows), len(body.columns))
-    limits.within(longer, limits.MARKERS, "markers or taxa", grid.source)
+    limits.within(longer, limits.MARKERS, "markers or samples", grid.source)
     direction = _direction(grid, body, options, table)
     in_rows, sure = direction.in_rows, direction.sure
     body = without_statistics(grid, body, options, in_rows=in_rows, described=dialect.described)
@@ -88,7 +88,7 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
             _refuse_sizes_as_names(names, options, grid.source)
         for row, column in np.argwhere(bad)[:1].tolist():
             marker, taxon = (column, row) if in_rows else (row, column)
-            whose = f" (taxon '{names.values[taxon]}', marker '{labels[marker]}')"
+            whose = f" (sample '{names.values[taxon]}', marker '{labels[marker]}')"
             raise _not_a_band(grid, body.rows[row], body.columns[column], whose)
         bands, written = to_bands(grid.cells[block], grid.kinds[block], options, grid.source)
         sizes = stated_sizes(stated.values, places, grid.source) if stated else None
@@ -174,7 +174,7 @@ def _refuse_sizes_as_names(names: Margin, options: Options, source: str) -> None
     """Names that could be sizes are likelier markers if they repeat, or are the only labels."""
     if size_margin([names], options, None)[1] >= PLAIN:
         raise DataError(
-            f"{source} has no taxon names, unless {names} holds them. Put them in a header, or say"
+            f"{source} has no sample names, unless {names} holds them. Put them in a header, or say"
             " which way the table runs with --layout."
         )
 

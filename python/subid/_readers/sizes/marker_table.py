@@ -51,8 +51,8 @@ class MarkerTable:
         else:
             raise DataError(
                 f"{self.source} has {len(self.sizes)} sizes for the {count} markers of"
-                f" {matrix.source}. Give one a marker, in order, or match them by a column titled"
-                " 'marker'."
+                f" {matrix.source}. Give one for each marker, in order, or match them by a column"
+                " titled 'marker'."
             )
         plates = matrix.plates
         if self.plates is not None:
