@@ -31,10 +31,10 @@ def replicate(
 
     Raises SettingsError if the parameters hardly ever give a band.
     """
-    if settings.model.kind == "two-state":
-        shown = _two_state(min(len(markers.labels), most), settings, tree, values, rng)
-    else:
+    if settings.model._process.reads_sizes:
         shown = _plates(markers, settings, tree, values, rng, most)
+    else:
+        shown = _two_state(min(len(markers.labels), most), settings, tree, values, rng)
     unknown = markers.bands[rng.integers(len(markers.labels), size=len(shown))] < 0
     bands = np.where(unknown, -1, shown).astype(np.int8)
     return np.asarray(bands[kept_by(settings.model.coding, bands)])
@@ -70,7 +70,7 @@ def _plates(
     model = LocusModel(settings.replace(protocol={"size_range": sizes}), tree, values, rng)
     counts = rng.permutation(list(Counter(markers.plates).values()))
     counts = counts[counts.cumsum() - counts < most]
-    if settings.model.kind == "substitution":
+    if not settings.model._process.has_loci:
         return np.concatenate([model.fixed_length_loci(count) > 0 for count in counts]).astype(
             np.int8
         )

@@ -19,6 +19,7 @@ from subid._fit.replicates import MOST_MARKERS, replicate
 from subid._fit.statistics import Bands, returns, sharing
 from subid._markers import Markers
 from subid._settings import Settings
+from subid._settings.parts import ANCESTOR
 from subid._settings.priors import prior_mean
 from subid._simulate.tree import Tree, from_parents
 from subid._table import kept_by
@@ -60,7 +61,7 @@ def misfit_warning(markers: Markers, settings: Settings) -> str | None:
     found = _measure_once(markers, settings.to_toml())
     if found is None or not found.is_excessive:
         return None
-    root = " --root stationary" * (settings.model.root == "ancestor")
+    root = " --root stationary" * settings.model._has(ANCESTOR)
     loci = ", the indel rates and which bands are one locus" * settings.model._process.has_loci
     return (
         "Warning: the table has more homoplasy than this model explains. Lost bands come back "

@@ -10,6 +10,7 @@ import numpy as np
 from subid._digest.cutting import BASES, Assay, Integers, PrimerPair, parse_primers
 from subid._errors import SettingsError
 from subid._settings import Settings
+from subid._settings.parts import ANCESTOR
 from subid._settings.priors import MAX_LOCI, UniformLoci
 from subid._simulate.genomes import Evolver, amplify_genomes
 from subid._simulate.model import LocusModel
@@ -63,7 +64,7 @@ def from_model(
     counts = [whole("loci", loci, DEFAULT_LOCI, 1, MAX_LOCI)] * plates
     model = LocusModel(settings, tree, values, rng)
     prior, parameters = settings.priors.loci, {}
-    if settings.model.root == "ancestor":
+    if settings.model._has(ANCESTOR):
         parameters["ancestor_edge_mean"] = values["ancestor_edge_mean"]
     if not settings.model._process.has_loci:
         draw = model.fixed_length_loci

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from subid._errors import SettingsError
 from subid._settings import Settings
+from subid._settings.parts import ANCESTOR
 from subid._simulate.parameters import indel_rates, switching_of
 from subid._simulate.process import Flags, Floats, Integers, Interiors, Process
 from subid._simulate.tree import Tree
@@ -51,7 +52,7 @@ class LocusModel:
 
     def visible_loci(self, count: int) -> Integers:
         """The restricted model: `count` loci, each given that it leaves a band."""
-        propose = self._ancestor if self.model.root == "ancestor" else self._stationary
+        propose = self._ancestor if self.model._has(ANCESTOR) else self._stationary
         kept: list[Integers] = []
         found = tried = 0
         while found < count:

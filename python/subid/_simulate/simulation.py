@@ -12,6 +12,7 @@ from subid._digest.cutting import DEFAULT_SIZE_RANGE
 from subid._digest.table import named, score
 from subid._errors import SettingsError
 from subid._settings import Settings
+from subid._settings.parts import RELAXED_RATES
 from subid._settings.priors import OF_CLOCKS
 from subid._simulate.levels import from_model, from_sequences, whole
 from subid._simulate.parameters import draw_parameters
@@ -91,11 +92,11 @@ def simulate(
     if tree is None:
         taxa = whole("taxa", taxa, DEFAULT_TAXA, 3, MOST_TAXA)
         names += _OF_TREE[clock]
-        if clock == "none":
-            truth = random_tree(taxa, values["edge_mean"], for_tree)
-        else:
+        if settings.model._dated:
             truth = dated = random_dated_tree(taxa, values, for_tree)
-        if clock == "relaxed":
+        else:
+            truth = random_tree(taxa, values["edge_mean"], for_tree)
+        if settings.model._has(RELAXED_RATES):
             truth = with_rates(truth, values["rate_spread"], for_tree)
     else:
         truth = read_tree(tree)
