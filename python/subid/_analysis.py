@@ -87,7 +87,8 @@ class Sampler(Driver):
         Progress a few times a second, on the calling thread, and stops the sampling by returning
         True. After any exception, KeyboardInterrupt included, the sampler can go on.
         """
-        goal, seconds = limits.sweep_limit(max_sweeps), duration("max_time", max_time)
+        goal = limits.sweep_limit(max_sweeps)
+        seconds = duration("max_time", max_time)
         self._aim(ess)
         self._sample(goal, seconds, threads, executor, callback)
         return self.posterior()
@@ -98,7 +99,8 @@ class Sampler(Driver):
 
     def _posterior(self, folder: Path | None) -> Posterior:
         """`folder` is that of the run."""
-        state, choices = self._settled(), self._choices
+        state = self._settled()
+        choices = self._choices
         posterior = Posterior(
             with_same_tips(self._settings.model, self._markers, choices.groups or self._markers),
             self._settings,

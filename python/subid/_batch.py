@@ -19,7 +19,8 @@ Result = TypeVar("Result")
 
 def deferred(sampler: Sampler) -> Callable[[], Sampler]:
     """Rebuilds a fresh sampler on call, so that a data set that waits its turn holds no chains."""
-    given, choices = (sampler.markers, sampler.settings, sampler._plan), sampler._choices
+    given = (sampler.markers, sampler.settings, sampler._plan)
+    choices = sampler._choices
 
     def rebuild() -> Sampler:
         fresh = Sampler._restore(*given)

@@ -58,7 +58,8 @@ def batch(
 
     if resume and overwrite:
         raise SettingsError("Give either --resume or --overwrite.")
-    options, quiet = execution.options(), execution.quiet
+    options = execution.options()
+    quiet = execution.quiet
     starts: dict[Path, Callable[[], Sampler] | None] = {}
     for folder, path in _folders(reading.paths, output).items():
         sampler = analysis.sampler(replace(reading, paths=[path]).read(), figure)

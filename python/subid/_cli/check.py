@@ -78,7 +78,8 @@ def _write(markers: "Markers", output: Path, inputs: list[Path], force: bool) ->
 
 
 def _facts(markers: "Markers") -> dict[str, Any]:
-    unknown, sizes = markers.bands < 0, markers.sizes
+    unknown = markers.bands < 0
+    sizes = markers.sizes
     return {
         "taxa": len(markers.taxa),
         "markers": len(markers.labels),

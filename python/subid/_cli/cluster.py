@@ -16,7 +16,8 @@ def connected(scheduler: str | None) -> Iterator[Executor | None]:
         yield None
         return
     try:
-        dask, distributed = import_module("dask"), import_module("distributed")
+        dask = import_module("dask")
+        distributed = import_module("distributed")
     except ImportError:
         raise SettingsError(
             '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'

@@ -20,7 +20,9 @@ def cost_warning(job: Job, options: Options) -> Iterator[str]:
     """One paragraph for a large analysis, and none for others."""
     from subid._sampler.cost import forecast
 
-    sampler, plan, threads = job.sampler, job.provenance.plan, threads_of(job, options)
+    sampler = job.sampler
+    plan = job.provenance.plan
+    threads = threads_of(job, options)
     cost = forecast(sampler.markers, sampler.settings, plan, sampler._warmup, threads)
     if sampler.converged or (cost.first_check < NOTABLE_SECONDS and cost.memory < NOTABLE_BYTES):
         return

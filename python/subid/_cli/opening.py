@@ -39,7 +39,8 @@ def introduction(job: Job, *, resumed: bool) -> Iterator[str]:
     from subid._estimates.words import model_title
     from subid._settings.words import protocol_facts, protocol_sentence
 
-    sampler, plan = job.sampler, job.provenance.plan
+    sampler = job.sampler
+    plan = job.provenance.plan
     markers = without_folders(sampler._choices.groups or sampler.markers)
     groups = f" in {counted(len(markers.groups), 'group')}" if markers.groups else ""
     pairs = len(set(markers.plates))

@@ -70,7 +70,8 @@ def plain_lines(prefix: str = "", *, forecast: bool = True) -> Callable[[Progres
 
 def repeated(words: str, seconds: float) -> Callable[[], None]:
     """Says the words whenever a line is due, for a stage that starts at `seconds` on the clock."""
-    is_due, origin = _line_timer(), time.monotonic() - seconds
+    is_due = _line_timer()
+    origin = time.monotonic() - seconds
 
     def remind() -> None:
         if is_due():
@@ -105,7 +106,8 @@ def display(*, quiet: bool) -> Iterator[Callable[[Progress], None]]:
     task = bar.add_task("starting", total=1, elapsed=clock(0))
 
     def show(progress: Progress) -> None:
-        elapsed, words = clock(progress.seconds), describe(progress)
+        elapsed = clock(progress.seconds)
+        words = describe(progress)
         bar.update(
             task, completed=progress.fraction, description=words, elapsed=elapsed, refresh=True
         )

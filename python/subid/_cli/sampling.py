@@ -39,7 +39,8 @@ def carry_out(
     opening: AbstractContextManager[Job], execution: Execution, *, resumed: bool = False
 ) -> None:
     """Check the flags and reach any cluster, and only then open the folder and sample."""
-    options, quiet = execution.options(), execution.quiet
+    options = execution.options()
+    quiet = execution.quiet
     with connected(execution.scheduler) as executor, stop_on_signals() as stopped, opening as job:
         options = replace(options, executor=executor)
         said = [*introduction(job, resumed=resumed), *cost_warning(job, options)]
@@ -121,8 +122,10 @@ def warn_of_misfit(job: Job, options: Options, prefix: str = "") -> None:
     """It takes a second or so, for which the runs do not wait."""
 
     def warn() -> None:
-        sampler, plan = job.sampler, job.provenance.plan
-        chains, threads = plan.runs * plan.chains, threads_of(job, options)
+        sampler = job.sampler
+        plan = job.provenance.plan
+        chains = plan.runs * plan.chains
+        threads = threads_of(job, options)
         misfit = timed_misfit_warning(
             sampler.markers, sampler.settings, chains=chains, threads=threads
         )
