@@ -4,7 +4,7 @@ use crate::bits;
 use crate::notes::Notes;
 use crate::portable::ln;
 use rand::{RngExt, SeedableRng};
-use rand_distr::{Distribution, Exp1, Open01, StandardNormal};
+use rand_distr::{Distribution, Open01};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 #[derive(Clone, Debug)]
@@ -69,12 +69,21 @@ impl Random {
         self.0.sample(distribution)
     }
 
+    /// This and [`Self::normal`] are not `rand_distr`'s. Those call the system's logarithm as soon
+    /// as any crate in a program turns on the feature `std` of `num-traits`, as `numpy` does.
     pub fn exponential(&mut self) -> f64 {
-        self.sample(Exp1)
+        -ln(self.inside())
     }
 
+    /// By Marsaglia's polar method.
     pub fn normal(&mut self) -> f64 {
-        self.sample(StandardNormal)
+        loop {
+            let [x, y] = [(); 2].map(|()| 2.0 * self.inside() - 1.0);
+            let square = x * x + y * y;
+            if square > 0.0 && square < 1.0 {
+                return x * (-2.0 * ln(square) / square).sqrt();
+            }
+        }
     }
 
     /// A symmetric step of unit variance that avoids zero, where a step achieves nothing.
@@ -127,5 +136,28 @@ impl Random {
     #[inline]
     pub fn accept(&mut self, log_ratio: f64) -> bool {
         log_ratio >= 0.0 || -self.exponential() < log_ratio
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{ContinuousCDF, Exp, Normal};
+
+    use super::*;
+
+    /// The Kolmogorov–Smirnov statistic times √n, which exceeds 2 once in 1,500 samples.
+    fn distance(draw: fn(&mut Random) -> f64, law: impl ContinuousCDF<f64, f64>) -> f64 {
+        let mut random = Random::new(1, 0);
+        let count = 100_000.0f64;
+        let mut places: Vec<_> = (0..count as usize).map(|_| law.cdf(draw(&mut random))).collect();
+        places.sort_by(f64::total_cmp);
+        let gaps = places.iter().enumerate().map(|(rank, place)| place - rank as f64 / count);
+        gaps.map(f64::abs).fold(0.0, f64::max) * count.sqrt()
+    }
+
+    #[test]
+    fn exponential_and_normal_draws_have_their_distributions() {
+        assert!(distance(Random::exponential, Exp::new(1.0).unwrap()) < 2.0);
+        assert!(distance(Random::normal, Normal::standard()) < 2.0);
     }
 }
