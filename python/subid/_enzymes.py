@@ -75,7 +75,8 @@ def _catalogue() -> dict[str, dict[str, object]]:
 
 def _catalogued(name: str) -> Enzyme | None:
     for known, facts in _catalogue().items():
-        site, cut = str(facts["site"]), facts["fst5"]
+        site = str(facts["site"])
+        cut = facts["fst5"]
         if known.lower() == name.lower() and set(site) <= set(IUPAC):
             inside = isinstance(cut, int) and 0 <= cut <= len(site) and facts["scd5"] is None
             return Enzyme(known, site, inside)

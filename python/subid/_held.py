@@ -30,7 +30,8 @@ class HeldError(PermissionError):
 
 def patiently(action: Callable[[], Result], path: Path, patience: float = 1) -> Result:
     """Try an action on `path` until it is allowed, for `patience` times the usual wait."""
-    deadline, pause = time.monotonic() + patience * PATIENCE, _FIRST_PAUSE
+    deadline = time.monotonic() + patience * PATIENCE
+    pause = _FIRST_PAUSE
     while True:
         try:
             return action()

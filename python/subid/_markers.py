@@ -118,7 +118,8 @@ class Markers(Table):
         Groups that were asked for go into a row under the header, and so do their colours. The
         file's own populations are written only once `groups_from` has chosen them.
         """
-        margins, text = self._margins(), io.StringIO()
+        margins = self._margins()
+        text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*margins, *map(guard_formula, self.taxa)])
         for title, cells in self._group_rows().items():

@@ -187,7 +187,8 @@ class Posterior:
 
     def trees(self) -> Iterator[Tree]:
         """The sampled trees, in the order of `draws`. Under a clock their edges are durations."""
-        draws, rooted = self._results.draws, self._results.has_root
+        draws = self._results.draws
+        rooted = self._results.has_root
         edges = draws.lengths if draws.ages is None else durations(draws.parents, draws.ages)
         for parents, lengths in zip(draws.parents, edges, strict=True):
             tree = from_parents(parents.tolist(), lengths.tolist())

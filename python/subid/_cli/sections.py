@@ -28,7 +28,8 @@ Row = dict[str, Any]
 
 
 def tree(screen: Screen, results: Results, most: int) -> Iterator[Block]:
-    majority, mark = results.majority, MARKS[results.status]
+    majority = results.majority
+    mark = MARKS[results.status]
     heading = f"Majority-rule tree, {majority.describe()}" + (f" ({mark})" if mark else "")
     yield screen.text(heading, "bold")
     if most < min(len(results.tips), 4):
@@ -101,7 +102,8 @@ def _group_words(row: Row, limit: int) -> str:
 
 def samples(screen: Screen, results: Results, most: int) -> Iterator[Block]:
     """The torn samples, and the replicates."""
-    torn, replicates = results.summary["torn"], results.summary["replicates"]
+    torn = results.summary["torn"]
+    replicates = results.summary["replicates"]
     if torn:
         yield screen.text(
             f"Torn between distant places, as hybrids and mixed tubes can be: "

@@ -353,7 +353,8 @@ def simulate(
 
 def _size_of(simulation: "Simulation") -> dict[str, int]:
     table = simulation.markers
-    samples, markers = len(table.taxa), len(table.labels)
+    samples = len(table.taxa)
+    markers = len(table.labels)
     if simulation.settings.model._process.of_groups:
         return {"groups": len(table.groups), "samples": samples, "markers": markers}
     return {

@@ -79,7 +79,8 @@ def show(
     `used` is the number of the screen's lines that the command has already filled.
     A run that `is_new` may end with another model to try.
     """
-    screen, results = Screen(console), posterior._results
+    screen = Screen(console)
+    results = posterior._results
     ending = [screen.text(), *_verdict(screen, results, folder, run or folder)]
     if is_new:
         ending += species.suggestion(screen, results)

@@ -50,14 +50,17 @@ class Outline:
     ) -> None:
         """`noun` is what a tip is."""
         self._noun = noun
-        self._tips, self._group_of, self._width = tips, group_of, width
+        self._tips = tips
+        self._group_of = group_of
+        self._width = width
         self._sizes = Counter(group_of.values())
         self._by_group = len(tips) > height
         if self._by_group:
             height = min(height, _MOST_LINES)
         self._root = self._twig(tree, 0)
         deepest = max((width - min(max(map(cell_len, tips)), _NAME_ROOM)) // _STEP, 1)
-        closed, spare = [self._root], height - 1
+        closed = [self._root]
+        spare = height - 1
         while closed and spare:
             twig = max(closed, key=lambda each: len(each.samples))
             closed.remove(twig)
@@ -134,7 +137,8 @@ class Outline:
         """The fullest description that fits, or else the shortest."""
         count = len(twig.samples)
         if count == 1:
-            name, group = twig.samples[0], self._group(twig)
+            name = twig.samples[0]
+            group = self._group(twig)
             fits = group and group not in name and cell_len(f"{name} ({group})") <= room
             return f"{name} ({group})" if fits else name
         if group := self._group(twig):

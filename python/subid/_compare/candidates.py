@@ -69,7 +69,8 @@ def candidates(markers: Markers, settings: Settings) -> list[Candidate]:
 
 def with_clocks(best: Candidate, settings: Settings) -> list[Candidate]:
     """A candidate under each clock, the one that assumes less first."""
-    model, protocol = best.settings.model._given(), best.settings.protocol._given()
+    model = best.settings.model._given()
+    protocol = best.settings.protocol._given()
     found = []
     for clock in ("relaxed", "strict"):
         name = f"{best.name} under a {clock} clock"

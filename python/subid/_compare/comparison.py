@@ -47,8 +47,10 @@ class Comparison:
     def __init__(
         self, holdout: Holdout, trials: Sequence[Trial], seed: int, *, stopped: bool = False
     ) -> None:
-        self.seed, self._stopped = seed, stopped
-        self._holdout, self._trials = holdout, tuple(trials)
+        self.seed = seed
+        self._stopped = stopped
+        self._holdout = holdout
+        self._trials = tuple(trials)
         losses = {
             t.candidate.name: holdout.losses(t.chances) for t in trials if t.chances is not None
         }
@@ -117,7 +119,8 @@ class Comparison:
 
     def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write compare.json and held-out.csv."""
-        folder, cells = Path(folder), self._cells()
+        folder = Path(folder)
+        cells = self._cells()
         prepare_folder(folder, overwrite)
         texts = (
             csv_text(list(cells[0]), (row.values() for row in cells)),

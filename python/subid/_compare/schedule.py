@@ -10,7 +10,9 @@ from typing import Protocol
 from subid._sampler.progress import Callback, Progress
 
 # Predictions settle long before the splits do, so these are looser than the criteria of a run.
-MAX_ASDSF, MIN_TREE_ESS, MAX_RHAT = 0.05, 50, 1.2
+MAX_ASDSF = 0.05
+MIN_TREE_ESS = 50
+MAX_RHAT = 1.2
 LEAST_SWEEPS = 50
 """After warm-up. With fewer, a model has too few draws to predict from."""
 PACE_SHARE = 0.02
@@ -52,7 +54,8 @@ class _Pace:
             return None
         sweeps = (progress.fraction - self.last.fraction) * self.warmup
         to_go = (1 - progress.fraction) * self.warmup + LEAST_SWEEPS
-        self.needs, self.last = progress.seconds + to_go * seconds / max(sweeps, 1), progress
+        self.needs = progress.seconds + to_go * seconds / max(sweeps, 1)
+        self.last = progress
         return self.needs
 
 
@@ -60,7 +63,9 @@ class Schedule:
     """Each method takes the models in the order of their claims, and leaves `keep` seconds over."""
 
     def __init__(self, seconds: float, max_sweeps: float, stopped: Callable[[], bool]) -> None:
-        self._seconds, self._max_sweeps, self._stopped = seconds, max_sweeps, stopped
+        self._seconds = seconds
+        self._max_sweeps = max_sweeps
+        self._stopped = stopped
         self._paces: dict[Runs, _Pace] = {}
 
     @property
@@ -112,7 +117,8 @@ class Schedule:
         return settled or self._is_finished(progress)
 
     def _turn(self, runs: Runs, portion: float, is_done: Callable[[Progress], bool]) -> None:
-        begun, left = runs.progress, self.left
+        begun = runs.progress
+        left = self.left
         window = min(max(PACE_SHARE * self._seconds, PACE_SECONDS[0]), PACE_SECONDS[1])
         pace = self._paces.setdefault(runs, _Pace(runs.warmup, window, begun))
 

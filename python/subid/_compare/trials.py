@@ -51,7 +51,8 @@ def compare(
     `callback` gets a model's name and its Progress, and stops the whole comparison by returning
     True.
     """
-    seconds, settings = duration("max_time", max_time), as_settings(settings)
+    seconds = duration("max_time", max_time)
+    settings = as_settings(settings)
     check_workers(threads, None)
     seed = seed_or_random(seed)
     markers, _ = settings._prepare(read_markers(data))
@@ -125,7 +126,8 @@ class _Entrant:
 
     def __init__(self, candidate: Candidate, trials: _Trials) -> None:
         self.trial = Trial(candidate, None, False, None, 0.0)
-        self._trials, self._name = trials, candidate.name
+        self._trials = trials
+        self._name = candidate.name
         self._sampler = Sampler(trials.holdout.markers, candidate.settings, seed=trials.seed)
         self._has_news = False
 
@@ -142,7 +144,8 @@ class _Entrant:
         return forecast(sampler.markers, sampler.settings, sampler._plan, 0, 1).sweep
 
     def sample(self, seconds: float, callback: Callback) -> None:
-        trials, self._has_news = self._trials, True
+        trials = self._trials
+        self._has_news = True
 
         def watch(progress: Progress) -> object:
             return trials.watch(self._name, progress) or callback(progress)
@@ -154,7 +157,8 @@ class _Entrant:
         if not self._has_news or self._trials.stopped:
             return
         self._has_news = False
-        results, each_draw = self._sampler.posterior()._results, []
+        results = self._sampler.posterior()._results
+        each_draw = []
         if not results.draws.measurable:
             return
         for chances in predictions(results, DRAWS):

@@ -59,7 +59,8 @@ def _clocks(models: Sequence[Candidate], tied: Sequence[Candidate]) -> Iterator[
     tried = [each for each in models if each.without_clock]
     if not (tied and tried) or tied[0].without_clock:
         return
-    first, model = tied[0], tried[0].without_clock
+    first = tied[0]
+    model = tried[0].without_clock
     fitting = [each for each in tied if each in tried]
     if not fitting:
         yield f"A clock was tried with {model}, and predicted worse."

@@ -22,7 +22,8 @@ class Part:
 
 def in_parts(diagnostics: Diagnostics, link_error: float | None) -> list[Part]:
     """`link_error` is the largest error of a link, or None under a model that has no links."""
-    runs, names = diagnostics.runs_criterion, diagnostics.parameters
+    runs = diagnostics.runs_criterion
+    names = diagnostics.parameters
     others = (*LOCI, *SIZES, "root_age")
     rates = diagnostics.mixing_criteria([name for name in names if name not in others])
     age = diagnostics.mixing_criteria(["root_age"]) if "root_age" in names else []

@@ -35,7 +35,8 @@ def read_blocks(path: Path) -> Iterator[Block]:
     place = 0
     record: tuple[int, str] | None = None
     for text in _read_text(path):
-        pieces, records = [], []
+        pieces = []
+        records = []
         # Splitting gives sequence and headers in turn.
         for index, part in enumerate(_HEADER.split(text) if b">" in text else [text]):
             if index % 2:

@@ -10,7 +10,8 @@ from subid._markers import Markers
 from subid._settings import Settings
 from subid._shell import command
 
-TABLE, SETTINGS = "markers.csv", "settings.toml"
+TABLE = "markers.csv"
+SETTINGS = "settings.toml"
 
 
 def check_free(folder: Path, others: Iterable[str], overwrite: bool) -> None:

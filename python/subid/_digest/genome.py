@@ -27,7 +27,10 @@ def digest_genome(path: Path, assay: Assay) -> DigestedGenome:
     found: list[Fragments] = []
     names: list[str] = []
     records: list[tuple[int, str]] = []
-    held, origin, settled, bases = b"", 0, 0, 0
+    held = b""
+    origin = 0
+    settled = 0
+    bases = 0
     for block in chain(read_blocks(path), [Block(bytes([GAP]) * assay.margin, [])]):
         window = held + block.codes
         records += block.records

@@ -25,7 +25,8 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
     """A sentence and a remedy for each numerical limit of docs/model.md that the draws pass."""
     if not pooled.draws.measurable:
         return
-    columns, model = pooled.draws.columns, pooled.settings.model
+    columns = pooled.draws.columns
+    model = pooled.settings.model
     if pooled.has_loci and (columns["indel_r"] < LEAST_R).mean() > NOTABLE:
         flag = "Add --switching, or give" if not model.switching else "Give"
         yield (

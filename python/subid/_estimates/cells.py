@@ -30,7 +30,8 @@ def predictions(pooled: Pooled, most: int) -> Iterator[NDArray[np.float64]]:
 
 def predict_cells(pooled: Pooled) -> NDArray[np.float64]:
     """Their mean over as many draws as the table's size affords; NaN without draws."""
-    count, total = int((pooled.markers.bands < 0).sum()), pooled.draws.total
+    count = int((pooled.markers.bands < 0).sum())
+    total = pooled.draws.total
     if not (count and total):
         return np.full(count, np.nan)
     affordable = SECONDS / prediction_seconds(pooled.markers, pooled.settings)

@@ -24,7 +24,8 @@ WIDE = 1.0
 
 def clade_rows(pooled: Pooled) -> Iterator[dict[str, Any]]:
     """The whole tree, then each clade that is not rare."""
-    draws, taxa = pooled.draws, pooled.tips
+    draws = pooled.draws
+    taxa = pooled.tips
     if draws.ages is None or not draws.total:
         return
     certain = {"probability": 1.0, "se": 0.0 if draws.measurable else None}

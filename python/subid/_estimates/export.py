@@ -144,7 +144,8 @@ def datatree(pooled: Pooled) -> xr.DataTree:
             "to_datatree needs xarray. Install subid's extra `arviz`, or: pip install arviz xarray"
         ) from None
 
-    markers, (chains, draws) = pooled.markers, pooled.draws.aligned.shape
+    markers = pooled.markers
+    (chains, draws) = pooled.draws.aligned.shape
     variables = {name: (("chain", "draw"), values) for name, values in arrays(pooled.draws).items()}
     coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
     attrs = {"inference_library": "subid", "status": pooled.status}

@@ -30,7 +30,9 @@ class Links:
 
 def estimate_links(runs: Sequence[_core.Links], draws: Draws, markers: Markers) -> Links:
     assert markers.sizes is not None
-    plates, labels, sizes = markers.plates, markers.labels, markers.sizes.tolist()
+    plates = markers.plates
+    labels = markers.labels
+    sizes = markers.sizes.tolist()
 
     rows = _pool(draws, [run["homology"] for run in runs])
     pairs = Tally(rows[:, 1] * len(sizes) + rows[:, 2], rows[:, 0])

@@ -23,7 +23,8 @@ _ERRORS = {
 
 def population_rows(pooled: Pooled) -> Iterator[Row]:
     """Each group, then the ancestor of all, then the ancestor of each clade that is not rare."""
-    draws, tips = pooled.draws, pooled.tips
+    draws = pooled.draws
+    tips = pooled.tips
     if draws.sizes is None or draws.ages is None or not draws.total:
         return
 
@@ -38,7 +39,8 @@ def population_rows(pooled: Pooled) -> Iterator[Row]:
     for tip, name in enumerate(tips):
         size = size_of(draws.sizes[:, tip])
         yield members([name]) | certain | {"size": size._asdict(), "age": None}
-    size, age = size_of(draws.sizes[:, -1]), age_of(draws.ages[:, -1])
+    size = size_of(draws.sizes[:, -1])
+    age = age_of(draws.ages[:, -1])
     yield members(list(tips)) | certain | {"size": size._asdict(), "age": age._asdict()}
     for item, estimate in draws.estimates(draws.clades):
         clade = members([tips[tip] for tip in positions(draws.clades.members(item))])

@@ -48,7 +48,8 @@ def predictive_statistics(pooled: Pooled) -> list[Statistic]:
 
 def _on_tree_of_samples(pooled: Pooled, rng: np.random.Generator) -> list[Statistic]:
     """None if there are too many samples to simulate soon."""
-    draws, markers = pooled.draws, pooled.markers
+    draws = pooled.draws
+    markers = pooled.markers
     if len(markers.taxa) > MOST_TAXA:
         return []
     found = [Statistic("Changes per marker", [], []), Statistic("Samples per band", [], [])]
@@ -67,7 +68,8 @@ def _on_tree_of_samples(pooled: Pooled, rng: np.random.Generator) -> list[Statis
 
 def _on_tree_of_groups(pooled: Pooled, rng: np.random.Generator) -> list[Statistic]:
     """Each simulated table has the data's groups, number of markers and unknown cells."""
-    draws, markers = pooled.draws, pooled.markers
+    draws = pooled.draws
+    markers = pooled.markers
     assert draws.ages is not None
     column_of = {sample: column for column, sample in enumerate(markers.taxa)}
     members = [[column_of[sample] for sample in own] for own in pooled.tip_samples.values()]

@@ -27,7 +27,8 @@ class Stability:
 
 
 def estimate_stability(pooled: Pooled) -> Stability:
-    draws, tips = pooled.draws, pooled.tips
+    draws = pooled.draws
+    tips = pooled.tips
     if pooled.tips_are_groups or not draws.total:
         return Stability({}, [])
     chosen = draws.spaced(min(max(MOST_PATHS // len(tips) ** 2, LEAST_DRAWS), MOST_DRAWS))

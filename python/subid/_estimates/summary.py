@@ -34,7 +34,9 @@ Row = dict[str, Any]
 
 
 def summarize(pooled: Pooled) -> Row:
-    draws, diagnostics, taxa = pooled.draws, pooled.diagnostics, pooled.tips
+    draws = pooled.draws
+    diagnostics = pooled.diagnostics
+    taxa = pooled.tips
     measures = ("asdsf", "max_split_se", "max_rhat", "min_ess", "tree_ess")
     order = {name: place for place, name in enumerate(PARAMETERS)}
     names = sorted(diagnostics.parameters, key=lambda name: order.get(name, len(order)))
@@ -136,7 +138,8 @@ def _topologies(trees: list[tuple[Node, Estimate]], taxa: tuple[str, ...]) -> li
 
 
 def _splits(pooled: Pooled) -> Iterator[Row]:
-    splits, taxa = pooled.draws.splits, pooled.tips
+    splits = pooled.draws.splits
+    taxa = pooled.tips
     for item, row in pooled.draws.estimates(splits):
         yield {"taxa": smaller_side(splits.members(item), taxa), **row}
 

@@ -61,7 +61,8 @@ def jumping(pooled: Pooled, tip: int, centres: Distances, found: TwoPlaces) -> R
 
 def disputed_sides(pooled: Pooled) -> dict[int, int]:
     """Both sides of each split that is neither rare nor certain, with the split's item."""
-    splits, everyone = pooled.draws.splits, (1 << len(pooled.tips)) - 1
+    splits = pooled.draws.splits
+    everyone = (1 << len(pooled.tips)) - 1
     shares = splits.counts / pooled.draws.total
     sides = {}
     for item in np.flatnonzero(np.minimum(shares, 1 - shares) >= LEAST_PROBABILITY).tolist():
@@ -109,7 +110,8 @@ def between_clades(
 
 def _rivals(pooled: Pooled, tip: int, sides: dict[int, int]) -> list[tuple[int, int]]:
     """The pairs of sides that share only the sample, and of which nearly every draw has one."""
-    draws, everyone = pooled.draws, (1 << len(pooled.tips)) - 1
+    draws = pooled.draws
+    everyone = (1 << len(pooled.tips)) - 1
     counts = {side: int(draws.splits.counts[item]) for side, item in sides.items()}
     ranked = sorted(sides, key=counts.__getitem__, reverse=True)
     needed = EITHER * draws.total

@@ -74,10 +74,12 @@ def consensus(
     side = sum(1 << taxa.index(name) for name in outgroup)
     if not draws.total:
         return Consensus(tree, "none")
-    tip, placer = "sample", "clock"
+    tip = "sample"
+    placer = "clock"
     if draws.sizes is not None:
         set_sizes(tree, groups, draws.sizes)
-        tip, placer = "group", "model"
+        tip = "group"
+        placer = "model"
     named = ", ".join(outgroup) if len(outgroup) <= 3 else counted(len(outgroup), tip)
     if groups.rooted and outgroup and not root_is_fixed:
         warning = (
@@ -100,7 +102,8 @@ def consensus(
 
 
 def _rooted_at(draws: Draws, side: int) -> float:
-    tally, sides = roots(draws.parents), (side, side ^ (1 << draws.clades.taxa) - 1)
+    tally = roots(draws.parents)
+    sides = (side, side ^ (1 << draws.clades.taxa) - 1)
     found = zip(tally.first.tolist(), tally.counts.tolist(), strict=True)
     return float(
         sum(n for draw, n in found if root_side(draws.parents[draw]) in sides) / draws.total

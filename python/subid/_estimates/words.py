@@ -108,7 +108,8 @@ def model_title(model: Model) -> str:
 
 def verdict(pooled: Pooled) -> str:
     """Whether the results can be relied on. `part_verdict` gives the reasons against."""
-    diagnostics, draws = pooled.diagnostics, pooled.draws
+    diagnostics = pooled.diagnostics
+    draws = pooled.draws
     if pooled.converged:
         lowest = floored(min(diagnostics.min_ess, diagnostics.tree_ess))
         return (

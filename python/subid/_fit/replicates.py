@@ -74,7 +74,8 @@ def _plates(
         return np.concatenate([model.fixed_length_loci(count) > 0 for count in counts]).astype(
             np.int8
         )
-    loci, plates = model.visible_loci(int(1.25 * counts.sum())), []
+    loci = model.visible_loci(int(1.25 * counts.sum()))
+    plates = []
     for count in counts:
         for _ in range(3):
             needed = _first_to_fill(loci, count)

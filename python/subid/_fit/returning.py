@@ -131,8 +131,11 @@ def _distance(bands: Bands) -> float:
 
 def _neighbour_joining(distances: NDArray[np.float64]) -> Tree:
     """Biopython's own takes seconds on this many taxa."""
-    taxa, distances = len(distances), distances.copy()
-    parents, lengths, nodes = [-1] * (2 * taxa - 1), [0.0] * (2 * taxa - 1), list(range(taxa))
+    taxa = len(distances)
+    distances = distances.copy()
+    parents = [-1] * (2 * taxa - 1)
+    lengths = [0.0] * (2 * taxa - 1)
+    nodes = list(range(taxa))
     for joint in range(taxa, 2 * taxa - 1):
         away = distances.sum(axis=1) / max(len(nodes) - 2, 1)
         criterion = distances - away - away[:, None] + np.diag(np.full(len(nodes), np.inf))

@@ -38,7 +38,8 @@ def carriers(bands: Bands) -> NDArray[np.int64]:
 
 def sharing(bands: Bands) -> NDArray[np.float64]:
     """For each two taxa, the share of one's bands that the other has too (Nei & Li 1979)."""
-    present, known = (bands == 1).astype(np.float32), (bands >= 0).astype(np.float32)
+    present = (bands == 1).astype(np.float32)
+    known = (bands >= 0).astype(np.float32)
     # einsum, as a threaded BLAS would take the cores from the runs.
     both, own = (np.einsum("mi,mj->ij", present, other) for other in (present, known))
     return np.asarray((2 * both + 0.5) / (own + own.T + 0.5), np.float64)

@@ -70,7 +70,8 @@ class Job:
     def sample(self, options: Options, callback: Callback | None) -> None:
         if self.sampler.converged:
             return
-        goal, seconds = sweep_limit(options.max_sweeps), duration("max_time", options.max_time)
+        goal = sweep_limit(options.max_sweeps)
+        seconds = duration("max_time", options.max_time)
         keeper = Keeper(self._save, options.checkpoint_every)
         try:
             self.sampler._sample(

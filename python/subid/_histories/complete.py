@@ -61,7 +61,8 @@ def complete_histories(
     ]
     values = {name: float(column[draw]) for name, column in trace["columns"].items()}
     rates = IndelRates(**{name: values[name] for name in vars(IndelRates()) if name in values})
-    parents, edges = tuple(trace["parents"][draw].tolist()), trace["lengths"][draw, :-1].tolist()
+    parents = tuple(trace["parents"][draw].tolist())
+    edges = trace["lengths"][draw, :-1].tolist()
     drawn = complete_loci(runs[run - 1], parents[:-1], edges, values, known)
 
     plates = list(dict.fromkeys(markers.plates))

@@ -24,14 +24,17 @@ class Protocol:
     def from_core(cls, model: Mapping[str, Any]) -> Self:
         protocol = model["protocol"]
         (a, b), (s1, s2) = protocol["site_bases"], protocol["selective_bases"]
-        offset, (low, high) = protocol["size_offset"], protocol["size_range"]
+        offset = protocol["size_offset"]
+        (low, high) = protocol["size_range"]
         frequencies = tuple(protocol.get("site_frequencies") or ()) or None
         return cls((a, b), (a + s1, b + s2), offset, low - offset, high - offset, frequencies)
 
 
 @lru_cache(maxsize=8)
 def formulas(protocol: Protocol) -> Formulas:
-    sites, ends, offset = protocol.site_bases, protocol.end_bases, protocol.size_offset
+    sites = protocol.site_bases
+    ends = protocol.end_bases
+    offset = protocol.size_offset
     fields: dict[str, object] = {
         "site_bases": sites,
         "selective_bases": [ends[0] - sites[0], ends[1] - sites[1]],

@@ -35,7 +35,8 @@ def read_arrays(
             f"bands has the shape {scores.shape}, for {given}{len(taxa)} samples."
             " It needs a row for each marker and a column for each sample. Transpose it if need be."
         )
-    count, unit = len(scores), "markers" if measured is None else "sizes"
+    count = len(scores)
+    unit = "markers" if measured is None else "sizes"
     for noun, names in (("plate", plates), ("label", labels)):
         if names is not None and len(names) != count:
             raise DataError(

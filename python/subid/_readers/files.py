@@ -59,7 +59,8 @@ def _read_file(
     path: Path, options: Options, table: MarkerTable | None
 ) -> tuple[list[Matrix], list[str]]:
     """The file's tables with their sizes and plates settled, and notes on the file as a whole."""
-    source, data = str(path), read_bytes(path)
+    source = str(path)
+    data = read_bytes(path)
     readers: Sequence[Reader]
     form = None
     if is_workbook(data):
@@ -87,7 +88,9 @@ def _settle_all(
     readers: Sequence[Reader], options: Options, table: MarkerTable | None, *, study: bool
 ) -> tuple[list[Matrix], list[str]]:
     """The tables that have sizes, or failing any, those that have none, and notes on the rest."""
-    sized, sizeless, errors = [], [], []
+    sized = []
+    sizeless = []
+    errors = []
     for reader in readers:
         matrix = None
         try:
@@ -137,8 +140,10 @@ def _read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matri
 def _marker_table(options: Options) -> MarkerTable | None:
     if options.marker_table is None:
         return None
-    path, plain = options.marker_table, Options()
-    source, data = str(path), read_bytes(path)
+    path = options.marker_table
+    plain = Options()
+    source = str(path)
+    data = read_bytes(path)
     if is_workbook(data):
         grids, _ = sheet_grids(data, plain, source)
     else:

@@ -24,7 +24,8 @@ class UnusableError(DataError):
 
     def __init__(self, problem: str, advice: str) -> None:
         super().__init__(problem, advice)
-        self.problem, self.advice = problem, advice
+        self.problem = problem
+        self.advice = advice
 
     def __str__(self) -> str:
         return f"{self.problem}. {self.advice}"

@@ -8,7 +8,9 @@ from subid._readers.formats import grid_format
 from subid._readers.grids.delimited import text_grid
 from subid._readers.options import Options
 
-_SMALL, _LINES, _NARROW = 2**21, 12, 10
+_SMALL = 2**21
+_LINES = 12
+_NARROW = 10
 _FIRST_CELL = re.compile(r"[^\t,;|]*")
 
 
@@ -32,7 +34,8 @@ def refuse_oversized(text: str, options: Options, source: str) -> None:
     if matrix.listed is not None:
         return
     rest = [line for line in lines[cut:] if line.endswith(("0", "1"))]
-    taxa, markers = len(matrix.taxa), len(matrix.labels)
+    taxa = len(matrix.taxa)
+    markers = len(matrix.labels)
     in_columns = "taxa in columns" in matrix.layout
     # A few lines of a long list can pass for a narrow table.
     if (taxa if in_columns else markers) < _NARROW:

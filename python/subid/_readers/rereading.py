@@ -52,7 +52,8 @@ def with_column(table: Table, title: str) -> Table:
 
 def _files(source: str) -> list[Path]:
     """The files that a source lists with commas, or none if one is gone."""
-    paths, name = [], ""
+    paths = []
+    name = ""
     for piece in source.split(", "):
         name = f"{name}, {piece}" if name else piece
         # Unlike Path.is_file, this does not raise for a name that is too long or out of reach.

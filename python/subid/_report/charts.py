@@ -70,7 +70,8 @@ def traces_figure(draws: Draws, names: list[str]) -> Canvas:
         curves = []
         for run, trace in enumerate(draws.traces):
             every = max(math.ceil(len(trace["states"]) / TRACE_POINTS), 1)
-            states, values = trace["states"][::every], trace["columns"][name][::every]
+            states = trace["states"][::every]
+            values = trace["columns"][name][::every]
             curves.append((states[np.isfinite(values)], values[np.isfinite(values)], run))
         shown = np.concatenate([values for _, values, _ in curves])
         panel.x = (0, last)
@@ -142,7 +143,8 @@ def fit_figure(statistics: list[Statistic]) -> Canvas:
         "The data beside simulated tables", len(statistics), 2, (400, 170), margin=60
     )
     for panel, each in zip(panels, statistics, strict=True):
-        observed, pooled = np.concatenate(each.observed), np.concatenate(each.simulated)
+        observed = np.concatenate(each.observed)
+        pooled = np.concatenate(each.simulated)
         low, high = min(observed.min(), pooled.min()), max(observed.max(), pooled.max())
         step = math.ceil((high - low + 1) / 20)
         edges = np.arange(low - 0.5, high + step, step)

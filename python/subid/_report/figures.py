@@ -73,7 +73,8 @@ def _figure(
 def _tree(results: Results) -> Iterator[Canvas]:
     if results.draws.total:
         unit = results.settings.model._process.unit
-        markers, style = results.markers, results.style
+        markers = results.markers
+        style = results.style
         tips = Tips(results.tips, results.tip_groups, group_colours(markers))
         consensus = results.majority if style.min_support >= MAJORITY else results.consensus
         yield tree_figure(consensus.tree, tips, style, unit)
@@ -81,7 +82,8 @@ def _tree(results: Results) -> Iterator[Canvas]:
 
 @_figure("topologies", "topologies")
 def _topologies(results: Results) -> Iterator[Canvas]:
-    tree, rooted = results.consensus.tree, results.consensus.rooting == "sampled"
+    tree = results.consensus.tree
+    rooted = results.consensus.rooting == "sampled"
     best = results.recurrent(results.rooted_trees if rooted else results.unrooted_trees)
     if best := [each for each in best if each[1]["probability"] >= RARE]:
         yield trees.topologies_figure(best, tree, results.tips, rooted=rooted)

@@ -23,8 +23,11 @@ PROBABLE = 0.5
 MOST_CELLS = 2_000_000
 """A larger table gets no gels, which would take long to draw and be of no use to the eye."""
 
-_TREE, _ARCS, _BARS = 110, 56, 26
-_LANE, _UNKNOWN = "#eef1f5", "#c3c9d2"
+_TREE = 110
+_ARCS = 56
+_BARS = 26
+_LANE = "#eef1f5"
+_UNKNOWN = "#c3c9d2"
 
 
 def with_samples(tree: Node, tips: Mapping[str, Sequence[str]], samples: Sequence[str]) -> Node:
@@ -53,7 +56,8 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
     column = min(max((PAGE - left - 8) / len(members), 4), 22)
     linked = summary["parameters"].get("visible_loci", {}).get("mean") is not None
     top = 24 + (_ARCS if linked else 0)
-    bottom, width = top + row * len(names), column * len(members)
+    bottom = top + row * len(names)
+    width = column * len(members)
     middles = [left + (number + 0.5) * column for number in range(len(members))]
     centres = dict(zip(sizes, middles, strict=False))
     below = 35 + max(25, *(text_width(tick, 9) for tick in ticks)) + linked * (_BARS + 6)
@@ -88,7 +92,8 @@ def gel_figure(markers: Markers, plate: str, tree: Node, summary: dict[str, Any]
         canvas.lines([[(left, y), (left + width, y)] for y in (bottom - _BARS, bottom)], FAINT, 0.7)
         for each in summary["superposition"]:
             if each["plate"] == plate:
-                x, height = centres[each["size"]], each["probability"] * _BARS
+                x = centres[each["size"]]
+                height = each["probability"] * _BARS
                 tip = f"{each['label']}: {with_error(each['probability'], each['se'])}"
                 bar = box(x - 0.35 * column, bottom - height, 0.7 * column, height)
                 canvas.fill([bar], BLUE, tip=tip)
@@ -106,7 +111,8 @@ def _arcs(canvas: Canvas, pairs: list[dict[str, Any]], centres: dict[int, float]
     for pair in reversed(pairs):
         if (probability := pair["probability"]) >= LINKED:
             start, end = (centres[bp] for bp in pair["sizes"])
-            middle, radius = (start + end) / 2, (end - start) / 2
+            middle = (start + end) / 2
+            radius = (end - start) / 2
             height = min(8 + 4.5 * math.sqrt(radius), _ARCS)
             canvas.lines(
                 [[(middle + radius * math.cos(a), y - height * math.sin(a)) for a in turns]],

@@ -41,7 +41,8 @@ _TEMPLATES = {name: _ENVIRONMENT.get_template(name) for name in _SOURCES if name
 
 def render(results: Results, figures: list[Drawn], svgs: dict[str, str], methods: Methods) -> str:
     """The page, with the SVG of each figure inside it."""
-    markers, summary = results.markers, results.summary
+    markers = results.markers
+    summary = results.summary
     sizes = [] if markers.sizes is None else markers.sizes.tolist()
     pairs, superposed = (
         [row for row in summary[kind] if row["probability"] >= words.LIKELY]

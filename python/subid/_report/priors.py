@@ -19,7 +19,8 @@ def prior_density(priors: dict[str, Any], name: str, x: Floats) -> Floats | None
     if name != "insertion_rate":
         return None
     # λ is μ times the ratio: scale the one that varies, and average over the ratio if both do.
-    ratio, deletion = own["insertion_ratio"], own["deletion_rate"]
+    ratio = own["insertion_ratio"]
+    deletion = own["deletion_rate"]
     for factor, other in ((ratio, deletion), (deletion, ratio)):
         if "fixed" in factor:
             return _density(other, x / factor["fixed"]) / float(factor["fixed"])
@@ -69,7 +70,9 @@ def _density(prior: Prior, x: Floats) -> Floats:
         log = shape * math.log(rate) - math.lgamma(shape) + (shape - 1) * np.log(x) - rate * x
         return np.asarray(np.exp(log))
     if kind == "beta":
-        a, b, inside = values["a"], values["b"], np.minimum(x, 1 - 1e-12)
+        a = values["a"]
+        b = values["b"]
+        inside = np.minimum(x, 1 - 1e-12)
         log = (a - 1) * np.log(inside) + (b - 1) * np.log1p(-inside)
         return np.where(
             x < 1, np.exp(log + math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)), 0

@@ -76,7 +76,8 @@ def _answer(rows: list[Row]) -> str:
         return "No group has more than one sample, so there is no monophyly to test."
     sentences = []
     counts = Counter(row["verdict"] for row in rows)
-    tested, supported = sum(row["verdict"] not in _UNTESTED for row in rows), counts["yes"]
+    tested = sum(row["verdict"] not in _UNTESTED for row in rows)
+    supported = counts["yes"]
     if tested == 1:
         [row] = [row for row in rows if row["verdict"] not in _UNTESTED]
         state = {"yes": "", "no": "not "}.get(row["verdict"], f"{row['verdict']} ")

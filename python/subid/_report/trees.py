@@ -29,7 +29,9 @@ def place(tree: Node, x: float, y: float, width: float, row: float, *, to_scale:
             heights[node] = max((heights[child] + 1 for child in node.children), default=0)
         depths = {node: heights[tree] - height for node, height in heights.items()}
     scale = width / max(depths.values())
-    places, last, tips = {}, {}, 0
+    places = {}
+    last = {}
+    tips = 0
     for node in nodes:
         tips += not node.children
         last[node] = tips - 1
@@ -65,7 +67,8 @@ def topologies_figure(
     longest = max(text_width(name, size) for name in names)
     columns = 3 if longest < 170 else 2
     trees = trees[: columns * (2 if len(taxa) <= 30 else 1)]
-    cell, tall = PAGE / columns, row * len(taxa) + 44
+    cell = PAGE / columns
+    tall = row * len(taxa) + 44
     width = min(max(cell - longest - 36, 90), 220)
     cell = max(cell, width + longest + 36)
     rows = math.ceil(len(trees) / columns)
@@ -80,7 +83,8 @@ def topologies_figure(
         canvas.text(x, y + 12, heading, 12, bold=True)
         places = place(tree, x, y + 34, width, row, to_scale=False)
         draw_names(canvas, places, names, x + width + 5, size)
-        elbows, clades = edges(places), tree.clades()
+        elbows = edges(places)
+        clades = tree.clades()
         canvas.lines(list(elbows.values()), INK, 1.1)
         novel = [elbow[1:] for node, elbow in elbows.items() if clades[node] not in known]
         canvas.lines(novel, ORANGE, 3.5)

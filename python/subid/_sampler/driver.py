@@ -38,7 +38,9 @@ class Driver:
     def _adopt(
         self, markers: Markers, settings: Settings, plan: Plan, state: State | None = None
     ) -> None:
-        self._markers, self._settings, self._plan = markers, settings, plan
+        self._markers = markers
+        self._settings = settings
+        self._plan = plan
         self._state = state or State(fresh_runs(markers, settings, plan))
         self._warmup = self._state.runs[0].warmup
         self._workers: Workers | None = None
@@ -132,7 +134,9 @@ class Driver:
         if self._workers:
             raise SubidError("This sampler is already sampling. Stop it, or wait until it returns.")
         state = self._state
-        before, started, reported = state.seconds, time.monotonic(), -math.inf
+        before = state.seconds
+        started = time.monotonic()
+        reported = -math.inf
         deadline = started + seconds
 
         def overdue() -> float:
@@ -166,7 +170,8 @@ class Driver:
                 if min(workers.done) >= state.due:
                     if not self._judge(wait_for_check):
                         break
-                    state.seconds, reported = before + time.monotonic() - started, -math.inf
+                    state.seconds = before + time.monotonic() - started
+                    reported = -math.inf
                     continue
                 until = int(min(goal, state.due))
                 if overdue() >= 0 or min(workers.done) >= until:
@@ -181,7 +186,8 @@ class Driver:
             try:
                 workers.close()
             finally:
-                self._workers, self._stopping = None, False
+                self._workers = None
+                self._stopping = False
         if callback:
             callback(self.progress)
 

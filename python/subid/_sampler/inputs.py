@@ -40,7 +40,8 @@ def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
     plates = sizes = [0] * len(markers.labels)
     if settings.model._process.reads_sizes and markers.sizes is not None:
         numbers = {plate: number for number, plate in enumerate(dict.fromkeys(markers.plates))}
-        plates, sizes = [numbers[plate] for plate in markers.plates], markers.sizes.tolist()
+        plates = [numbers[plate] for plate in markers.plates]
+        sizes = markers.sizes.tolist()
     try:
         return [
             Run(

@@ -29,7 +29,8 @@ class Keeper:
     """
 
     def __init__(self, save: Callable[[State, list[bytes]], None], every: float | None) -> None:
-        self._save, self._every = save, every
+        self._save = save
+        self._every = every
         self._due = time.monotonic() + (LEAST_INTERVAL if every is None else every)
         self._packed: dict[int, bytes] = {}
         self._check: Check | None = None
@@ -41,7 +42,8 @@ class Keeper:
         if began < self._due:
             return
         if state.check is not self._check:
-            self._packed, self._check = {}, state.check
+            self._packed = {}
+            self._check = state.check
         for index in set(readable) - set(self._packed):
             self._packed[index] = state.runs[index].to_bytes()
         complete = len(self._packed) == len(state.runs)

@@ -17,7 +17,8 @@ from subid._sampler.plan import Plan
 from subid._settings import Settings
 from subid._table import kept_by
 
-MOST_SAMPLES, MOST_MARKERS = 16, 500
+MOST_SAMPLES = 16
+MOST_MARKERS = 500
 SKIPPED = 61
 """A run with loci begins with up to 60 sweeps of the tree alone, and then fills its caches."""
 TIMED = 0.08
@@ -38,7 +39,8 @@ def sweep_seconds(
 
     The clock counts this thread's work alone, since the analysis itself may be filling the cores.
     """
-    samples, rows = min(len(markers.taxa), MOST_SAMPLES), min(len(markers.labels), MOST_MARKERS)
+    samples = min(len(markers.taxa), MOST_SAMPLES)
+    rows = min(len(markers.labels), MOST_MARKERS)
     spread = np.linspace(0, len(markers.taxa) - 1, samples).round().astype(int)
     part = markers._of_samples([markers.taxa[column] for column in spread])
     part = part._rows(np.flatnonzero(kept_by(settings.model.coding, part.bands[:rows])))

@@ -35,7 +35,8 @@ class Workers(ABC):
     """
 
     def __init__(self, runs: list[Run], threads: int, overdue: Callable[[], float]) -> None:
-        self.runs, self._overdue = runs, overdue
+        self.runs = runs
+        self._overdue = overdue
         self.done = [sweeps_done(run) for run in runs]
         self._threads_each = max(1, threads // len(runs))
         self._pending: dict[Future[Any], int] = {}
@@ -190,7 +191,8 @@ def advance_copy(
     """One slice, as an executor's worker does it. After `limit` seconds nobody waits for it."""
     if version != subid.__version__:
         raise SubidError(f"a worker has subid {subid.__version__}; install {version} there")
-    run, halt = Run.from_bytes(state), Halt()
+    run = Run.from_bytes(state)
+    halt = Halt()
     timer = threading.Timer(min(limit, threading.TIMEOUT_MAX / 2), halt.set)
     timer.start()
     try:

@@ -92,7 +92,8 @@ class Settings(Table):
     def core_model(self, markers: Markers) -> dict[str, Any]:
         """The model as the Rust sampler takes it. Its form is private and may change."""
         settings = self._for(markers)
-        model, protocol = settings.model, settings.protocol
+        model = settings.model
+        protocol = settings.protocol
         if model._process.has_loci:
             check_loci(settings.priors.loci, markers)
         size_range = None
@@ -115,10 +116,12 @@ class Settings(Table):
         if markers.sizes is not None or not self.model._process.reads_sizes:
             return self
         if "kind" in self.model.model_fields_set:
-            asked, instead = f"the {self.model.kind} model", "use --model two-state"
+            asked = f"the {self.model.kind} model"
+            instead = "use --model two-state"
             instead += ' (kind = "two-state" under [model])'
         elif self.model.root == "ancestor":
-            asked, instead = "the ancestor root", "leave the root out to use the two-state model"
+            asked = "the ancestor root"
+            instead = "leave the root out to use the two-state model"
         elif self.model.switching:
             asked = "switching"
             instead = "leave it out to use the two-state model, which also allows for homoplasy"
@@ -132,7 +135,8 @@ class Settings(Table):
     def _prepare(self, markers: Markers) -> tuple[Markers, Self]:
         """The markers that an analysis of this table uses, and its settings."""
         settings = self._for(markers)
-        model, protocol = settings.model, settings.protocol
+        model = settings.model
+        protocol = settings.protocol
         check_groups(model, markers)
         if model._process.of_groups:
             notes = tuple(note for note in markers.notes if not note.startswith(_NO_SIZES))
@@ -155,7 +159,8 @@ class Settings(Table):
         tables = {"protocol": self.protocol, "priors": self.priors}
         given = [f"{name}.{key}" for name, table in tables.items() for key in table._given()]
         given += [f"model.{key}" for key in ("ploidy", "grid_points") if key in self.model._given()]
-        own, usual = self.model_dump(), type(self)(model=self.model._given()).model_dump()
+        own = self.model_dump()
+        usual = type(self)(model=self.model._given()).model_dump()
         unchanged = {
             f"{name}.{key}"
             for name in tables
@@ -191,7 +196,8 @@ class Settings(Table):
 
     @model_validator(mode="after")
     def _sizes_fit_offset(self) -> Self:
-        sizes, offset = self.protocol.size_range, self.protocol.size_offset
+        sizes = self.protocol.size_range
+        offset = self.protocol.size_offset
         if sizes and sizes[0] <= offset and self.model._process.reads_sizes:
             raise ValueError(
                 f"protocol: size_range starts at {sizes[0]}, but a band must be longer than "

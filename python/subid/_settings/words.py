@@ -17,7 +17,8 @@ _FLAGGED = ("enzymes", "selective_bases", "size_range")
 
 def protocol_facts(settings: Settings, markers: Markers) -> dict[str, Any] | None:
     """The protocol in force, and which of its keys took a default. None if the model has none."""
-    protocol, sizes = settings.protocol, markers.sizes
+    protocol = settings.protocol
+    sizes = markers.sizes
     if not settings.model._process.reads_sizes or sizes is None:
         return None
     return {

@@ -50,7 +50,9 @@ class Genealogies:
         self.sizes = populations.sizes
         self.members = populations.members
         self.samples = sum(map(len, self.members))
-        self.model, self.values, self.rng = model, values, rng
+        self.model = model
+        self.values = values
+        self.rng = rng
         self.band_frequency = min(values["band_frequency"], 1 - 1e-12)
         self.multipliers = np.ones(1)
         if model.rate_classes > 1:
@@ -90,7 +92,8 @@ class Genealogies:
 
     def band_alleles(self, count: int) -> Integers:
         """Tips by markers: how many of a group's gene copies have the allele that gives a band."""
-        tree, rng = self.tree, self.rng
+        tree = self.tree
+        rng = self.rng
         theta = self.values["theta"] * rng.choice(self.multipliers, count)
         mutation = np.maximum(self.sizes[:, None] * theta, _LEAST_MUTATION)
 

@@ -47,7 +47,10 @@ class Evolver:
     def __init__(
         self, tree: Tree, nucleotides: Nucleotides, rates: Rates, rng: np.random.Generator
     ) -> None:
-        self.tree, self.nucleotides, self.rates, self.rng = tree, nucleotides, rates, rng
+        self.tree = tree
+        self.nucleotides = nucleotides
+        self.rates = rates
+        self.rng = rng
         self._turnover = (rates.insertion + rates.deletion) / rates.r
         if rates.r < _SMALLEST_R or self._turnover * tree.depth > _MOST_TURNOVER:
             raise SettingsError(
@@ -86,7 +89,8 @@ class Evolver:
         return Lineage(sites, splices)
 
     def _indels(self, sites: Sites, time: float) -> tuple[Sites, Splice]:
-        rng, rates = self.rng, self.rates
+        rng = self.rng
+        rates = self.rates
         total = rates.insertion + rates.deletion
         count = rng.poisson(total * time * len(sites))
         places = np.sort(rng.integers(len(sites) + 1, size=count))

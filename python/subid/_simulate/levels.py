@@ -63,7 +63,8 @@ def from_model(
     plates = whole("plates", plates, DEFAULT_PLATES, 1, _MOST_PLATES)
     counts = [whole("loci", loci, DEFAULT_LOCI, 1, MAX_LOCI)] * plates
     model = LocusModel(settings, tree, values, rng)
-    prior, parameters = settings.priors.loci, {}
+    prior = settings.priors.loci
+    parameters = {}
     if settings.model._has(ANCESTOR):
         parameters["ancestor_edge_mean"] = values["ancestor_edge_mean"]
     if not settings.model._process.has_loci:

@@ -31,9 +31,11 @@ class LocusModel:
     ) -> None:
         protocol = settings.protocol
         assert protocol.size_range is not None
-        self.tree, self.rng = tree, rng
+        self.tree = tree
+        self.rng = rng
         self.ancestor_edge_mean = values.get("ancestor_edge_mean", 0.0)
-        self.model, self.length_prior = settings.model, settings.priors.fragment_length
+        self.model = settings.model
+        self.length_prior = settings.priors.fragment_length
         self.offset = protocol.size_offset
         self.shortest, self.longest = (size - self.offset for size in protocol.size_range)
         self.process = Process(
@@ -60,7 +62,8 @@ class LocusModel:
             size = min(int(1.3 * (count - found) * (tried + 10) / (found + 1)) + 50, self.batch)
             loci = propose(size)
             kept.append(loci[self._seen(loci)])
-            found, tried = found + len(kept[-1]), tried + size
+            found = found + len(kept[-1])
+            tried = tried + size
         return np.concatenate(kept)[:count]
 
     def fixed_length_loci(self, count: int) -> Integers:
@@ -73,7 +76,8 @@ class LocusModel:
             )
         lengths = self.rng.choice(len(weights), count, replace=False, p=weights / weights.sum())
         loci = np.zeros((count, len(self.tree.taxa)), dtype=np.int64)
-        pending, tried = np.arange(count), 0
+        pending = np.arange(count)
+        tried = 0
         while len(pending):
             self._check_progress(count - len(pending), tried)
             rows = np.resize(pending, min(len(pending) * len(self.tree.taxa) + 50, self.batch))
@@ -81,7 +85,8 @@ class LocusModel:
             seen = np.flatnonzero(self._seen(proposed))
             done, first = np.unique(rows[seen], return_index=True)
             loci[done] = proposed[seen[first]]
-            pending, tried = np.setdiff1d(pending, done), tried + len(rows)
+            pending = np.setdiff1d(pending, done)
+            tried = tried + len(rows)
         return loci
 
     def _check_progress(self, found: int, tried: int) -> None:
@@ -99,7 +104,9 @@ class LocusModel:
 
     def _ancestor(self, count: int) -> Integers:
         """Loci that were perfect markers an exponential time above the root."""
-        rng, process, tree = self.rng, self.process, self.tree
+        rng = self.rng
+        process = self.process
+        tree = self.tree
         end_bases = self._end_bases(count)
         weights = np.exp(self._log_length_prior(self.longest + 1))
         weights[-1] /= self.rho  # The whole geometric tail.
@@ -126,11 +133,13 @@ class LocusModel:
         shrinkage = math.exp(min(2 * rates.deletion * self.tree.depth / rates.r, 3))
         top = int(min((self.longest + 20 / rates.r) * shrinkage, _LONGEST_ROOT))
         classes = self.process.switching.rates
-        lengths, switchings = np.tile(np.arange(top + 1), len(classes)), classes.repeat(top + 1)
+        lengths = np.tile(np.arange(top + 1), len(classes))
+        switchings = classes.repeat(top + 1)
         logs = self._log_length_prior(top)[lengths] - self.process.log_clear(lengths, switchings)
         weights = np.exp(logs - logs.max())
         chosen = self.rng.choice(len(weights), count, p=weights / weights.sum())
-        length, switching = lengths[chosen], switchings[chosen]
+        length = lengths[chosen]
+        switching = switchings[chosen]
         end_bases = self._end_bases(count)
         witness = self.rng.integers(len(self.tree.taxa), size=count)
         root = Interiors(length, self.process.stationary_cutters(length, switching), switching)
@@ -202,7 +211,8 @@ class LocusModel:
 
     def _log_length_prior(self, top: int) -> Floats:
         """Equation 16 or 21 for the lengths 0 to `top`."""
-        weight, decay = self.length_prior.weight, math.log1p(-self.rho)
+        weight = self.length_prior.weight
+        decay = math.log1p(-self.rho)
         tail = math.log((1 - weight) / 2) if weight < 1 else -math.inf
         below = decay * np.arange(self.shortest - 1)[::-1]
         inside = np.arange(self.longest - self.shortest + 1.0)

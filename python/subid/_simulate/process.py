@@ -37,7 +37,8 @@ class Process:
     ) -> None:
         self.site_bases = protocol.site_bases
         self.sites = list(zip(self.site_bases, protocol.site_frequencies, strict=True))
-        self.rates, self.switching = rates, switching
+        self.rates = rates
+        self.switching = switching
         self.rng = rng
 
     def log_no_cutter(self, length: Integers) -> Floats:
@@ -93,12 +94,15 @@ class Process:
         self, before: Interiors, end_bases: Integers, time: float | Floats
     ) -> Interiors:
         """Indels one at a time (Table 2), with the cutters following the length in force."""
-        rng, rates = self.rng, self.rates
-        length, has_cutter = before.length.copy(), before.has_cutter.copy()
+        rng = self.rng
+        rates = self.rates
+        length = before.length.copy()
+        has_cutter = before.has_cutter.copy()
         active = np.flatnonzero(length != KILLED)
         left = np.broadcast_to(time, length.shape)[active]
         for _ in range(_MOST_INDELS):
-            inner, ends = length[active], end_bases[active]
+            inner = length[active]
+            ends = end_bases[active]
             inserting = (inner + 1) * rates.insertion
             inside = inserting + inner * rates.deletion
             total = inside + (ends - 2) * rates.insertion

@@ -70,7 +70,8 @@ def random_tree(taxa: int, edge_mean: float, rng: np.random.Generator) -> Tree:
     parents = {0: -1}
     nodes = [0]
     for tip in range(1, taxa):
-        sibling, fork = nodes[rng.integers(len(nodes))], taxa + tip
+        sibling = nodes[rng.integers(len(nodes))]
+        fork = taxa + tip
         parents |= {fork: parents[sibling], sibling: fork, tip: fork}
         nodes += [fork, tip]
     lengths = dict(zip(nodes, rng.exponential(edge_mean, len(nodes)).tolist(), strict=True))
@@ -79,14 +80,16 @@ def random_tree(taxa: int, edge_mean: float, rng: np.random.Generator) -> Tree:
 
 def random_dated_tree(taxa: int, values: Mapping[str, float], rng: np.random.Generator) -> Tree:
     """A birth–death tree, given its taxa and its root's age. Its edges are durations."""
-    growth, extinction = values["diversification_rate"], values["extinction_ratio"]
+    growth = values["diversification_rate"]
+    extinction = values["extinction_ratio"]
     # The other ages are independent, and their distribution goes as (1 - e) / (1 - εe), where
     # e = exp(-growth × age).
     grown = -math.expm1(-growth * values["root_age"])
     shares = rng.random(taxa - 2) * grown / (1 - extinction + extinction * grown)
     inner = np.sort(np.log1p(-extinction * shares) - np.log1p(-shares)) / growth
     ages = [0.0] * taxa + inner.tolist() + [values["root_age"]]
-    parents, lineages = {2 * taxa - 2: -1}, list(range(taxa))
+    parents = {2 * taxa - 2: -1}
+    lineages = list(range(taxa))
     for fork in range(taxa, 2 * taxa - 1):
         parents |= {lineages.pop(rng.integers(len(lineages))): fork for _ in range(2)}
         lineages.append(fork)
@@ -109,9 +112,11 @@ def from_parents(parents: Sequence[int], lengths: Sequence[float]) -> Tree:
 def read_tree(tree: str | os.PathLike[str], unit: str = "substitutions per site") -> Tree:
     """Read Newick text or a file of it. Taxa keep their order; an edge above the root is cut."""
     if isinstance(tree, str) and tree.lstrip().startswith("("):
-        text, source = tree, "The tree"
+        text = tree
+        source = "The tree"
     else:
-        text, source = _read_file(Path(tree)), str(tree)
+        text = _read_file(Path(tree))
+        source = str(tree)
     newick = import_module("Bio.Phylo.NewickIO")
     try:
         (parsed,) = newick.parse(io.StringIO(text.strip()))
@@ -119,7 +124,10 @@ def read_tree(tree: str | os.PathLike[str], unit: str = "substitutions per site"
         raise DataError(
             f"{source} is not one Newick tree. Write it like ((A:0.01,B:0.01):0.005,C:0.02);"
         ) from None
-    clades, parents, lengths, names = [parsed.root], {0: -1}, {}, {}
+    clades = [parsed.root]
+    parents = {0: -1}
+    lengths = {}
+    names = {}
     for node, clade in enumerate(clades):
         for child in clade.clades:
             parents[len(clades)] = node
@@ -167,7 +175,8 @@ def _ordered(
     children: dict[int, list[int]] = {}
     for node, parent in parents.items():
         children.setdefault(parent, []).append(node)
-    order, pending = [], children[-1]
+    order = []
+    pending = children[-1]
     while pending:
         order.append(pending.pop())
         pending += children.get(order[-1], [])

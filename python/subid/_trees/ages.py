@@ -10,7 +10,8 @@ from subid._trees.tree import Age, Node
 
 
 def age_of(draws: NDArray[np.float64]) -> Age:
-    ordered, held = np.sort(draws), math.ceil(0.95 * len(draws))
+    ordered = np.sort(draws)
+    held = math.ceil(0.95 * len(draws))
     first = int((ordered[held - 1 :] - ordered[: len(ordered) - held + 1]).argmin())
     numbers = ordered.mean(), np.median(ordered), ordered[first], ordered[first + held - 1]
     return Age(*map(float, numbers))

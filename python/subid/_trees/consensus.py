@@ -54,7 +54,8 @@ def priority_consensus(
         node.length = length
     errors = standard_errors(np.array(list(taken), np.intp)).tolist()
     for (item, node), error in zip(taken.items(), errors, strict=True):
-        node.probability, node.se = int(groups.counts[item]) / len(lengths), error
+        node.probability = int(groups.counts[item]) / len(lengths)
+        node.se = error
     if ages is not None:
         root.age = age_of(ages[:, -1])
         for item, node in taken.items():

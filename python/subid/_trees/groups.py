@@ -105,7 +105,8 @@ def _clade_keys(parents: NDArray[np.int32]) -> NDArray[np.uint64]:
     draws, nodes = parents.shape
     taxa = (nodes + 1) // 2
     keys = np.zeros((taxa - 1, draws), np.uint64)
-    flat, offsets = keys.ravel(), np.arange(draws) - taxa * draws
+    flat = keys.ravel()
+    offsets = np.arange(draws) - taxa * draws
     tips = _tip_keys(taxa)
     for node in range(nodes - 1):
         above = parents[:, node].astype(np.intp) * draws + offsets

@@ -34,7 +34,8 @@ class Places:
 
     def __init__(self, parents: NDArray[np.int32], lengths: NDArray[np.float64]) -> None:
         self._forest = Forest(parents)
-        tips, root = self._forest.tips, parents.shape[1] - 1
+        tips = self._forest.tips
+        root = parents.shape[1] - 1
         inner = lengths.copy()
         inner[:, :tips] = 0
         # Where a tip hangs from the root, the root's other branch is a part of that tip's own.

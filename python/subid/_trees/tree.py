@@ -42,7 +42,8 @@ class Node:
 
     def postorder(self) -> list["Node"]:
         """Children before parents, and tips in the order in which they are drawn."""
-        nodes, stack = [], [self]
+        nodes = []
+        stack = [self]
         while stack:
             nodes.append(stack.pop())
             stack.extend(nodes[-1].children)

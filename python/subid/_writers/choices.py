@@ -72,7 +72,8 @@ def _groups_alone(markers: Markers) -> dict[str, Any]:
 
 
 def _parse(fields: dict[str, Any], markers: Markers) -> Choices:
-    outgroup, groups = fields["outgroup"], fields["groups"]
+    outgroup = fields["outgroup"]
+    groups = fields["groups"]
     if unknown := [name for name in outgroup or () if name not in markers.taxa]:
         raise ValueError(f"the run has no sample {listing(unknown, 3)}")
     if groups is not None:

@@ -132,7 +132,8 @@ def _tokens(parents: NDArray[np.int32]) -> NDArray[np.intp]:
     after the root's for an opening bracket and a comma.
     """
     count, nodes = parents.shape
-    taxa, rows = (nodes + 1) // 2, np.arange(count)
+    taxa = (nodes + 1) // 2
+    rows = np.arange(count)
     children = np.argsort(parents[:, :-1], axis=1, kind="stable").T.reshape(taxa - 1, 2, count)
     widths = np.ones((nodes, count), np.intp)
     for node, (left, right) in enumerate(children, taxa):

@@ -33,7 +33,8 @@ def replace_results(
     folder: Path, files: Iterable[tuple[Path, list[bytes]]], old: Iterable[Path]
 ) -> None:
     """Write the files, and remove the other `old` ones. A held file does not stop the rest."""
-    note, stale = folder / INCOMPLETE, set(old)
+    note = folder / INCOMPLETE
+    stale = set(old)
     held: list[Path] = []
 
     def put(path: Path, parts: list[bytes] | None) -> None:

@@ -42,8 +42,11 @@ def _parts(content: str | list[bytes]) -> list[bytes]:
 
 
 def _data_files(results: Results) -> Iterator[tuple[str, str | list[bytes]]]:
-    summary, taxa, status = results.summary, results.tips, results.status
-    origin, mark = f"subid {summary['subid']}, seed {results.seed}", MARKS[status]
+    summary = results.summary
+    taxa = results.tips
+    status = results.status
+    origin = f"subid {summary['subid']}, seed {results.seed}"
+    mark = MARKS[status]
     for number, trace in enumerate(results.draws.traces, 1):
         skipped = results.draws.skipped[number - 1]
         comments = (

@@ -14,7 +14,8 @@ def table_files(
     tables: dict[str, list[dict[str, Any]]], status: str
 ) -> Iterator[tuple[str, str | list[bytes]]]:
     """The name and content of each file, for tables that are named as in `COLUMNS`."""
-    sheets, is_ascii = {}, True
+    sheets = {}
+    is_ascii = True
     for table, rows in tables.items():
         # CSV has no comments, so each row carries the status.
         header = [*COLUMNS[table], "status"]

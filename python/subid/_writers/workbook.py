@@ -48,7 +48,8 @@ def _undated(book: Workbook) -> bytes:
     """The file without the time of writing, so that the same results give the same bytes."""
     book.properties.creator = "subid"
     book.properties.created = book.properties.modified = _NO_DATE
-    dated, undated = io.BytesIO(), io.BytesIO()
+    dated = io.BytesIO()
+    undated = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as archive:
         for name in source.namelist():

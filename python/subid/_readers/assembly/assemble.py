@@ -141,7 +141,9 @@ def _bins(
 
 def _rounding_notes(table: Table, measured: list[NDArray[np.float64]]) -> list[str]:
     assert table.sizes is not None
-    notes, moved, merged = [], [], []
+    notes = []
+    moved = []
+    merged = []
     for plate, size, label, was in zip(
         table.plates, table.sizes, table.labels, measured, strict=True
     ):

@@ -83,7 +83,8 @@ def _is_version(one: NDArray[np.bool_], other: NDArray[np.bool_]) -> bool:
     """Whether one is the other scored again, or is mostly a selection from it."""
     if one.shape == other.shape and (one & other).sum() > 0.8 * (one | other).sum():
         return True
-    taxa, counts = one.shape[1], one.sum(axis=1)
+    taxa = one.shape[1]
+    counts = one.sum(axis=1)
     telling = {row.tobytes() for row in one[(counts > 1) & (counts < taxa - 1)]}
     shared = telling & {row.tobytes() for row in other}
     return taxa >= _TELLING_TAXA and 2 * len(shared) > len(telling)

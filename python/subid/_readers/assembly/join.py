@@ -129,7 +129,8 @@ def _plate_names(matrices: list[Matrix]) -> list[str]:
         tables = [f"{name} {number}".strip() for number, name in enumerate(tables, 1)]
     names: list[str] = []
     for matrix, plates, table in zip(matrices, own, tables, strict=True):
-        taken, renamed = set(names), {"": ""}
+        taken = set(names)
+        renamed = {"": ""}
         for plate in plates:
             name = plate
             if any(uses[other] > 1 for other in plates):

@@ -64,14 +64,16 @@ def sample_warnings(markers: Table) -> list[str]:
     """Notes on samples that are empty, identical or too unlike the rest."""
     notes = []
     taxa = np.array(markers.taxa, dtype=object)
-    present, scored = markers.bands == 1, markers.bands != MISSING
+    present = markers.bands == 1
+    scored = markers.bands != MISSING
     empty = ~present.any(axis=0)
     if empty.any():
         notes.append(
             f"Warning: no bands in {counted(int(empty.sum()), 'sample')}: {listing(taxa[empty])}."
             " Leave out blank controls and failed reactions with --exclude."
         )
-    counts, cells = present.sum(axis=0), np.maximum(scored.sum(axis=0), 1)
+    counts = present.sum(axis=0)
+    cells = np.maximum(scored.sum(axis=0), 1)
     faint = (counts / cells < np.median(counts / cells) / 4) & (
         cells * np.median(counts / cells) >= 20
     )

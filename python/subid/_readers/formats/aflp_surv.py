@@ -18,7 +18,8 @@ def recognises(grid: Grid, options: Options) -> bool:
     height, width = grid.cells.shape
     if width < 5 or height < 4 or not all(re.fullmatch("[0-9]{1,6}", c) for c in grid.cells[0, :2]):
         return False
-    counts, ended = tuple(map(int, grid.cells[0, :2])), _ended(grid)
+    counts = tuple(map(int, grid.cells[0, :2]))
+    ended = _ended(grid)
     if not ended and counts != (len(set(grid.cells[1:, 0])), width - 2):
         return False
     return not (grid.kinds[1 : height - ended, 1] <= UNKNOWN).all()

@@ -46,7 +46,8 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
 
     meanings, remarks = _meanings(profile)
     rows: Rows = []
-    populations, shared = [], 0
+    populations = []
+    shared = 0
     for population, lines in samples:
         for (number, words), second in _individuals(lines, diploid, source):
             if len(words) < 2 or not re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?", words[1]):

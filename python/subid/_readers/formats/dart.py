@@ -94,7 +94,8 @@ def _is_report(titles: list[str], labels: list[str], column: int) -> bool:
 
 def _first_sample(grid: Grid, header: int, label: int) -> int:
     """The samples start after the stars, and after the columns that hold no scores."""
-    titles, kinds = grid.cells[header], grid.kinds[header + 1 :]
+    titles = grid.cells[header]
+    kinds = grid.kinds[header + 1 :]
     first = label + 1
     if header and grid.cells[header - 1, 0] == "*":
         first = max(first, int(np.argmax(grid.cells[header - 1] != "*")))
@@ -115,8 +116,10 @@ def _count_samples(kinds: NDArray[np.int8]) -> int:
 
 def _numbered_repeats(names: list[str], options: Options) -> tuple[list[str], list[str]]:
     """A sample that was sent twice has the same name twice, and only the lab can change that."""
-    taken, seen = set(names), Counter[str]()
-    numbered, repeats = [], []
+    taken = set(names)
+    seen = Counter[str]()
+    numbered = []
+    repeats = []
     for name in names:
         seen[name] += 1
         if name and seen[name] > 1 and name not in options.exclude + options.ignore:

@@ -26,7 +26,8 @@ _NA = "NA"
 def recognises(text: str, options: Options) -> bool:
     if not (header := _HEADER.match(text)):
         return False
-    count, lines = int(header[1]), _lines(text, header)
+    count = int(header[1])
+    lines = _lines(text, header)
     if not 0 < count < len(lines) or any(len(line.split()) > 3 for _, line in lines[:count]):
         return False
     return all(word.isdigit() or word == _NA for word in lines[count][1].split())
@@ -39,7 +40,9 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
             f"{source} does not start with FSTAT's four counts and a line for each locus's name."
             " Correct them, or leave out --layout."
         )
-    count, digits, lines = int(header[1]), int(header[2]), _lines(text, header)
+    count = int(header[1])
+    digits = int(header[2])
+    lines = _lines(text, header)
     check_dimensions(len(lines) - count, count, source)
     band = options.present or ("2",)
     written = {genotype for _, line in lines[count:] for genotype in line.split()[1:]}

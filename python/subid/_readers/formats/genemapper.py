@@ -46,7 +46,8 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     records = [(int(grid.lines[0]), ["sample", "plate", "band"])]
     seen: dict[tuple[str, str], int] = {}
     for row in range(1, len(grid.cells)):
-        name, plate = grid.cells[row, sample], " ".join(grid.cells[row, plating]).strip() or "1"
+        name = grid.cells[row, sample]
+        plate = " ".join(grid.cells[row, plating]).strip() or "1"
         if (earlier := seen.setdefault((name, plate), row)) != row:
             raise DataError(
                 f"{grid.source}: '{name}' has primer pair {plate} twice, in"

@@ -37,7 +37,8 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     start, columns = found
     used = ", ".join(f"{role.value}s from {grid.column_place(c)}" for role, c in columns.items())
     notes = [f"Read as a list of called bands, with {used}."]
-    sample, size = columns[Role.SAMPLE], columns.get(Role.SIZE, columns.get(Role.MARKER, 0))
+    sample = columns[Role.SAMPLE]
+    size = columns.get(Role.SIZE, columns.get(Role.MARKER, 0))
     names = grid.cells[:, sample]
     totals = {name for name in set(names) if role_of(name, options) is Role.SUMMARY}
     idle = np.isin(names, list(totals)) | ((names == "") & (grid.kinds[:, size] != NUMBER))
@@ -74,7 +75,8 @@ def _refuse_summary(grid: Grid, titles: list[str], columns: Columns, options: Op
     rows = len(grid.cells)
     if not rows or (Role.SCORE in columns and ABSENT in grid.kinds[:, columns[Role.SCORE]]):
         return
-    samples, bands = grid.cells[:, columns[Role.SAMPLE]].tolist(), grid.cells[:, band].tolist()
+    samples = grid.cells[:, columns[Role.SAMPLE]].tolist()
+    bands = grid.cells[:, band].tolist()
     counts = Counter(samples)
     unexplained = [
         column

@@ -42,12 +42,14 @@ def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
             f"{grid.source} does not start with NewHybrids's NumIndivs and NumLoci, each with its"
             " count. Correct them."
         )
-    individuals, loci = int(settings[1]), int(settings[2])
+    individuals = int(settings[1])
+    loci = int(settings[2])
     check_dimensions(individuals, loci, grid.source)
     words = words[start + len(settings[0].split()) :]
     labels = [""] * loci
     if words and words[0][0].casefold() == "locusnames":
-        labels, words = [word for word, _ in words[1 : loci + 1]], words[loci + 1 :]
+        labels = [word for word, _ in words[1 : loci + 1]]
+        words = words[loci + 1 :]
 
     rows = _individuals(words[::-1], loci, grid)
     notes = ["As NewHybrids has it, '+' was read as present, '-' as absent and 0 as unknown."]

@@ -78,7 +78,8 @@ def _matrix(
     datatype = block.get(_TYPE, "Standard").rpartition(":")[2]
     if not datatype.startswith(("Standard", "Restriction")):
         raise not_binary(source, datatype.removesuffix("Seqs").removesuffix("Cells").upper())
-    characters, rows = block.findall("{*}format/{*}char"), block.findall("{*}matrix/{*}row")
+    characters = block.findall("{*}format/{*}char")
+    rows = block.findall("{*}matrix/{*}row")
     check_dimensions(len(rows), len(characters), source)
     position = {character.get("id"): index for index, character in enumerate(characters)}
     groups = {states.get("id"): _States(states) for states in block.findall("{*}format/{*}states")}
@@ -91,7 +92,8 @@ def _matrix(
         if sequence is None:
             states = ["?"] * len(characters)
             for cell in row.findall("{*}cell"):
-                index, state = position.get(cell.get("char")), cell.get("state")
+                index = position.get(cell.get("char"))
+                state = cell.get("state")
                 if index is None or state not in pooled.by_id:
                     raise DataError(
                         f"{source}: a cell of '{clean(taxon)}' names a character or state that is"
@@ -106,7 +108,8 @@ def _matrix(
         scored.append((taxon, states))
     labels = [character.get("label", "") for character in characters]
     if not labels and scored:
-        labels, own = [""] * len(scored[0][1]), [pooled] * len(scored[0][1])
+        labels = [""] * len(scored[0][1])
+        own = [pooled] * len(scored[0][1])
         check_dimensions(len(rows), len(labels), source)
     check_lengths(scored, len(labels), source)
     scored, notes = by_state_labels(scored, [group.labels for group in own], options)

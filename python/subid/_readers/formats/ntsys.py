@@ -43,7 +43,9 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
         )
     if header[1] != "1":
         raise not_binary(source, "similarity, distance or tree")
-    height, width, where = int(header[2]), int(header[4]), header[3].upper()
+    height = int(header[2])
+    width = int(header[4])
+    where = header[3].upper()
     limits.within(height * width, limits.CELLS, "cells", source)
     words = [
         (number, word)

@@ -20,7 +20,8 @@ def recognises(grid: Grid, options: Options) -> bool:
 def read(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:
     codes = tuple(grid.cells[0, 3:5][grid.kinds[0, 3:5] > BLANK])
     grid = grid.take_rows(range(1, len(grid.cells)))
-    meanings, scores = Kinds(Options(missing=codes)), grid.cells[1:, 1:]
+    meanings = Kinds(Options(missing=codes))
+    scores = grid.cells[1:, 1:]
     for cell in set(scores[grid.kinds[1:, 1:] > BLANK]):
         if meanings[cell] == UNKNOWN:
             grid.kinds[1:, 1:][scores == cell] = UNKNOWN

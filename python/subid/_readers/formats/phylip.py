@@ -50,7 +50,9 @@ def read(text: str, options: Options, table: MarkerTable | None, source: str) ->
             f"{source} does not start with PHYLIP's counts of taxa and characters. Add them, or"
             " leave out --layout."
         )
-    taxa, count, body = int(header[1]), int(header[2]), text[header.end() :]
+    taxa = int(header[1])
+    count = int(header[2])
+    body = text[header.end() :]
     check_dimensions(taxa, count, source)
     limits.within(len(body) - body.count(" "), 2 * limits.CELLS, "cells", source)
     if (found := _best(body, taxa, count)) is None:

@@ -89,7 +89,8 @@ def _align_header(dialect: Dialect, head: Head, header: int, options: Options) -
     filled = grid.kinds != BLANK
     extents = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     rows = (grid.kinds <= UNKNOWN).any(axis=1) & (np.arange(len(extents)) >= head.first)
-    extent, count = int(np.sort(extents[rows])[rows.sum() * 3 // 4]), int(extents[header])
+    extent = int(np.sort(extents[rows])[rows.sum() * 3 // 4])
+    count = int(extents[header])
     # Where lines of text are longer than the header, their blank last cells count too.
     fields = int((grid.columns <= np.median(grid.widths[rows])).sum())
     short = grid.widths[header] < np.median(grid.widths[rows])
@@ -172,7 +173,8 @@ def _paired(grid: Grid, head: Head, extent: int, count: int) -> bool:
 
 def _recessive_row(dialect: Dialect, header: int) -> None:
     """STRUCTURE is told that 0 is recessive by a nameless row of zeros."""
-    grid, row = dialect.grid, header + 1
+    grid = dialect.grid
+    row = header + 1
     if row >= len(grid.cells) or grid.cells[header, 0] or grid.cells[row, 0]:
         return
     if set(grid.kinds[row].tolist()) == {BLANK, ABSENT}:
@@ -183,7 +185,8 @@ def _recessive_row(dialect: Dialect, header: int) -> None:
 
 def _pairs_of_rows(dialect: Dialect, header: int | None, options: Options) -> None:
     """STRUCTURE gives a diploid two rows."""
-    grid, start = dialect.grid, 0 if header is None else header + 1
+    grid = dialect.grid
+    start = 0 if header is None else header + 1
     rows = list(range(start, len(grid.cells)))
     upper, lower = rows[::2], rows[1::2]
     if len(rows) < 4 or len(upper) != len(lower):
@@ -200,7 +203,8 @@ def _pairs_of_rows(dialect: Dialect, header: int | None, options: Options) -> No
     grid = grid.take_rows([*range(start), *upper])
     carried = (two == PRESENT) & (one < NUMBER)
     grid.kinds[start:][carried] = PRESENT
-    dialect.grid, dialect.program = grid, "STRUCTURE"
+    dialect.grid = grid
+    dialect.program = "STRUCTURE"
     dialect.notes.append("Each sample's two rows were read as one, present where either is.")
 
 

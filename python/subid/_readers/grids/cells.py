@@ -98,7 +98,8 @@ def to_bands(
         written -= _DASHES
         notes.append("'+' was read as present and '-' as absent.")
     elif doubtful & _DASHES and "0" not in meanings.given and _outnumber_zeros(cells, kinds):
-        dashes, zeros = np.isin(cells, list(_DASHES)), cells == "0"
+        dashes = np.isin(cells, list(_DASHES))
+        zeros = cells == "0"
         kinds[dashes], unknown[dashes] = ABSENT, False
         kinds[zeros], unknown[zeros] = UNKNOWN, True
         written = written - _DASHES | {"0"}

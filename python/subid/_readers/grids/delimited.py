@@ -19,14 +19,16 @@ if TYPE_CHECKING:
 
 _NAMED = {"tab": "\t", r"\t": "\t", "space": " "}
 _ANNOUNCED = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 2000
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 2000
 _Record = tuple[int, Sequence[str | None]]
 
 
 def text_grid(text: str, options: Options, source: str, name: str) -> Grid:
     separator = _NAMED.get(options.separator or "", options.separator)
     if announced := _ANNOUNCED.match(text):
-        separator, text = separator or announced[1], text[announced.end() :]
+        separator = separator or announced[1]
+        text = text[announced.end() :]
     separator = separator or _guess_separator(text, options)
     if separator != " ":
         limits.within(text.count(separator), limits.CELLS, "cells", source)

@@ -89,8 +89,10 @@ def make_grid(
     name: str = "",
 ) -> Grid:
     """Gather (line number, fields) records."""
-    cleaned, meanings = _Cleaned(), Kinds(options)
-    rows, lines = [], []
+    cleaned = _Cleaned()
+    meanings = Kinds(options)
+    rows = []
+    lines = []
     width = 0
     for line, fields in records:
         limits.within(line, limits.ROWS, "rows", source)

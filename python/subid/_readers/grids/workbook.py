@@ -35,7 +35,8 @@ def sheet_grids(data: bytes, options: Options, source: str) -> tuple[list[Grid],
             sheets = book.worksheets
             limits.within(len(sheets), limits.SHEETS, "sheets", source)
             chosen = [sheets[i] for i in select([s.title for s in sheets], options, source)]
-            grids, notes = [], []
+            grids = []
+            notes = []
             budget = limits.CELLS
             for sheet in chosen:
                 where = f"{source}, sheet '{sheet.title}'"

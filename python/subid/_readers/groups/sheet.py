@@ -66,7 +66,8 @@ def _from_mapping(groups: Mapping[str, Sequence[str]]) -> Sheet:
 
 
 def _from_file(path: Path, encoding: str | None) -> Sheet:
-    source, data = str(path), read_bytes(path)
+    source = str(path)
+    data = read_bytes(path)
     if is_workbook(data):
         grids, _ = sheet_grids(data, Options(), source)
         return _from_grids(grids, source)

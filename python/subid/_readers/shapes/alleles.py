@@ -14,7 +14,9 @@ _NAMED_ALLELE = re.compile(r"[\W_]+(?:[ABCGTab]|(?i:ref|alt|snp))$")
 _NUMBERED_ALLELE = re.compile(r"[\W_]+0?[0-4]$")
 # So many samples must lack both markers of a pair by chance, for it to tell that none does.
 # Fewer will do if the labels are in pairs too, though samples are also numbered in twos.
-_TELLING, _TELLING_IF_NUMBERED, _TELLING_IF_NAMED = 15, 8, 2
+_TELLING = 15
+_TELLING_IF_NUMBERED = 8
+_TELLING_IF_NAMED = 2
 _LOOKED_AT = 2_000
 
 

@@ -30,8 +30,10 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         return grid.cells[:, columns[role]].tolist() if role in columns else [""] * len(places)
 
     places = [grid.row_place(row) for row in range(len(grid.cells))]
-    samples, plates = column(Role.SAMPLE), column(Role.PLATE)
-    sizes, labels = None, column(Role.MARKER)
+    samples = column(Role.SAMPLE)
+    plates = column(Role.PLATE)
+    sizes = None
+    labels = column(Role.MARKER)
     keys: list[str | float] = list(labels)
     if counts_bands(samples, plates):
         notes.append(f"Skipped {grid.column_place(columns[Role.PLATE])}, which counts the bands.")
@@ -50,7 +52,8 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
         keys = ["" if np.isnan(size) else size for size in sizes.tolist()]
         # GeneMapper's 'marker' is the primer pair, and a bin has one size.
         if len(set(labels)) < len(set(keys)) / 3 and not any(plates) and all(labels):
-            plates, labels = labels, [""] * len(labels)
+            plates = labels
+            labels = [""] * len(labels)
         labels = [label or size for label, size in zip(labels, column(Role.SIZE), strict=True)]
     for row, plate in enumerate(plates if any(plates) else []):
         if not plate and keys[row] != "":
@@ -75,7 +78,8 @@ def read_band_list(grid: Grid, columns: Columns, options: Options, notes: list[s
     listed = np.zeros(bands.shape, dtype=bool)
     taxon_at = {name: index for index, name in enumerate(taxa)}
     marker_at = {key: index for index, key in enumerate(markers)}
-    repeats, bandless = 0, set()
+    repeats = 0
+    bandless = set()
     for row, (sample, plate, key) in enumerate(zip(samples, plates, keys, strict=True)):
         if key == "":
             bandless.add((plate, sample))
@@ -130,7 +134,8 @@ def counts_bands(samples: Sequence[Hashable], cells: list[str]) -> bool:
 def _scores(grid: Grid, columns: Columns, options: Options, notes: list[str]) -> list[int]:
     if Role.SCORE not in columns:
         return [1] * len(grid.cells)
-    cells, kinds = grid.cells[:, columns[Role.SCORE]], grid.kinds[:, columns[Role.SCORE]]
+    cells = grid.cells[:, columns[Role.SCORE]]
+    kinds = grid.kinds[:, columns[Role.SCORE]]
     if (kinds == NUMBER).sum() > max(2, (kinds == PRESENT).sum()):
         raise raw_peaks(grid.source, f"its scores include {cells[kinds == NUMBER][0]}")
     for row in np.flatnonzero(kinds > BLANK)[:1].tolist():

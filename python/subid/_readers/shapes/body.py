@@ -90,7 +90,8 @@ def no_bands(grid: Grid) -> DataError:
 
 
 def find_head(grid: Grid, options: Options) -> Head:
-    band, other = grid.kinds <= UNKNOWN, grid.kinds > BLANK
+    band = grid.kinds <= UNKNOWN
+    other = grid.kinds > BLANK
     started = np.logical_or.accumulate(band, axis=0)
     scored = (grid.kinds <= PRESENT).any(axis=0) & (
         band.sum(axis=0) >= (other & started).sum(axis=0)
@@ -99,7 +100,9 @@ def find_head(grid: Grid, options: Options) -> Head:
         raise no_bands(grid)
     bands = band[:_MOST_TOP_ROWS, scored].sum(axis=1)
     others = other[:_MOST_TOP_ROWS, scored].sum(axis=1)
-    first, headed, headless = None, False, []
+    first = None
+    headed = False
+    headless = []
     for row in range(len(bands)):
         roles = {role_of(cell, options) for cell in grid.cells[row, :3]}
         initials = not others[row] and grid.cells[row, 0].casefold() == "mw"
@@ -171,8 +174,10 @@ def _title(grid: Grid, head: Head, column: int, options: Options) -> str:
 
 def _score_columns(grid: Grid, head: Head, titles: list[str], options: Options) -> list[int]:
     kinds = grid.kinds[head.first :]
-    scores, bands = (kinds <= PRESENT).sum(axis=0), (kinds <= UNKNOWN).sum(axis=0)
-    numbers, others = (kinds == NUMBER).sum(axis=0), (kinds > BLANK).sum(axis=0)
+    scores = (kinds <= PRESENT).sum(axis=0)
+    bands = (kinds <= UNKNOWN).sum(axis=0)
+    numbers = (kinds == NUMBER).sum(axis=0)
+    others = (kinds > BLANK).sum(axis=0)
     roles = [role_of(title, options) for title in titles]
     named = np.array([bool(title) for title in titles])
     free = np.array([role is None for role in roles])
@@ -214,7 +219,8 @@ def _score_columns(grid: Grid, head: Head, titles: list[str], options: Options) 
 
 def _names_again(grid: Grid, head: Head, column: int) -> bool:
     """Tables pasted side by side have columns of names among their scores."""
-    cells, kinds = grid.cells[head.first :], grid.kinds[head.first :, column]
+    cells = grid.cells[head.first :]
+    kinds = grid.kinds[head.first :, column]
     words = (kinds == TEXT).mean() > 0.5 and (kinds > PRESENT).all()
     return bool(words or set(cells[:, column]) == set(cells[:, 0]))
 
@@ -227,7 +233,8 @@ def _score_rows(
     grid: Grid, head: Head, columns: list[int], side: list[int], options: Options
 ) -> tuple[list[int], list[str]]:
     kinds = grid.kinds[:, columns]
-    bands, filled = (kinds <= UNKNOWN).sum(axis=1), (kinds != BLANK).sum(axis=1)
+    bands = (kinds <= UNKNOWN).sum(axis=1)
+    filled = (kinds != BLANK).sum(axis=1)
     last = int(np.flatnonzero(bands)[-1])
     blank_is_absent = Kinds(options).blank == ABSENT
     rows = []

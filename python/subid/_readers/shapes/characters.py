@@ -36,7 +36,8 @@ Rows = list[tuple[str, list[str]]]
 STATE_SET = r"[({](?:[^(){}]|[({][^(){}]{0,100}[)}]){0,100}[)}]"
 _STATE = re.compile(rf"{STATE_SET}|[^\s,]")
 # A matrix without sizes is one of bands if it has so many characters, and so few with other states.
-_FEWEST_CHARACTERS, _MOST_OTHERS = 50, 0.1
+_FEWEST_CHARACTERS = 50
+_MOST_OTHERS = 0.1
 
 
 def split_states(text: str) -> list[str]:
@@ -85,7 +86,8 @@ def character_matrix(
         raise NoBandsError(f"{source} has an empty matrix", "Give one with scored bands.")
     check_dimensions(len(rows), len(labels), source)
     check_lengths(rows, len(labels), source)
-    taxa, notes = [clean(taxon) for taxon, _ in rows], list(notes)
+    taxa = [clean(taxon) for taxon, _ in rows]
+    notes = list(notes)
     meanings = Kinds(options)
     cells = np.empty((len(rows), len(labels)), dtype=object)
     kinds = np.empty(cells.shape, dtype=np.int8)
@@ -109,7 +111,9 @@ def character_matrix(
             )
             kept &= ~others
     positions = np.flatnonzero(kept).tolist()
-    cells, kinds, labels = cells[:, kept], kinds[:, kept], [labels[i] for i in positions]
+    cells = cells[:, kept]
+    kinds = kinds[:, kept]
+    labels = [labels[i] for i in positions]
     if (kinds > BLANK).any() and not sizeless and not options.marker_table:
         # Characters with no size, such as morphology, are dropped by name whatever they hold.
         kinds[:, np.isnan(read_labels(labels, options, source).sizes)] = ABSENT

@@ -71,8 +71,10 @@ def margins(grid: Grid, body: Body, options: Options) -> tuple[list[Margin], lis
         top.append(Margin(row, int(grid.lines[row]), grid.row_place(row), title, role, values))
     side = []
     for column in body.side:
-        title, values = body.titles[column], grid.cells[body.rows, column].tolist()
-        position, place = int(grid.columns[column]), grid.column_place(column)
+        title = body.titles[column]
+        values = grid.cells[body.rows, column].tolist()
+        position = int(grid.columns[column])
+        place = grid.column_place(column)
         side.append(Margin(column, position, place, title, role_of(title, options), values))
     return top, side
 

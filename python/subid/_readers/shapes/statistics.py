@@ -17,7 +17,8 @@ from subid._readers.shapes.roles import name_margin
 from subid._wording import listing
 
 # The chances below which it is unlikely, and then hardly possible, that a sample has every band.
-_UNLIKELY, _HARDLY_POSSIBLE = 0.02, 1e-4
+_UNLIKELY = 0.02
+_HARDLY_POSSIBLE = 1e-4
 _OF_LABELS = (Role.PLATE, Role.SIZE, Role.MARKER)
 
 
@@ -68,7 +69,8 @@ def without_statistics(
         described or any(line.dense and line.role not in _OF_LABELS for line in of_markers[1:]),
     )
 
-    found, doubted = [], []
+    found = []
+    doubted = []
     for inwards in (range(len(kinds)), range(len(kinds))[::-1]):
         run = list(takewhile(lambda row: not has_zero[row], inwards))
         end = 0

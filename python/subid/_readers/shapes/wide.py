@@ -50,7 +50,8 @@ def read_wide(dialect: Dialect, options: Options, table: MarkerTable | None) -> 
     longer = max(len(body.rows), len(body.columns))
     limits.within(longer, limits.MARKERS, "markers or samples", grid.source)
     direction = _direction(grid, body, options, table)
-    in_rows, sure = direction.in_rows, direction.sure
+    in_rows = direction.in_rows
+    sure = direction.sure
     body = without_statistics(grid, body, options, in_rows=in_rows, described=dialect.described)
     top, side = margins(grid, body, options)
     of_markers, of_taxa = (top, side) if in_rows else (side, top)

@@ -120,7 +120,9 @@ def _nth(index: int) -> _Finder:
 
 
 def _apply(find: _Finder, labels: Sequence[str]) -> LabelSizes:
-    sizes, stems, tails = [], [], []
+    sizes = []
+    stems = []
+    tails = []
     for label in labels:
         match = find(label)
         if match is None or match[1] is None:

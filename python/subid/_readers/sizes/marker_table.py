@@ -47,7 +47,8 @@ class MarkerTable:
                 )
             how = "by label"
         elif (positions := matrix.positions(len(self.sizes))) is not None:
-            found, how = list(positions), "in order"
+            found = list(positions)
+            how = "in order"
         else:
             raise DataError(
                 f"{self.source} has {len(self.sizes)} sizes for the {count} markers of"

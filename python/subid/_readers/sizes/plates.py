@@ -126,7 +126,9 @@ def _runs(matrix: Matrix, markers: list[int], sizes: list[float]) -> list[list[i
         return [markers]
 
     rising = [direction * size for size in sizes]
-    starts, strays, repeats = [0], [], []
+    starts = [0]
+    strays = []
+    repeats = []
     for cut, end in pairwise(cuts[1:]):
         before, after = rising[starts[-1] : cut], rising[cut:end]
         overlap = min(sum(s > after[0] for s in before), sum(s < before[-1] for s in after))

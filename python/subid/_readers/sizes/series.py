@@ -32,7 +32,8 @@ def cycles(numbers: NDArray[np.float64]) -> bool:
     """Whether small numbers count up and start again, and again."""
     if len(numbers) < 4:
         return False
-    steps, least = np.diff(numbers), numbers.min()
+    steps = np.diff(numbers)
+    least = numbers.min()
     again = (numbers[1:] == least) & (numbers[:-1] == numbers.max())
     return bool((steps == 1).any() and again.any() and ((steps == 1) | again).mean() >= 0.85)
 

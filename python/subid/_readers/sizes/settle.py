@@ -36,7 +36,8 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
             without_thousands(matrix.labels, matrix.source, labels=True)
         sized = np.flatnonzero(~np.isnan(sizes))
         names = plates_in_stems(plate_stems(matrix, found, options))
-        label, size = matrix.labels[sized[0]], sizes[sized[0]]
+        label = matrix.labels[sized[0]]
+        size = sizes[sized[0]]
         if np.isnan(number(label)):
             matrix.notes.append(f"Sizes were read from the labels: '{label}' is {size:g} bp.")
     else:
@@ -87,7 +88,8 @@ def settle_without_sizes(matrix: Matrix, options: Options) -> Matrix:
 
 def _without_null_alleles(matrix: Matrix) -> Matrix:
     """adegenet's table of alleles gives a variable marker opposite columns, X61.0 and X61.1."""
-    labels, bands = matrix.labels, matrix.bands
+    labels = matrix.labels
+    bands = matrix.bands
     if matrix.listed is not None or not all(label.endswith((".0", ".1")) for label in labels):
         return matrix
     pairs = [i for i in range(len(labels) - 1) if labels[i][:-1] == labels[i + 1][:-1]]

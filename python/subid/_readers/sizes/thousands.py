@@ -8,7 +8,8 @@ from subid._errors import DataError
 _NUMBER = re.compile(r"(?<![0-9.,])[0-9]+(?:[.,][0-9]+)?(?![.,]?[0-9])")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # No fragment is shorter than the first, and none that is written down reaches the second in kb.
-_LEAST_BP, _MOST_KB = 20, 100
+_LEAST_BP = 20
+_MOST_KB = 100
 
 
 class UnclearSizesError(DataError):
@@ -27,7 +28,8 @@ def without_thousands(texts: Sequence[str], source: str, *, labels: bool) -> lis
     cleared = list(texts)
     for index, match in enumerate(found):
         if match and _EITHER.fullmatch(match[0]) and match[0][-4] in marks:
-            text, at = texts[index], match.end() - 4
+            text = texts[index]
+            at = match.end() - 4
             cleared[index] = text if coded and match.start() else text[:at] + text[at + 1 :]
     return cleared
 

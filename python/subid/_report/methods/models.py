@@ -42,7 +42,8 @@ def _substitution(results: Results) -> Iterator[str]:
 
 
 def _coalescent(results: Results) -> Iterator[str]:
-    model, groups = results.settings.model, len(results.tips)
+    model = results.settings.model
+    groups = len(results.tips)
     yield (
         f"We inferred the tree of {groups} groups under the multispecies coalescent model for "
         f"unlinked biallelic markers ({references.SNAPP}), with random mating within each group "

@@ -30,6 +30,7 @@ def by_group(results: Results, tips: Sequence[str]) -> list[str]:
     """The groups that the tips hold whole, and then the tips that are in none of those."""
     if results.tips_are_groups:
         return list(tips)
-    groups, held = results.markers.groups, set(tips)
+    groups = results.markers.groups
+    held = set(tips)
     whole = [name for name in groups if held.issuperset(groups[name])]
     return whole + [tip for tip in tips if results.group_of.get(tip) not in whole]

@@ -8,7 +8,8 @@ from subid._trees.style import MAJORITY, TreeStyle
 
 
 def caption(fit: Fit, shown: Shown, style: TreeStyle, unit: str) -> str:
-    outline, wording = fit.outline, fit.wording
+    outline = fit.outline
+    wording = fit.wording
     sentences = []
     if style.min_support not in (0, MAJORITY):
         sentences.append(

@@ -69,7 +69,8 @@ def _thickness(fit: Fit) -> float:
 
 def _branches(fit: Fit) -> list[Shape]:
     """A branch takes a group's colour when it leads to that group alone."""
-    outline, frame = fit.outline, fit.frame
+    outline = fit.outline
+    frame = fit.frame
     strokes: dict[str | None, list[Points]] = defaultdict(list)
     stub = frame.point(fit.along(0) - 6, outline.across[outline.root])
     strokes[outline.group_of[outline.root]].append([stub, _place(fit, outline.root)])
@@ -91,7 +92,8 @@ def _branches(fit: Fit) -> list[Shape]:
 
 def _populations(fit: Fit) -> list[Shape]:
     """Branches as wide as their populations are large. A living group's has its colour."""
-    outline, frame = fit.outline, fit.frame
+    outline = fit.outline
+    frame = fit.frame
     starts = {outline.root: fit.along(0) - 8}
     forks = []
     for node in outline.nodes:
@@ -118,7 +120,8 @@ def _populations(fit: Fit) -> list[Shape]:
 
 def _age_whiskers(fit: Fit) -> list[Shape]:
     """Thin lines, as bars would be taken for populations. An arrowhead marks one cut off."""
-    frame, shapes = fit.frame, []
+    frame = fit.frame
+    shapes = []
     for node in fit.outline.nodes:
         if age := node.age:
             across = fit.outline.across[node]
@@ -147,7 +150,8 @@ def _triangles(fit: Fit) -> list[Shape]:
     shapes = []
     for row in fit.outline.rows:
         if row.size > 1 and row.group is not None:
-            look, apex = fit.outline.tips.looks[row.group], _place(fit, row.node)
+            look = fit.outline.tips.looks[row.group]
+            apex = _place(fit, row.node)
             far = fit.along(row.reach)
             half = min(row.end - row.start - 0.36, _WIDEST_TRIANGLE / fit.frame.pitch(far)) / 2
             base = fit.frame.crossing(far, row.middle - half, row.middle + half)
@@ -159,7 +163,8 @@ def _triangles(fit: Fit) -> list[Shape]:
 
 def _age_bars(fit: Fit) -> list[Shape]:
     """A bar that is older than the axis ends in an arrowhead."""
-    frame, thickness = fit.frame, bar_thickness(fit)
+    frame = fit.frame
+    thickness = bar_thickness(fit)
     bars = []
     for node in fit.outline.nodes:
         if age := node.age:
@@ -190,7 +195,9 @@ def _draw_leaders(canvas: Canvas, fit: Fit) -> None:
 
 def _draw_groups(canvas: Canvas, fit: Fit) -> None:
     """Behind the names of each run lies a tint, which ends in a bar with the group's name."""
-    frame, runs, looks = fit.frame, fit.outline.runs, fit.outline.tips.looks
+    frame = fit.frame
+    runs = fit.outline.runs
+    looks = fit.outline.tips.looks
     # Neighbours of one colour need a wider gap, or they would seem to be one group.
     unclear = {
         upper.end
@@ -204,7 +211,8 @@ def _draw_groups(canvas: Canvas, fit: Fit) -> None:
     for run in runs:
         look = looks[run.group]
         first, last = run.start + inset(run.start), run.end - inset(run.end)
-        tints, bars = [], []
+        tints = []
+        bars = []
         for part, bar in fit.stretches(run):
             start, end = max(part.start, first), min(part.end, last)
             tints.append(frame.block(fit.tips + 2.5, bar, start, end))

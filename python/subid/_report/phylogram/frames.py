@@ -86,7 +86,8 @@ class Round(Frame):
         degrees = math.degrees(self.angle(across))
         if 90 < degrees < 270:
             # On the left, text that ran outwards would be upside down.
-            degrees, anchor = degrees - 180, _OPPOSITE[anchor]
+            degrees = degrees - 180
+            anchor = _OPPOSITE[anchor]
         return Label.of(name, self.point(along, across), size, anchor, degrees)
 
     def tangent(self, name: Name, along: float, across: float, size: float) -> Label:

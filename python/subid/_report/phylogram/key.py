@@ -87,7 +87,9 @@ def draw_key(canvas: Canvas, fit: Fit, shown: Shown, unit: str, y: float) -> flo
 
 def draw_time(canvas: Canvas, fit: Fit, unit: str) -> None:
     """The axis of ages, with a faint line across the tree at each tick."""
-    frame, lines, span = fit.frame, fit.outline.lines, fit.outline.span
+    frame = fit.frame
+    lines = fit.outline.lines
+    span = fit.outline.span
     is_round = isinstance(frame, Round)
     size = max(fit.size - 1, SMALLEST) if is_round else SIZE
     widest = max(text_width(text, size) for _, text in ticks((0, span), 6))

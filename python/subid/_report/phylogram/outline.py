@@ -92,10 +92,12 @@ class Outline:
 
     def _make_rows(self, members: dict[Node, Members], *, collapse: bool) -> None:
         """A collapsed group loses its children, and so becomes a tip."""
-        stack, start = [self.root], 0.0
+        stack = [self.root]
+        start = 0.0
         while stack:
             node = stack.pop()
-            group, size = self.group_of[node], members[node].total()
+            group = self.group_of[node]
+            size = members[node].total()
             whole = group is not None and size == len(self.tips.groups[group])
             if node.children and not (collapse and whole and node is not self.root):
                 stack.extend(reversed(node.children))

@@ -41,7 +41,9 @@ class Room:
 
     def claim(self, label: Label) -> bool:
         """Take the label's place, if it is free."""
-        half, left, right = 0.37 * label.size, label.start - 0.7, label.start + label.width + 0.7
+        half = 0.37 * label.size
+        left = label.start - 0.7
+        right = label.start + label.width + 0.7
         pixels = {
             pixel
             for down in _steps(-half, half)
@@ -105,7 +107,8 @@ def _place_numbers(fit: Fit, nodes: list[Node], room: Room) -> dict[Node, Label]
 
 def _places(fit: Fit, node: Node) -> Iterator[Label]:
     """Where a node's number may stand, best first: on its branch, or else within its fork."""
-    frame, across = fit.frame, fit.outline.across[node]
+    frame = fit.frame
+    across = fit.outline.across[node]
     along = fit.along(fit.outline.depths[node])
     size = max(0.8 * fit.size, SMALLEST)
     text = Name(rounded_down(_probability(node)))

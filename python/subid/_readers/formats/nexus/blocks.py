@@ -38,14 +38,16 @@ def block_matrix(blocks: list[Block], index: int, options: Options, source: str)
     datatype = form.get("datatype", "standard").lower()
     if datatype not in _BINARY and not datatype.startswith("mixed"):
         raise not_binary(source, datatype.upper())
-    count, taxon_count = _dimension(block, "nchar"), _dimension(block, "ntax")
+    count = _dimension(block, "nchar")
+    taxon_count = _dimension(block, "ntax")
     if count is None:
         raise DataError(f"{source} does not give NCHAR. Add it to the DIMENSIONS command.")
     check_dimensions(taxon_count or 0, count, source)
     labels, notes = character_labels(block, count, source)
     taxa = _taxa(blocks, index)
 
-    transposed, interleaved = _says(form, "transpose"), _says(form, "interleave")
+    transposed = _says(form, "transpose")
+    interleaved = _says(form, "interleave")
     shape = (len(taxa), count) if transposed else (count, taxon_count)
     cutter = Cutter(*shape, _says(form, "tokens"), source)
     unlabelled = "nolabels" in form or form.get("labels", "").lower() == "no"

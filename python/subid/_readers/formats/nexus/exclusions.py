@@ -32,7 +32,9 @@ class Selection:
     """The characters or the taxa of a matrix, the sets that name them, and those left out."""
 
     def __init__(self, names: Sequence[str], noun: str, source: str) -> None:
-        self.names, self.noun, self.source = names, noun, source
+        self.names = names
+        self.noun = noun
+        self.source = source
         self.positions = {name_key(name): i for i, name in reversed(list(enumerate(names))) if name}
         self.sets: dict[str, _Mask | DataError] = {"all": np.ones(len(names), dtype=bool)}
         self.out = np.zeros(len(names), dtype=bool)
@@ -150,7 +152,8 @@ def apply_exclusions(
 
 def _commands(blocks: list[Block], index: int) -> Iterator[tuple[str, str]]:
     """The later commands that name this matrix, or that name none and follow no other."""
-    title, later = name_key(blocks[index].title), blocks[index + 1 :]
+    title = name_key(blocks[index].title)
+    later = blocks[index + 1 :]
     following = len(list(takewhile(lambda block: not block.has_matrix, later)))
     program = "mrbayes" if any(b.name == "mrbayes" for b in later[:following]) else "paup"
     alone = sum(block.has_matrix for block in blocks) == 1

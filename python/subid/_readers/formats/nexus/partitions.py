@@ -28,7 +28,8 @@ def read_partitions(
     partitions: dict[str, list[str]] = {}
     warnings = []
     for command, (default, name, qualifiers, text) in _definitions(blocks, names):
-        name, vector = clean(unquote(name)), is_vector(qualifiers)
+        name = clean(unquote(name))
+        vector = is_vector(qualifiers)
         if command == "taxset":
             taxa.define(name, text, command, vector)
             continue
@@ -70,7 +71,8 @@ def _standard(text: str, taxa: Selection) -> list[str]:
     for part in _SUBSET.findall(text):
         # Some files put commas between the members too.
         if named := _NAMED.match(part):
-            subset, part = clean(unquote(named[1])), named[2]
+            subset = clean(unquote(named[1]))
+            part = named[2]
         for taxon in np.flatnonzero(taxa.members(part, "taxpartition")).tolist():
             if not subset or subsets[taxon] not in ("", subset):
                 raise DataError(

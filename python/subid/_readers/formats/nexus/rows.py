@@ -39,7 +39,8 @@ class Cutter:
             lines = _lines(text)
             parts = [lines[index :: len(names)] for index in range(len(names))]
             return [(n, self._split(" ".join(p))) for n, p in zip(names, parts, strict=True)]
-        states, length = self._split(text), self.length
+        states = self._split(text)
+        length = self.length
         ends = [*range(length, length * len(names), length or 1), None]
         return [
             (n, states[i * length : end])
@@ -67,7 +68,8 @@ class Cutter:
         for line in lines:
             # A row that is not interleaved may run on over several lines.
             if not interleaved and rows and len(rows[-1][1]) < self.length and _only_states(line):
-                states, text = rows[-1][1], line
+                states = rows[-1][1]
+                text = line
             else:
                 name, text = split_name(line)
                 states = by_name.get(key(name), [])

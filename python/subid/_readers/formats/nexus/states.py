@@ -17,7 +17,8 @@ _EQUATE = re.compile(rf"([^\s=])\s*=\s*({STATE_SET}|[^\s=])")
 def character_labels(block: Block, count: int, source: str) -> tuple[list[str], list[str]]:
     """A label for each character, which may be empty, and a warning if the list falls short."""
     # SplitsTree and others separate plain labels by spaces alone, so that E32/M48 is one word.
-    labels, notes = [], []
+    labels = []
+    notes = []
     for word in re.findall(r"'(?:[^']|'')*+'|\"[^\"]*+\"|\S+", block.text("charlabels")):
         if word != ",":
             labels.append("" if word == "_" else unquote(word).removesuffix(","))

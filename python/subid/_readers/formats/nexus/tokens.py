@@ -69,7 +69,8 @@ def read_blocks(text: str, source: str, *, comments_part_words: bool) -> list[Bl
     text = re.sub(r"(?i)#nexus", "", text, count=1)
     for command in _commands(text, source, comments_part_words):
         name, *rest = command.split(maxsplit=1) or [""]
-        name, text = name.lower(), "".join(rest)
+        name = name.lower()
+        text = "".join(rest)
         if name == "begin":
             blocks.append(Block(unquote(text.strip()).lower()))
             inside = True
@@ -81,7 +82,8 @@ def read_blocks(text: str, source: str, *, comments_part_words: bool) -> list[Bl
 
 
 def _commands(text: str, source: str, comments_part_words: bool) -> list[str]:
-    commands, parts = [], []
+    commands = []
+    parts = []
     start = position = 0
     while mark := _MARK.search(text, position):
         position = mark.end()
