@@ -36,7 +36,6 @@ def height(lines: Iterable[str]) -> int:
 def introduction(job: Job, *, resumed: bool) -> Iterator[str]:
     """A run that is `resumed` showed its notes when it began."""
     from subid._estimates.sources import without_folders
-    from subid._estimates.words import model_title
     from subid._settings.words import protocol_facts, protocol_sentence
 
     sampler = job.sampler
@@ -60,7 +59,7 @@ def introduction(job: Job, *, resumed: bool) -> Iterator[str]:
     chains = f" of {plan.chains} chains" if plan.chains > 1 else ""
     yield (
         f"{'Continuing' if sampler.progress.seconds else 'Sampling'} {plan.runs} runs{chains} to "
-        f"ESS {plan.ess:g}: {model_title(sampler.settings.model)}, seed {plan.seed}. "
+        f"ESS {plan.ess:g}: {sampler.settings.model._title}, seed {plan.seed}. "
         "Ctrl-C stops and keeps the draws."
     )
 

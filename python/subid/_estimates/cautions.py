@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from subid._settings.parts import SWITCHING
+
 if TYPE_CHECKING:
     from subid._estimates.pooled import Pooled
 
@@ -28,7 +30,7 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
     columns = pooled.draws.columns
     model = pooled.settings.model
     if pooled.has_loci and (columns["indel_r"] < LEAST_R).mean() > NOTABLE:
-        flag = "Add --switching, or give" if not model.switching else "Give"
+        flag = "Give" if model._has(SWITCHING) else "Add --switching, or give"
         yield (
             f"The indel parameter r falls below {LEAST_R:g}, where the numbers are no longer exact "
             "and deletions of kilobases stand for some other loss of bands, so do not rely on the "

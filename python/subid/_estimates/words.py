@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from subid._diagnostics.draws import Draws
     from subid._diagnostics.parts import Part
     from subid._estimates.pooled import Pooled
-    from subid._settings import Model
 
 
 PARAMETERS = {
@@ -92,18 +91,6 @@ def measured(criterion: Criterion) -> str:
 
 def needed(criterion: Criterion) -> str:
     return f"at {'least' if criterion.at_least else 'most'} {criterion.limit:g}"
-
-
-def model_title(model: Model) -> str:
-    """The model with its main choice, as a heading gives it."""
-    if model._process.reads_sizes:
-        choice = "with switching" if model.switching else f"{model.root} root"
-    else:
-        choice = f"{model.rate_classes} rate classes" if model.rate_classes > 1 else "one rate"
-    if model._process.of_groups:
-        return f"{model._process.name} model, ploidy {model.ploidy}, {choice}"
-    clock = f", {model.clock} clock" * model._dated
-    return f"{model._process.name} model, {choice}{clock}"
 
 
 def verdict(pooled: Pooled) -> str:

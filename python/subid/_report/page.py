@@ -61,7 +61,7 @@ def render(results: Results, figures: list[Drawn], svgs: dict[str, str], methods
         summary=summary,
         figures=figures,
         svgs=svgs,
-        title=words.model_title(results.settings.model),
+        title=results.settings.model._title,
         unit=results.settings.model._process.unit,
         cells=markers.bands.size,
         sized=markers.sizes is not None,

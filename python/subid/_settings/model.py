@@ -60,6 +60,19 @@ class Model(Table):
     def _dated(self) -> bool:
         return self._has(parts.CLOCK)
 
+    @property
+    def _title(self) -> str:
+        """The model with its main choices, as a heading gives it."""
+        process = self._process
+        if process.reads_sizes:
+            choice = "with switching" if self.switching else f"{self.root} root"
+        else:
+            choice = f"{self.rate_classes} rate classes" if self.rate_classes > 1 else "one rate"
+        if process.of_groups:
+            return f"{process.name} model, ploidy {self.ploidy}, {choice}"
+        clock = f", {self.clock} clock" * self._dated
+        return f"{process.name} model, {choice}{clock}"
+
     @field_validator("monophyletic", mode="before")
     @classmethod
     def _one_or_more(cls, names: object) -> object:

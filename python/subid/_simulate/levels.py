@@ -10,7 +10,7 @@ import numpy as np
 from subid._digest.cutting import BASES, Assay, Integers, PrimerPair, parse_primers
 from subid._errors import SettingsError
 from subid._settings import Settings
-from subid._settings.parts import ANCESTOR
+from subid._settings.parts import ANCESTOR, SWITCHING
 from subid._settings.priors import MAX_LOCI, UniformLoci
 from subid._simulate.genomes import Evolver, amplify_genomes
 from subid._simulate.model import LocusModel
@@ -129,7 +129,7 @@ def from_sequences(
         )
     evolver = Evolver(tree, nucleotides, indel_rates(settings, values), rng)
     cells = amplify_genomes(evolver, assay, bases)
-    if settings.model.switching:
+    if settings.model._has(SWITCHING):
         # Sequences know nothing of switching, so it hides their bands afterwards.
         numbers, locus = np.unique(cells[:, 1], return_inverse=True)
         shown = switching_of(settings, values).shown(tree, len(numbers), rng)

@@ -8,6 +8,7 @@ import numpy as np
 
 from subid._errors import SettingsError
 from subid._settings import Settings
+from subid._settings.parts import SWITCHING
 from subid._settings.priors import (
     OF_CLOCKS,
     OF_COALESCENT,
@@ -48,7 +49,7 @@ def indel_rates(settings: Settings, values: Mapping[str, float]) -> Rates:
 
 
 def switching_of(settings: Settings, values: Mapping[str, float]) -> Switching:
-    if not settings.model.switching:
+    if not settings.model._has(SWITCHING):
         return NONE
     return Switching.of(values["switching_rate"], values, settings.model.rate_classes)
 
@@ -97,7 +98,7 @@ def _check_belongs(name: str, settings: Settings) -> None:
         raise SettingsError(
             f"With these settings the {model.kind} model has no {name}. Leave it out."
         )
-    if name in OF_SWITCHING and not model.switching:
+    if name in OF_SWITCHING and not model._has(SWITCHING):
         raise SettingsError(f"{name} belongs to switching. Turn that on, or leave {name} out.")
 
 

@@ -13,7 +13,7 @@ from subid._digest.table import named, score
 from subid._errors import SettingsError
 from subid._settings import Settings
 from subid._settings.parts import RELAXED_RATES
-from subid._settings.priors import OF_CLOCKS
+from subid._settings.priors import OF_CLOCKS, OF_SWITCHING
 from subid._simulate.levels import from_model, from_sequences, whole
 from subid._simulate.parameters import draw_parameters
 from subid._simulate.species import simulate_species
@@ -21,7 +21,7 @@ from subid._simulate.tree import MOST_TAXA, random_dated_tree, random_tree, read
 from subid._simulate.truth import Simulation
 
 DEFAULT_TAXA = 14
-_INDEL_PARAMETERS = ("insertion_rate", "deletion_rate", "insertion_ratio", "indel_r")
+_OF_FRAGMENTS = ("insertion_rate", "deletion_rate", "insertion_ratio", "indel_r", *OF_SWITCHING)
 _OF_TREE = {"none": ("edge_mean",), "strict": OF_CLOCKS[:-1], "relaxed": OF_CLOCKS}
 
 
@@ -77,21 +77,18 @@ def simulate(
     group_options: dict[str, Any] = {"samples": samples, "markers": markers, "missing": missing}
     _check_model(settings, level, {"plates": plates, "loci": loci}, group_options)
     parameters = parameters or {}
-    clock = settings.model.clock
-    _check_tree(clock, parameters, is_given=tree is not None, taxa=taxa)
+    _check_tree(settings.model.clock, parameters, is_given=tree is not None, taxa=taxa)
     if process.of_groups:
         return simulate_species(settings, parameters, seed, tree=tree, taxa=taxa, **group_options)
 
     for_values, for_tree, rng = np.random.default_rng(seed).spawn(3)
     values = draw_parameters(settings, parameters, for_values)
-    names = [*_INDEL_PARAMETERS] if process.has_loci else []
-    if settings.model.switching:
-        names += ["switching_rate", "band_frequency"]
-        names += ["rate_shape"] * (settings.model.rate_classes > 1)
+    used = settings._used()
+    recorded = _OF_FRAGMENTS if tree is not None else (*_OF_FRAGMENTS, "edge_mean", *OF_CLOCKS)
+    names = [name for name in recorded if f"priors.{name}" in used]
     dated = None
     if tree is None:
         taxa = whole("taxa", taxa, DEFAULT_TAXA, 3, MOST_TAXA)
-        names += _OF_TREE[clock]
         if settings.model._dated:
             truth = dated = random_dated_tree(taxa, values, for_tree)
         else:

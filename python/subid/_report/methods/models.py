@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from subid._estimates.results import Results
 from subid._report.methods import references
 from subid._report.methods.phrases import series, tips_named
-from subid._settings.parts import ANCESTOR, RELAXED_RATES
+from subid._settings.parts import ANCESTOR, RELAXED_RATES, SWITCHING
 from subid._settings.words import protocol_facts
 
 
@@ -87,7 +87,7 @@ _MODELS: dict[str, Callable[[Results], Iterator[str]]] = {
 def _fragments(results: Results) -> Iterator[str]:
     """What the models that follow each fragment have in common."""
     model = results.settings.model
-    if model.switching:
+    if model._has(SWITCHING):
         varying = f"at a rate that varied among loci {_gamma(results)}"
         yield (
             "Each locus could also hide and return, which allows for homoplasy and scoring error, "
