@@ -66,7 +66,7 @@ def read_markers(
         marker_table: A file with the columns marker, size and perhaps plate.
         size_pattern: A regular expression whose first group is the size in a label.
         trust_sizes: Accept sizes that look like serial numbers, or that many labels lack.
-        plates: "one", "labels", "order", or the number of markers on each plate.
+        plates: "one", "labels", "order", or the number of markers of each primer pair.
         present: Further cells that mean a band.
         absent: Further cells that mean no band; "blank" is the empty cell.
         missing: Further cells that mean unknown.

@@ -52,9 +52,12 @@ def test_returning_bands_are_warned_of_until_the_model_has_them(cli, noisy, tmp_
         "--switching" in note for note in json.loads(cli("check", table, "--json").out)["notes"]
     )
     for flags in (["--switching"], ["--model", "two-state"]):
-        assert "come back" not in cli("check", table, *flags).out
+        assert "homoplasy" not in cli("check", table, *flags).out
     done = cli("run", table, "-o", tmp_path / "out", "--max-time", 0)
-    assert "Add --switching" in done.out
+    ending = " ".join(done.out.split())
+    assert "this model explains. Add --switching or --model two-state." in ending
+    assert "times per marker" not in ending
+    assert "times per marker" in " ".join(cli("summarize", tmp_path / "out").out.split())
     assert "Add --switching" in (tmp_path / "out/report.html").read_text("utf-8")
 
 

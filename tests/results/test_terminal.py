@@ -13,6 +13,7 @@ from subid import Markers
 from subid._cli.opening import brief_notes
 from subid._cli.terminal import show
 from subid._cli.text_tree import UNICODE, Outline
+from subid._estimates.words import with_error
 from subid._trees.tree import Node, from_parents
 
 
@@ -20,6 +21,12 @@ def shown(posterior, folder, encoding="utf-8"):
     file = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
     show(posterior, Console(file=file, width=100), folder)
     return file.buffer.getvalue().decode(encoding)
+
+
+def test_a_probability_is_rounded_down_as_in_the_figure():
+    assert with_error(0.949, 0.012) == "0.94 ± 0.01"
+    assert with_error(0.9996, 0, 3) == "0.999"
+    assert [with_error(exact, None) for exact in (0, 0.29, 1)] == ["0.00", "0.29", "1.00"]
 
 
 def test_the_terminal_shows_tree_rates_pairs_and_next_step(posterior, redo, folder):
@@ -42,7 +49,7 @@ def test_the_terminal_gives_one_verdict(converged, sample, tmp_path):
 
 def test_a_tree_is_drawn_whole_if_it_fits_and_otherwise_by_group():
     pair = Node(probability=0.8, children=[Node(1), Node(2)])
-    rest = Node(probability=0.99, children=[pair, Node(3), Node(4), Node(5)])
+    rest = Node(probability=0.996, children=[pair, Node(3), Node(4), Node(5)])
     tree = Node(children=[Node(0), rest])
     groups = {"b": "north", "c": "north", "d": "south", "e": "south", "a": "south"}
     assert list(Outline(tree, "abcdef", {}, 6, 80).lines(UNICODE)) == [

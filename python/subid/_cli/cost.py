@@ -44,7 +44,7 @@ def threads_of(job: Job, options: Options) -> int:
 def timed_misfit_warning(
     markers: Markers, settings: Settings, *, chains: int = 2, threads: int | None = None
 ) -> str | None:
-    """The warning that bands come back, with the time that each remedy would take here.
+    """The warning of homoplasy, with the time that each remedy would take here.
 
     Files get the warning without the times, so that a seed repeats them.
     """

@@ -66,7 +66,7 @@ def carry_out(
     if posterior is None:
         raise typer.Exit(NOT_CONVERGED)
     if not (quiet or resumed):
-        # The warning of a poor fit is among these, and was printed as sampling began too.
+        # The warning of a poor fit is among these, and was printed in full as sampling began.
         said += posterior._results.summary["warnings"][:1]
     used = height(said) + (0 if sys.stderr.isatty() else PROGRESS_LINES)
     conclude(posterior, job.folder, quiet=quiet, used=used, is_new=not resumed)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from subid._cli import sections, species
 from subid._cli.screen import HEIGHT, Block, Screen
 from subid._estimates.words import next_step, telling_parts
+from subid._fit.returning import MISFIT, misfit_reminder
 from subid._report.files import REPORT
 
 if TYPE_CHECKING:
@@ -77,11 +78,12 @@ def show(
 
     `run` is the folder to resume, when the results were written to another.
     `used` is the number of the screen's lines that the command has already filled.
-    A run that `is_new` may end with another model to try.
+    A run that `is_new` began with any warning of homoplasy, so that is repeated only in brief. It
+    may also end with another model to try.
     """
     screen = Screen(console)
     results = posterior._results
-    ending = [screen.text(), *_verdict(screen, results, folder, run or folder)]
+    ending = [screen.text(), *_verdict(screen, results, folder, run or folder, is_new=is_new)]
     if is_new:
         ending += species.suggestion(screen, results)
     if results.draws.total:
@@ -104,10 +106,13 @@ def _estimates(screen: Screen, results: Results, room: int) -> list[Block]:
     return [block for blocks in built.values() for block in blocks]
 
 
-def _verdict(screen: Screen, results: Results, folder: Path, run: Path) -> Iterator[Block]:
+def _verdict(
+    screen: Screen, results: Results, folder: Path, run: Path, *, is_new: bool
+) -> Iterator[Block]:
     summary = results.summary
     for warning in summary["warnings"]:
-        yield screen.text(warning, "yellow")
+        is_repeat = is_new and warning.startswith(MISFIT)
+        yield screen.text(misfit_reminder(results.settings) if is_repeat else warning, "yellow")
     sound = results.converged and summary["within_limits"]
     yield screen.text(summary["verdict"], "bold green" if sound else "bold yellow")
     parts = telling_parts(results)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from rich.cells import cell_len
 
 from subid._trees.tree import Node
-from subid._wording import counted
+from subid._wording import counted, rounded_down
 
 UNICODE = ("┬", "├", "└", "│", "─")
 ASCII = ("+", "+", "`", "|", "-")
@@ -83,7 +83,7 @@ class Outline:
         while stack:
             twig, lead, margin = stack.pop()
             probability = twig.node.probability if twig.node else None
-            support = "" if probability is None else f"{probability:.2f}"
+            support = "" if probability is None else rounded_down(probability)
             if not twig.children:
                 lead += f"{support or level} "
                 yield lead + self._label(twig, self._width - len(lead))

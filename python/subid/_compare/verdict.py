@@ -39,8 +39,8 @@ def _choice(models: Sequence[Candidate], tied: Sequence[Candidate]) -> Iterator[
     plain = [each for each in plain if not each.settings.model._reversible]
     if plain and all(each.settings.model._reversible for each in tied):
         yield (
-            "The models under which a lost band hardly ever comes back did worse, which points to "
-            "homoplasy, scoring error or gene flow."
+            "The models that allow little homoplasy did worse, which points to scoring error, "
+            "recombination or gene flow."
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from subid._estimates.words import with_error
-from subid._wording import counted, listing
+from subid._wording import counted, listing, rounded_down
 
 Row = dict[str, Any]
 
@@ -23,7 +23,8 @@ def breakers(group: Row, limit: int = 3) -> str:
             continue
         count = len(rows)
         if count <= limit:
-            subject = _joined([f"'{row['sample']}' ({row['probability']:.2f})" for row in rows])
+            named = [f"'{row['sample']}' ({rounded_down(row['probability'])})" for row in rows]
+            subject = _joined(named)
         else:
             # They need not all break it in one draw, so give the number that do in a typical one.
             typical = sum(row["probability"] for row in group[side]) / (1 - group["monophyly"])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from subid._diagnostics.criteria import Criterion
 from subid._sampler.progress import likely_growth
 from subid._shell import command
-from subid._wording import counted
+from subid._wording import counted, rounded_down
 
 if TYPE_CHECKING:
     from subid._diagnostics.draws import Draws
@@ -76,7 +76,7 @@ def floored(value: float | None) -> str:
 def with_error(probability: float, se: float | None, places: int = 2) -> str:
     """A probability and its standard error, which is left out when it rounds to nothing."""
     error = f" ± {se:.{places}f}" if se and se >= 0.5 / 10**places else ""
-    return f"{probability:.{places}f}{error}"
+    return rounded_down(probability, places) + error
 
 
 def measured(criterion: Criterion) -> str:

@@ -24,6 +24,7 @@ from subid._settings.priors import prior_mean
 from subid._simulate.tree import Tree, from_parents
 from subid._table import kept_by
 
+MISFIT = "Warning: the table has more homoplasy than this model explains."
 MOST_TAXA = 60
 LEAST_RATIO = 2.0
 """The tree is a rough one, and the indel rates are guessed, so a smaller excess means little."""
@@ -61,14 +62,25 @@ def misfit_warning(markers: Markers, settings: Settings) -> str | None:
     found = _measure_once(markers, settings.to_toml())
     if found is None or not found.is_excessive:
         return None
-    root = " --root stationary" * settings.model._has(ANCESTOR)
-    loci = ", the indel rates and which bands are one locus" * settings.model._process.has_loci
+    switching, two_state = _flags(settings)
+    loci = ", the indel rates and the homologies" * settings.model._process.has_loci
     return (
-        "Warning: the table has more homoplasy than this model explains. Lost bands come back "
-        f"{found.observed:.2f} times per marker, where it expects {found.expected:.2f}, so its "
-        f"superpositions and rates will mislead. Add --switching{root} for the tree{loci}, or "
-        f"--model two-state{root} for the tree alone, much sooner. subid compare ranks them."
+        f"{MISFIT} Lost bands are regained {found.observed:.2f} times per marker, where the model "
+        f"expects {found.expected:.2f}, so its superpositions and rates will mislead. Add "
+        f"{switching} for the tree{loci}, or {two_state} for the tree alone, which is much "
+        "quicker. subid compare ranks the models."
     )
+
+
+def misfit_reminder(settings: Settings) -> str:
+    """The warning in brief, to end a run that began with the whole of it."""
+    switching, two_state = _flags(settings)
+    return f"{MISFIT} Add {switching} or {two_state}."
+
+
+def _flags(settings: Settings) -> list[str]:
+    root = " --root stationary" * settings.model._has(ANCESTOR)
+    return [flag + root for flag in _REMEDIES]
 
 
 def remedies(settings: Settings) -> dict[str, Settings]:

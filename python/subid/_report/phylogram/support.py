@@ -12,6 +12,7 @@ from subid._report.phylogram.frames import Rectangular
 from subid._report.phylogram.widths import branch_width
 from subid._trees.style import Support
 from subid._trees.tree import Node
+from subid._wording import rounded_down
 
 STRONG = 0.95
 MODERATE = 0.75
@@ -79,7 +80,7 @@ def dot_radius(fit: Fit) -> float:
 
 
 def draw_dot(canvas: Canvas, centre: Point, probability: float, radius: float) -> None:
-    tip = f"probability {rounded_down(probability)}"
+    tip = f"probability {_printed(probability)}"
     if probability >= STRONG:
         canvas.fill([circle(centre, radius)], INK, tip=tip)
     else:
@@ -87,9 +88,8 @@ def draw_dot(canvas: Canvas, centre: Point, probability: float, radius: float) -
         canvas.lines([circle(centre, 0.8 * radius)], GREY, 0.3 * radius)
 
 
-def rounded_down(probability: float) -> str:
-    """So that 0.949 does not pass for 0.95, nor 0.996 for certainty."""
-    return "1" if probability >= 1 else f"{math.floor(100 * probability + 1e-9) / 100:.2f}"
+def _printed(probability: float) -> str:
+    return "1" if probability >= 1 else rounded_down(probability)
 
 
 def _probability(node: Node) -> float:
@@ -111,7 +111,7 @@ def _places(fit: Fit, node: Node) -> Iterator[Label]:
     across = fit.outline.across[node]
     along = fit.along(fit.outline.depths[node])
     size = max(0.8 * fit.size, SMALLEST)
-    text = Name(rounded_down(_probability(node)))
+    text = Name(_printed(_probability(node)))
     strong = _probability(node) >= STRONG
     width = 1.1 * text.width(size)
     thickness = bar_thickness(fit) if node.age else 1.2
