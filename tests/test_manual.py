@@ -128,6 +128,15 @@ def test_the_page_on_choosing_a_model(follow):
         assert subid.load(kind).settings.model.kind == kind
 
 
+def test_the_glossarys_settings_are_those_of_the_program(follow):
+    follow("glossary")
+    assert subid.load("results/two-state").settings.model.coding == "all"
+    page = (ROOT / "docs/glossary.md").read_text("utf-8")
+    named = set(re.findall(r"\b(model|priors)\.(?!md)(\w+)", page))
+    assert len(named) > 3
+    assert all(hasattr(getattr(subid.Settings(), table), key) for table, key in named)
+
+
 def test_the_page_on_a_tree_of_species(follow):
     assert len(follow("species")["posterior"].summary()["taxa"]) == 6
 
