@@ -16,7 +16,8 @@ import hashlib, math, sys
 import subid
 
 markers = subid.read_markers(sys.argv[1], group_pattern="(.*)")
-models = [{}, {"switching": True, "clock": "relaxed"}, {"kind": "two-state"}, {"kind": "coalescent"}]
+models = [{}, {"switching": True, "clock": "relaxed"}]
+models += [{"kind": "two-state"}, {"kind": "coalescent"}]
 print(math.exp(1), math.log(3))
 for model in models:
     sampler = subid.Sampler(markers, {"model": model}, seed=1).step(5, threads=1)
