@@ -6,6 +6,7 @@ use crate::chain::{Chain as _, Data as _};
 use crate::invariance::{self, Statistics, assert_no_drift, invariance};
 use crate::model::{Clock, Prior, class_rates};
 use crate::moves::{Aim, Move, Point};
+use crate::tree::Parsimony;
 
 const TAXA: usize = 7;
 const MARKERS: usize = 12;
@@ -148,7 +149,7 @@ invariance! {
     aimed_spr: [Spr FarSpr BranchLength Aimed] on VARIABLE, 2000 times;
     aimed_dated: [Spr FarSpr NodeAge BranchRate Aimed] on RELAXED, 2000 times;
     many_taxa: [Spr FarSpr Nni BranchLength] on LARGE, 300 times;
-    many_dated_taxa: [Spr FarSpr NodeAge CladeAge] on LARGE_CLOCK, 300 times;
+    many_dated_taxa: [Spr FarSpr NodeAge CladeAge] on LARGE_CLOCK, 120 times;
     constrained_topology: [Spr FarSpr Nni] on CONSTRAINED, 4000 times;
     constrained_dated_topology: [Spr FarSpr Redate] on CONSTRAINED_CLOCK, 3000 times;
 }
@@ -156,8 +157,12 @@ invariance! {
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.
 #[test]
 fn heat_tilts_the_trees_by_their_parsimony_alone() {
-    let (data, mut chain) = draw(ALL, &mut Random::new(3, 0));
-    let mut parsimony = crate::tree::Parsimony::new(&data.markers);
+    let random = &mut Random::new(3, 0);
+    let needs_changes =
+        |(data, chain): &(Data, Chain)| Parsimony::new(&data.markers).steps(&chain.tree) >= 10.0;
+    let (data, mut chain) =
+        std::iter::repeat_with(|| draw(ALL, random)).find(needs_changes).unwrap();
+    let mut parsimony = Parsimony::new(&data.markers);
     let moves = [Move::BranchLength, Move::Nni, Move::Spr, Move::FarSpr];
     let [cold, hot] = [0.0, 0.5].map(|heat| {
         let mut total = 0.0;

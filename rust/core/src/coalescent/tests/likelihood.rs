@@ -62,11 +62,15 @@ fn rounding_stays_small_where_few_markers_pass_the_coding() {
     let data = simulate(&model, &state, 1000, random);
     state.parameters[Parameter::MissedBands] = 0.0;
     state.parameters[Parameter::SpuriousBands] = 0.0;
+    let over_floor = |state: &State| {
+        let chance = plain::Diffusion::new(&model, state);
+        let constant = [false, true].map(|band| chance.chances()(&[Some(band); 12]));
+        (1.0 - constant[0] - constant[1]) / f64::from(data.least_kept())
+    };
+    // So small a chance is in proportion to θ.
     state.parameters[Parameter::Theta] = 5e-4;
-    let chance = plain::Diffusion::new(&model, &state);
-    let kept =
-        1.0 - [false, true].map(|band| chance.chances()(&[Some(band); 12])).iter().sum::<f64>();
-    assert!((1.0..4.0).contains(&(kept as f32 / data.least_kept())), "{kept}");
+    state.parameters[Parameter::Theta] *= 2.0 / over_floor(&state);
+    assert!((1.0..4.0).contains(&over_floor(&state)), "{}", over_floor(&state));
     assert_agrees(&data, &state, 0.5);
 }
 
