@@ -128,7 +128,7 @@ def test_a_marker_table_sizes_any_of_them(read, write):
     ("content", "message"),
     [
         ("5 9\n" + lines("{} {}", rows=[ROWS[0][1:], *ROWS[1:]]), "'alba' has 8 states for 9"),
-        ("6 9\n" + lines("{} {}"), "do not make the 6 taxa"),
+        ("6 9\n" + lines("{} {}"), "do not make the 6 samples"),
         ("5 12\n" + lines("{} ACGTACGTACGT"), "holds DNA"),
         (lines(">{}\n{}", rows=[ROWS[0] + "1", *ROWS[1:]]), "'alba' has 10 states for 9"),
         (lines(">{}\n" + "ACGT" * 9), "subid digest"),

@@ -165,8 +165,8 @@ def test_nexus_states_labelled_present_first(read, symbols, band):
 @pytest.mark.parametrize(
     ("corner", "height", "width", "what"),
     [
-        ("sample", 10_001, 110, "10,000 taxa"),
-        ("size", 110, 10_001, "10,000 taxa"),
+        ("sample", 10_001, 110, "10,000 samples"),
+        ("size", 110, 10_001, "10,000 samples"),
         ("size", 50_001, 22, "50,000 markers"),
     ],
 )

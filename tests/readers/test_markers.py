@@ -27,7 +27,7 @@ def test_arrays():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"bands": BANDS.T}, "transpose"),
+        ({"bands": BANDS.T}, "Transpose"),
         ({"bands": BANDS * 2}, r"bands\[0, 0\].* is 2"),
         ({"bands": [["a"]]}, "arrays of numbers"),
         ({"plates": ["1"]}, "1 plates for 9 sizes"),
