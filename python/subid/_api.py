@@ -53,7 +53,7 @@ def run(
 ) -> Posterior:
     """Sample until the runs have converged, or reach `max_time` seconds or `max_sweeps`.
 
-    `data` is a file, a list of files (one a plate), a Polars frame or Markers; for NumPy arrays
+    `data` is a file, a file for each primer pair, a Polars frame or Markers; for NumPy arrays
     see `Markers.from_arrays`. `settings` is a Settings, a dict of its tables or a TOML file.
     `callback` gets a Progress a few times a second, and stops the sampling by returning True.
     With `output`, that folder gets all that `subid run` writes, checkpoints included.

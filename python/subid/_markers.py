@@ -35,7 +35,7 @@ _Margins = dict[str, Sequence[str | int | None]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Markers(Table):
-    """Scored AFLP markers, grouped by plate and in ascending size within each.
+    """Scored AFLP markers, grouped by primer pair and in ascending size within each.
 
     Without sizes, `sizes` is None and the markers keep the order of the file.
     """
@@ -96,7 +96,7 @@ class Markers(Table):
         return tuple(self.taxa[index] for index in sorted(found))
 
     def to_frame(self) -> "pl.DataFrame":
-        """The plain table: `plate`, `size` and a column for each taxon, null where unknown.
+        """The plain table: `plate`, `size` and a column for each sample, null where unknown.
 
         It holds no groups. To keep them, read it back with `groups=markers.groups`.
         A table without sizes has `marker`, of labels, in place of `size`.

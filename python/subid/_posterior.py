@@ -128,7 +128,7 @@ class Posterior:
         return export.frame("clades", export.flat_clades(self._results.summary["clades"]))
 
     def roots(self) -> pl.DataFrame:
-        """Under a clock, the places of the root, each named by the taxa on its smaller side."""
+        """Under a clock, the places of the root, each named by the tips on its smaller side."""
         self._require_clock("estimate of the root")
         return export.frame("roots", self._results.summary["roots"])
 
@@ -186,7 +186,7 @@ class Posterior:
         return export.phylo(self._results.majority.tree, self._results.tips)
 
     def trees(self) -> Iterator[Tree]:
-        """The sampled trees, in the order of `draws`. Under a clock their edges are durations."""
+        """The sampled trees, in the order of `draws`. Under a clock their lengths are durations."""
         draws = self._results.draws
         rooted = self._results.has_root
         edges = draws.lengths if draws.ages is None else durations(draws.parents, draws.ages)

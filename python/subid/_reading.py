@@ -45,7 +45,7 @@ def read_markers(
     groups_from: str | None = None,
     group_pattern: str | None = None,
 ) -> Markers:
-    """Read scored bands from a file, from several files that are plates, or from a Polars frame.
+    """Read scored bands from a file, from a file for each primer pair, or from a Polars frame.
 
     The layout is recognised from the content, and `Markers.notes` says what was guessed, dropped
     or merged. Input that cannot be read safely raises DataError. Each option overrides a guess.
@@ -61,7 +61,7 @@ def read_markers(
         skip_rows: Rows to skip at the top.
         taxa_from: The title of the column or row that names the samples; "#2" is column 2.
         sizes_from: The title of the one that gives the sizes.
-        plates_from: The title of the one that names the plates.
+        plates_from: The title of the one that names the primer pairs.
         ignore: Titles of columns or rows that hold no bands.
         marker_table: A file with the columns marker, size and perhaps plate.
         size_pattern: A regular expression whose first group is the size in a label.

@@ -31,9 +31,9 @@ class Digest:
     fragments: pl.DataFrame
     """Each amplified fragment: genome, plate, size, record, start, end (from 1, inclusive)."""
     markers: Markers | None
-    """The table of bands, a genome to a taxon. None when nothing was amplified."""
+    """The table of bands, with each genome as a sample. None when nothing was amplified."""
     settings: Settings | None
-    """The protocol, for `run`. None when the plates differ in their numbers of selective bases."""
+    """The protocol, for `run`. None if primer pairs differ in their numbers of selective bases."""
 
     def write(self, folder: File, *, overwrite: bool = False) -> None:
         """Write counts.csv and fragments.csv, and markers.csv and settings.toml if they exist."""

@@ -58,7 +58,7 @@ def _measure_once(markers: Markers, toml: str) -> "Returning | None":
 
 
 def misfit_warning(markers: Markers, settings: Settings) -> str | None:
-    """A warning if bands come back too often for a model without switching."""
+    """A warning if the table has too much homoplasy for a model without switching."""
     found = _measure_once(markers, settings.to_toml())
     if found is None or not found.is_excessive:
         return None

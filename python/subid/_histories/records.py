@@ -59,7 +59,7 @@ class History:
         return rows
 
     def indel_log_density(self, node: int) -> float:
-        """Of the events on the edge above `node`: equation 8, or 9 if one kills."""
+        """Of the events on the branch above `node`: equation 8, or 9 if one kills."""
         return self._log_density(node, None)
 
     def edge_log_density(self, node: int) -> float:

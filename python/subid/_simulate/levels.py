@@ -79,7 +79,7 @@ def from_model(
     if sum(counts) * len(tree.taxa) > MOST_CELLS:
         raise SettingsError(
             f"{sum(counts):,} loci in {len(tree.taxa)} samples pass the limit of {MOST_CELLS:,} "
-            "cells. Ask for fewer loci, plates or taxa."
+            "cells. Ask for fewer loci, primer pairs or samples."
         )
     by_plate = [draw(count) for count in counts]
     sizes = np.concatenate(by_plate)

@@ -32,7 +32,7 @@ class Simulation:
     seed: int
     _options: dict[str, Any]
     dated_newick: str | None = None
-    """A clock's random tree with durations for edges. Those of `newick` include their rates."""
+    """A clock's random tree with durations as lengths. Those of `newick` include the rates."""
     population_sizes: dict[tuple[str, ...], float] | None = None
     """Under the coalescent model, the size of the population above each tip, clade and the root.
 
