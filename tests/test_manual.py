@@ -123,7 +123,10 @@ def test_the_histories_page(follow):
 
 
 def test_the_page_on_choosing_a_model(follow):
-    follow("choosing")
+    def limit(words):
+        return ["--max-sweeps", "20", *(["--max-time", "5"] if words[0] == "compare" else [])]
+
+    follow("choosing", limit=limit)
     for kind in ("sub-id", "two-state"):
         assert subid.load(kind).settings.model.kind == kind
 

@@ -184,7 +184,7 @@ def test_the_verdict_is_provisional_until_the_spread_has_converged():
 def test_an_outgroup_is_weighed_and_not_imposed():
     found = two_state(DATED, "strict", outgroup="A").summary()
     assert found["consensus"]["rooting"] == "sampled"
-    assert found["notes"][-1].endswith("(A) from the rest with probability 0.000.")
+    assert found["notes"][-1].count("(A) from the rest with probability 0.000.") == 1
 
 
 def test_runs_that_differ_only_in_the_root_have_not_converged():

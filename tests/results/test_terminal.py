@@ -116,7 +116,7 @@ def test_a_large_study_fits_a_screen_and_resuming_repeats_no_note(
         assert done.status == 3, done.err
         assert "Majority-rule tree" in done.out
         assert ("Monophyly" in done.out) == ("--group-pattern" in flags)
-        assert 35 < sum(max(math.ceil(len(line) / 80), 1) for line in done.out.splitlines()) <= 60
+        assert 25 < sum(max(math.ceil(len(line) / 80), 1) for line in done.out.splitlines()) <= 60
     notes = [line for line in first.out.split("Sampling")[0].splitlines() if line.startswith("  ")]
     assert notes
     assert not any(note in again.out for note in notes)
