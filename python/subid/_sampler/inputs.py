@@ -52,7 +52,7 @@ def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
                 seed=plan.seed,
                 index=index,
                 chains=plan.chains,
-                max_draws=max_draws(plan.ess_at(0)),
+                max_draws=max_draws(plan.ess_at(0), of_groups=settings.model._process.of_groups),
             )
             for index in range(plan.runs)
         ]
