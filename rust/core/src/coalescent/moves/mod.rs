@@ -21,7 +21,7 @@ use crate::moves::{self, MOVES_PER_VISIT, Move, Shares};
 use crate::tree::{Parsimony, Region, Side};
 
 /// The moves of the tree in a sweep, for each node.
-const VISITS_PER_NODE: usize = 8;
+const VISITS_PER_NODE: usize = 12;
 
 /// The further moves of the root's age in a sweep, and of its size.
 const ROOT_MOVES: usize = 4;
@@ -30,14 +30,14 @@ const ROOT_MOVES: usize = 4;
 const SHARES: [(Move, f64); 6] = [
     (Move::PopulationSize, 1.0),
     (Move::SisterSizes, 0.5),
-    (Move::NodeAge, 1.0),
-    (Move::Nni, 1.0),
-    (Move::Spr, 3.0),
-    (Move::FarSpr, 0.3),
+    (Move::NodeAge, 1.5),
+    (Move::Nni, 2.0),
+    (Move::Spr, 2.0),
+    (Move::FarSpr, 1.0),
 ];
 
 /// The moves of an aimed visit, which are equally likely.
-const AIMED: [Move; 5] = [Move::Spr, Move::Spr, Move::Spr, Move::NodeAge, Move::SisterSizes];
+const AIMED: [Move; 5] = [Move::Spr, Move::Spr, Move::FarSpr, Move::NodeAge, Move::SisterSizes];
 
 pub struct Workspace {
     likelihood: Likelihood,

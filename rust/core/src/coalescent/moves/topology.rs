@@ -6,9 +6,9 @@ use crate::portable::{ln, powf};
 use crate::random::Random;
 use crate::tree::{NONE, Tree};
 
-/// The shortest and the longest leap of an SPR, in usual steps of an age.
-const NEAR: [f64; 2] = [0.3, 4.0];
-const FAR: [f64; 2] = [4.0, 60.0];
+/// The shortest and the longest distance in time of an SPR, in usual steps of an age. That step is
+/// reflected within a branch, so it can be much longer than the data would let a subtree move.
+const DISTANCES: [f64; 2] = [0.05, 1.5];
 
 impl Sweep<'_> {
     /// A nearest-neighbour interchange (NNI) that keeps all ages: BEAST's narrow exchange (Drummond
@@ -35,27 +35,25 @@ impl Sweep<'_> {
         self.judge(Move::Nni, log_tilt);
     }
 
-    /// Subtree pruning and regrafting (SPR) by a leap along the rest of the tree, like BEAST's
-    /// subtree leap.
+    /// Subtree pruning and regrafting (SPR). The new place comes from a [`leap`], or for a far SPR
+    /// from a [`cross`]. Either goes a distance in time that does not depend on the state.
     ///
-    /// The leap's length does not depend on the state. It starts up or down with equal chance, and
-    /// takes either way on at each node, so the way back has the same density as the way there. The
-    /// rest of the tree keeps its drifts, and [`Hanging`] gives the prior density h of each place,
-    /// Jacobians included. With the likelihood L, the ratio is
+    /// The rest of the tree keeps its drifts, and [`Hanging`] gives the prior density h of each
+    /// place, Jacobians included. With the likelihood L and the density q of proposing a place,
     ///
     /// ```text
-    /// L(x′) h(new place) / L(x) h(old place),    h as a density of the place's age
+    /// ratio = L(x′) h(new) q(old | new) / L(x) h(old) q(new | old),    all densities of the age
     /// ```
     pub(super) fn spr(&mut self, kind: Move, subtree: usize) {
         if subtree == self.state.tree.root {
             return;
         }
-        let [least, most] = if kind == Move::Spr { NEAR } else { FAR };
+        let [least, most] = DISTANCES;
         let distance = self.age_step() * least * powf(most / least, self.mover.random.uniform());
         let tree = &self.state.tree;
-        let Some((target, age)) = leap(tree, subtree, distance, &mut self.mover.random) else {
-            return;
-        };
+        let propose = if kind == Move::Spr { leap } else { cross };
+        let place = propose(tree, subtree, distance, &mut self.mover.random);
+        let Some(Place { target, age, log_hastings }) = place else { return };
         let dating = self.data.dating(&self.state.parameters);
         let hanging = Hanging::new(tree, subtree, dating, &mut self.mover.random);
         let span = Span {
@@ -73,7 +71,7 @@ impl Sweep<'_> {
         region.spr(&mut proposed.tree, subtree, target, new.graft);
         let log_prior = self.data.log_prior(proposed);
         let log_tilt = self.tilt();
-        self.judge_likelihood(kind, log_prior, log_places + log_tilt);
+        self.judge_likelihood(kind, log_prior, log_places + log_hastings + log_tilt);
     }
 
     /// The log of the factor by which the constraints and the chain's heat favour the copy's
@@ -90,10 +88,44 @@ impl Sweep<'_> {
     }
 }
 
-/// Goes a distance in time from where a subtree hangs, along the tree that is left without it.
-/// Gives the node below the branch that it ends on, and the age there. Gives none if it stays on
-/// the same branch, or comes to be younger than the subtree.
-fn leap(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Option<(usize, f64)> {
+/// A point on the tree that is left without a subtree. It is on another branch than the subtree's
+/// own, and is older than the subtree.
+struct Place {
+    /// The node below its branch.
+    target: usize,
+    age: f64,
+    /// log q(old | new) − log q(new | old).
+    log_hastings: f64,
+}
+
+/// Changes the age at which a subtree hangs by a distance either way, and chooses uniformly among
+/// the k branches that are there at the new age. It is BEAST's fixed-height SPR with a step in the
+/// age, and q(old | new)/q(new | old) = k(new age)/k(old age).
+///
+/// In a rapid radiation many nodes are of nearly one age, and a leap would seldom pass them all.
+fn cross(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Option<Place> {
+    let joint = tree.parent(subtree);
+    let start = tree.sibling(subtree);
+    let age = tree.age(joint) + if random.chance(0.5) { distance } else { -distance };
+    if age <= tree.age(subtree) {
+        return None;
+    }
+    let branches_at = |age: f64| {
+        (0..tree.nodes.len()).filter(move |&node| {
+            let top = tree.age_above(if node == start { joint } else { node });
+            node != joint && tree.age(node) < age && age <= top && !tree.descends(node, subtree)
+        })
+    };
+    let [old, new] = [tree.age(joint), age].map(|age| branches_at(age).count());
+    let target = branches_at(age).nth(random.below(new)).filter(|&target| target != start)?;
+    Some(Place { target, age, log_hastings: ln(new as f64 / old as f64) })
+}
+
+/// Goes a distance in time from where a subtree hangs, along the branches, like BEAST's subtree
+/// leap. It starts up or down with equal chance, and takes either way on at each node. So the way
+/// back is as likely as the way there.
+fn leap(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Option<Place> {
+    let place = |target, age| Place { target, age, log_hastings: 0.0 };
     let joint = tree.parent(subtree);
     let start = tree.sibling(subtree);
     let mut branch = start;
@@ -103,7 +135,7 @@ fn leap(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Opti
     while rising {
         let top = if branch == start { joint } else { branch };
         if tree.parent(top) == NONE || age + left < tree.age_above(top) {
-            return (branch != start).then_some((branch, age + left));
+            return (branch != start).then_some(place(branch, age + left));
         }
         left -= tree.age_above(top) - age;
         age = tree.age_above(top);
@@ -117,5 +149,5 @@ fn leap(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Opti
     while end < tree.age(branch) {
         branch = tree.children(branch)[random.below(2)];
     }
-    (branch != start).then_some((branch, end))
+    (branch != start).then_some(place(branch, end))
 }

@@ -94,8 +94,8 @@ invariance! {
     time_unit: [TimeUnit] on bounded_theta, 2000 times;
     birth_death: [BirthDeath] on diploid, 1500 times;
     with_one_size: [NodeAge Nni Spr TreeScale Ridge] on one_size, 1500 times;
-    aimed: [Spr NodeAge SisterSizes Aimed] on diploid, 800 times;
-    constrained_topology: [Spr Nni] on constrained, 1500 times;
+    aimed: [Spr FarSpr NodeAge SisterSizes Aimed] on diploid, 800 times;
+    constrained_topology: [Spr FarSpr Nni] on constrained, 1500 times;
 }
 
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.
