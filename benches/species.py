@@ -28,6 +28,8 @@ TARGETS = [
     Target("quercus", FLAGS, None),
 ]
 MEGABYTES = 1000
+FINE_UNITS = 8
+"""The most time that the finer grid gets. If it has not converged, its errors are the larger."""
 LISTED = 0.005
 """A clade that is rarer than this is not listed. It is taken as absent, with this error."""
 UNCERTAIN = 0.05
@@ -82,7 +84,8 @@ def main() -> int:
         checks.append(Check(f"{target.table}: MB", f"{peak:.0f}", f"{MEGABYTES}", peak < MEGABYTES))
         if not options.no_grid:
             unbounded = target._replace(units=None)
-            fine = run_target(unbounded, options.folder, options.seeds + 1, unit, "--set", finer)
+            flags = ["--set", finer, "--max-time", str(FINE_UNITS * unit)]
+            fine = run_target(unbounded, options.folder, options.seeds + 1, unit, *flags)
             checks.append(judge_grid(target.table, summaries, fine))
     return verdict(checks)
 
