@@ -57,6 +57,13 @@ impl Tuning {
         *step = (*step * (1.0 + gain * (f64::from(accepted) - 0.3))).clamp(1e-6, 4.0);
     }
 
+    /// For a move whose "step" is its chance of being tried. The chance falls while fewer than one
+    /// try in 200 is accepted.
+    pub fn adapt_chance(&mut self, kind: Move, accepted: bool) {
+        let chance = &mut self.steps[kind as usize];
+        *chance = (*chance * (1.0 + 0.3 * (f64::from(accepted) - 0.005))).clamp(0.05, 1.0);
+    }
+
     pub fn remember(&mut self, point: Point) {
         self.points.remember(point);
     }

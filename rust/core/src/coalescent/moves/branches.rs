@@ -65,7 +65,11 @@ impl Sweep<'_> {
         let is_root = node == tree.root;
         self.copy().tree.nodes[node].age = age;
         [a, b].into_iter().chain((!is_root).then_some(node)).for_each(|branch| self.follow(branch));
-        self.judge_step(Move::NodeAge, 0.0);
+        let accepted = self.judge(Move::NodeAge, 0.0);
+        // A reflected step stays within the branch however long it is, and so would teach nothing.
+        if self.plan.adapting() && (age - free).abs() < 1e-9 * age {
+            self.mover.tuning.adapt_step(Move::NodeAge, accepted);
+        }
     }
 
     /// Multiplies by c the time from the root down to its elder child. The two branches keep their

@@ -113,6 +113,7 @@ impl Sweep<'_> {
                 Move::SisterSizes => self.share_drift(focus),
                 Move::NodeAge => self.move_age(focus),
                 Move::Nni => self.nni(focus),
+                Move::FarSpr if !self.tries_far_spr() => {}
                 kind => self.spr(kind, focus),
             }
         }
@@ -134,12 +135,18 @@ impl Sweep<'_> {
             for _ in 0..MOVES_PER_VISIT {
                 match AIMED[self.mover.random.below(AIMED.len())] {
                     kind if !self.plan.moves.has(kind) => {}
+                    Move::FarSpr if !self.tries_far_spr() => {}
                     Move::NodeAge => self.move_age(self.state.tree.parent(node)),
                     Move::SisterSizes => self.share_drift(self.state.tree.parent(node)),
                     kind => self.spr(kind, node),
                 }
             }
         }
+    }
+
+    /// A far SPR is dear, and of no use in a well-resolved tree. Warm-up learns how often to try it.
+    fn tries_far_spr(&mut self) -> bool {
+        self.mover.random.chance(self.mover.tuning.step(Move::FarSpr))
     }
 
     /// A copy of the state, for a move to change.

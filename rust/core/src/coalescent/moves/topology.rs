@@ -6,9 +6,8 @@ use crate::portable::{ln, powf};
 use crate::random::Random;
 use crate::tree::{NONE, Tree};
 
-/// The shortest and the longest distance in time of an SPR, in usual steps of an age. That step is
-/// reflected within a branch, so it can be much longer than the data would let a subtree move.
-const DISTANCES: [f64; 2] = [0.05, 1.5];
+/// The shortest and the longest distance in time of an SPR, in usual steps of an age.
+const DISTANCES: [f64; 2] = [0.1, 3.0];
 
 impl Sweep<'_> {
     /// A nearest-neighbour interchange (NNI) that keeps all ages: BEAST's narrow exchange (Drummond
@@ -71,7 +70,10 @@ impl Sweep<'_> {
         region.spr(&mut proposed.tree, subtree, target, new.graft);
         let log_prior = self.data.log_prior(proposed);
         let log_tilt = self.tilt();
-        self.judge_likelihood(kind, log_prior, log_places + log_hastings + log_tilt);
+        let accepted = self.judge_likelihood(kind, log_prior, log_places + log_hastings + log_tilt);
+        if kind == Move::FarSpr && self.plan.adapting() {
+            self.mover.tuning.adapt_chance(kind, accepted);
+        }
     }
 
     /// The log of the factor by which the constraints and the chain's heat favour the copy's
