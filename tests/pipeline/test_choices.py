@@ -10,7 +10,8 @@ import subid
 from pipeline.support import ENDLESS, SEED, SMALL, snapshot, summary
 from subid import CheckpointError, SettingsError
 
-STORED = sorted(Path(__file__).with_name("stored").iterdir())
+STORED = Path(__file__).with_name("stored")
+BEFORE_GROUPS = sorted(STORED.glob("version-[12]*"))
 GROUPS = {"north": ["A", "B"], "south": ["C", "D"]}
 BRIEF = {"seed": SEED, "max_sweeps": 20}
 
@@ -90,7 +91,7 @@ def test_a_refused_choice_changes_nothing(cli, finished, flags):
     assert (done.status, done.err[:6], snapshot(finished)) == (2, "Error:", before)
 
 
-@pytest.mark.parametrize("stored", STORED, ids=lambda folder: folder.name)
+@pytest.mark.parametrize("stored", BEFORE_GROUPS, ids=lambda folder: folder.name)
 def test_a_released_run_takes_groups_and_keeps_its_provenance(cli, stored, tmp_path):
     folder = shutil.copytree(stored, tmp_path / "run")
     before = snapshot(folder / "provenance")
@@ -205,7 +206,7 @@ def test_what_was_assumed_stays_so_on_a_stored_run(cli, tmp_path):
     for name in ("out", "copy"):
         done = cli("resume", tmp_path / name, "--max-sweeps", 0, "--no-report")
         assert "EcoRI and MseI, 3+3 selective bases (assumed)" in done.out
-    released = shutil.copytree(STORED[0].with_name("version-2-sub-id"), tmp_path / "released")
+    released = shutil.copytree(STORED / "version-2-sub-id", tmp_path / "released")
     assert (
         "EcoRI and MseI (assumed)" in cli("resume", released, "--max-sweeps", 0, "--no-report").out
     )

@@ -91,11 +91,13 @@ def test_tables_from_the_posterior_resemble_the_data_if_the_model_fits(noisy, ki
         ({"model": {"kind": "two-state"}, "priors": {"edge_mean": 1e-6}}, "tree is shorter than"),
         ({"model": {"kind": "two-state"}, "priors": {"rate_shape": 1e-4}}, "rate shape falls"),
         ({"model": {"coding": "variable"}, "priors": {"deletion_rate": 30}}, "--coding all"),
+        ({"model": {"kind": "coalescent"}, "priors": {"theta": 5}}, "model.grid_points=32"),
     ],
 )
 def test_a_limit_that_is_passed_is_named_in_the_verdict(settings, words):
     bands = [[1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 0, 0]]
-    markers = subid.Markers.from_arrays(bands, sizes=[60, 80, 100], taxa=list("ABCD"))
+    names = list("ABCD")
+    markers = subid.Markers.from_arrays(bands, sizes=[60, 80, 100], taxa=names, groups=names)
     summary = subid.run(markers, settings, seed=1, max_sweeps=30).summary()
     assert words in summary["verdict"]
     assert not summary["within_limits"]

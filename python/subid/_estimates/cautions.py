@@ -19,6 +19,8 @@ SHORTEST_TREE = 0.001
 LEAST_SHAPE = 0.001
 MOST_INDELS = 1.0
 """On the mean branch, in the longest fragment. Variable coding neglects a third indel."""
+MOST_THETA = 0.25
+"""For each point of the coalescent model's grid. It is over twice the θ that has been checked."""
 ADJACENT = 0.8
 """The share of the likely homologies that counts as nearly all."""
 
@@ -49,6 +51,14 @@ def limits_left(pooled: Pooled) -> Iterator[str]:
         yield (
             f"The rate shape falls below {LEAST_SHAPE:g}, where the classes no longer follow it, "
             "so do not rely on its value. Give priors.rate_shape a min of 0.01."
+        )
+    if "theta" in columns and (columns["theta"] > MOST_THETA * model.grid_points).mean() > NOTABLE:
+        remedy = "Check the groups, which seem to share little history."
+        if model.grid_points < 64:
+            remedy = f"Repeat the analysis with --set model.grid_points={2 * model.grid_points}."
+        yield (
+            f"The mutation rate θ rises above {MOST_THETA * model.grid_points:g}, where the grid "
+            f"of allele frequencies is coarse, so do not rely on the ages or the sizes. {remedy}"
         )
     if pooled.has_loci and model.coding == "variable" and pooled.markers.sizes is not None:
         bases = pooled.markers.sizes.max() - pooled.settings.protocol.size_offset
