@@ -19,6 +19,7 @@ catalogue! {
     Nni "interchange",
     Spr "regraft",
     FarSpr "far_regraft",
+    Tbr "reconnect",
     Reroot "reroot",
     NodeAge "node_age",
     CladeAge "clade_age",
@@ -61,6 +62,7 @@ catalogue! {
     MissedBands "missed_bands",
     SpuriousBands "spurious_bands",
     RootAge "root_age",
+    RootSpr "root_regraft",
     Aimed "aimed",
 }
 

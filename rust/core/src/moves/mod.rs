@@ -29,6 +29,7 @@ mod parameters;
 mod reroot;
 mod shares;
 mod spr;
+mod tbr;
 mod trail;
 mod tuning;
 mod walk;

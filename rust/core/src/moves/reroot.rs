@@ -31,9 +31,10 @@ impl<T: Target> TreeMoves<'_, T> {
         let hastings =
             if target == first { 0.0 } else { ln(jacobian * stopping(other) / stopping(target)) };
         let fraction = random.inside();
-        self.proposal.region.select_reroot(tree, tree.root, target);
-        let accepted =
-            self.rearrange(0.0, hastings, |region, tree| region.reroot(tree, target, fraction));
+        let root = tree.root;
+        self.proposal.region.select_reroot(tree, root, target);
+        let accepted = self
+            .rearrange(0.0, hastings, |region, tree| region.reroot(tree, root, target, fraction));
         self.mover.tally.count(Move::Reroot, accepted);
     }
 }

@@ -21,8 +21,9 @@
 //! ```
 //!
 //! The [`Points`] give p/g, with the Jacobian of merging two branches and cutting another. The
-//! second stage then judges place j.
+//! second stage then judges place j. Without a clock, a far SPR is often a [TBR](super::tbr) too.
 
+use super::tbr::Spot;
 use super::{Move, Target, TreeMoves};
 use crate::portable::exp;
 use crate::pruning::{Factor, Leg, Step};
@@ -59,7 +60,10 @@ struct Place {
 pub struct Search {
     forks: Vec<Fork>,
     places: Vec<Place>,
-    /// Of the subtree's own place, then of the others.
+    /// The factor of the subtree's own place, and its score.
+    own: Option<(Factor, f64)>,
+    /// Of the subtree's own place, then of the others. A TBR has them all again for its second
+    /// pivot.
     weights: Vec<f64>,
     gains: Vec<f64>,
     path: Vec<usize>,
@@ -68,14 +72,19 @@ pub struct Search {
 }
 
 impl Search {
-    /// The share of all weight that lies beyond some place whose gain is below −`depth`.
-    fn share_beyond_valleys(&mut self, depth: f64) -> f64 {
+    /// The share of all weight that ordinary SPRs seldom reach. It lies beyond a valley, or needs
+    /// the second pivot. `power` is that of the gains.
+    fn share_beyond_valleys(&mut self, power: f64) -> f64 {
         self.lowest.clear();
         for (place, &gain) in self.places.iter().zip(&self.gains[1..]) {
             self.lowest.push(place.parent.map_or(gain, |parent| self.lowest[parent].min(gain)));
         }
-        let places = self.lowest.iter().zip(&self.weights[1..]);
-        let beyond: f64 = places.filter(|(lowest, _)| **lowest < -depth).map(|(_, own)| own).sum();
+        let mut beyond = 0.0;
+        for (weights, depth) in self.weights.chunks(1 + self.places.len()).zip([VALLEY, DEPTH]) {
+            let places = self.lowest.iter().zip(&weights[1..]);
+            let far = places.filter(|(lowest, _)| power * **lowest < -depth);
+            beyond += far.map(|(_, weight)| weight).sum::<f64>();
+        }
         if beyond > 0.0 { beyond / self.weights.iter().sum::<f64>() } else { 0.0 }
     }
 }
@@ -98,10 +107,22 @@ pub(super) trait Points {
 /// On a branch of length ℓ, a point whose nearer end is s ℓ away has a density g ∝ 1/(ℓ √s). The
 /// tree's length stays the same, and so does its prior. Merging and cutting are sums and
 /// differences of lengths, with the Jacobian 1. So p/g ∝ ℓ √s.
-struct NearNodes {
-    stalk: f64,
+pub(super) struct NearNodes {
+    pub stalk: f64,
     /// The branches on either side of the subtree's own place.
-    own: [f64; 2],
+    pub own: [f64; 2],
+}
+
+impl NearNodes {
+    /// A point on a branch of this length, with its p/g.
+    pub fn draw_along(&self, length: f64, random: &mut Random) -> (Graft, f64) {
+        let point = 2.0 * random.inside() - 1.0;
+        let nearer = (0.5 * point * point).max(1e-12);
+        let fraction = if point < 0.0 { nearer } else { 1.0 - nearer };
+        let below = fraction * length;
+        let above = (1.0 - fraction) * length;
+        (Graft { stalk: self.stalk, below, above, age: 0.0 }, length * nearer.sqrt())
+    }
 }
 
 impl Points for NearNodes {
@@ -109,12 +130,7 @@ impl Points for NearNodes {
 
     fn draw(&self, tree: &Tree, node: usize, random: &mut Random) -> Option<(Graft, f64)> {
         let length = Some(tree.length(node)).filter(|&length| length > 0.0)?;
-        let point = 2.0 * random.inside() - 1.0;
-        let nearer = (0.5 * point * point).max(1e-12);
-        let fraction = if point < 0.0 { nearer } else { 1.0 - nearer };
-        let below = fraction * length;
-        let above = (1.0 - fraction) * length;
-        Some((Graft { stalk: self.stalk, below, above, age: 0.0 }, length * nearer.sqrt()))
+        Some(self.draw_along(length, random))
     }
 
     fn own_weight(&self) -> f64 {
@@ -140,6 +156,9 @@ impl<T: Target> TreeMoves<'_, T> {
         let depth = if kind == Move::Spr { DEPTH } else { f64::INFINITY };
         let slice = -depth * self.mover.random.exponential();
         self.search(subtree, points, slice);
+        let pivots =
+            kind == Move::FarSpr && !self.tree.is_dated() && self.plan.moves.has(Move::Tbr);
+        let pivot = if pivots { self.weigh_with_pivot(subtree) } else { None };
         let power = self.power();
         let Search { weights, gains, .. } = &mut self.proposal.search;
         // The chance of this slice falls with a place's height above it.
@@ -150,11 +169,29 @@ impl<T: Target> TreeMoves<'_, T> {
         }
         let choice = self.mover.random.leave_first(weights);
         if kind == Move::FarSpr && self.plan.learns_valleys() {
-            let share = self.proposal.search.share_beyond_valleys(VALLEY / power);
+            let share = self.proposal.search.share_beyond_valleys(power);
             self.mover.aim.note_far_spr(self.tree, subtree, share);
         }
-        let accepted = choice.is_some_and(|choice| self.move_to(subtree, choice - 1));
-        self.mover.tally.count(kind, accepted);
+        let accepted = choice.is_some_and(|choice| self.move_to(subtree, choice, pivot));
+        self.mover.tally.count(if pivot.is_some() { Move::Tbr } else { kind }, accepted);
+    }
+
+    /// Draws a second pivot, and lists all places again with it.
+    fn weigh_with_pivot(&mut self, subtree: Side) -> Option<Spot> {
+        let (pivot, odds) = self.draw_pivot(subtree)?;
+        let pruner = &mut self.proposal.pruner;
+        let Search { places, own, weights, gains, .. } = &mut self.proposal.search;
+        let (factor, own) = own.expect("the search has run");
+        pruner.add(Step::Score(factor));
+        for place in places {
+            pruner.add(place.join);
+            pruner.add(Step::Score(place.factor));
+        }
+        for (index, score) in pruner.run(self.plan.threads).iter().enumerate() {
+            weights.push(weights[index] * odds);
+            gains.push(score - own);
+        }
+        Some(pivot)
     }
 
     /// Lists the places for a subtree, with their weights and gains.
@@ -163,7 +200,7 @@ impl<T: Target> TreeMoves<'_, T> {
         let tree = &*self.tree;
         let random = &mut self.mover.random;
         let pruner = &mut self.proposal.pruner;
-        let Search { forks, places, weights, gains, .. } = &mut self.proposal.search;
+        let Search { forks, places, own, weights, gains, .. } = &mut self.proposal.search;
         let ends = tree.sources(subtree.other()).expect("it hangs between two sides");
         let legs = ends.map(|end| pruner.leg(tree, end));
         let hanging = pruner.leg(tree, subtree);
@@ -174,8 +211,9 @@ impl<T: Target> TreeMoves<'_, T> {
                 Factor::Graft(legs)
             }
         };
-        pruner.add(Step::Lift(factor(legs, hanging.time), (!P::STRETCH).then_some(hanging)));
-        let own = pruner.run(self.plan.threads)[0];
+        let lifted = factor(legs, hanging.time);
+        pruner.add(Step::Lift(lifted, (!P::STRETCH).then_some(hanging)));
+        let own = own.insert((lifted, pruner.run(self.plan.threads)[0])).1;
         let [a, b] = ends.map(|end| tree.length(end.node));
         places.clear();
         weights.splice(.., [points.own_weight()]);
@@ -216,26 +254,26 @@ impl<T: Target> TreeMoves<'_, T> {
         }
     }
 
-    fn move_to(&mut self, subtree: Side, index: usize) -> bool {
-        let Place { node, graft, factor, .. } = self.proposal.search.places[index];
-        let gain = self.proposal.search.gains[index + 1];
-        if subtree.is_above {
-            self.proposal.region.select_reroot(self.tree, subtree.node, node);
-        } else {
-            self.proposal.region.select_spr(self.tree, subtree.node, node);
+    /// `choice` is an index of the weights, and `second` the second pivot if one was drawn.
+    fn move_to(&mut self, subtree: Side, choice: usize, second: Option<Spot>) -> bool {
+        let Search { places, own, gains, .. } = &self.proposal.search;
+        let index = (choice % (1 + places.len())).checked_sub(1);
+        let place = index.map(|index| places[index]);
+        let factor = place.map_or(own.expect("the search has run").0, |place| place.factor);
+        let pivot = second.filter(|_| choice > places.len());
+        let gain = gains[choice];
+        if second.is_some() && pivot.is_none() {
+            let hanging = self.proposal.pruner.leg(self.tree, subtree);
+            self.proposal.pruner.add(Step::Rehang(hanging));
         }
-        let accepted = self.rearrange(gain, -self.power() * gain, |region, tree| {
-            if subtree.is_above {
-                region.reroot(tree, node, graft.below / (graft.below + graft.above));
-            } else {
-                region.spr(tree, subtree.node, node, graft);
-            }
-        });
+        let mut spots = [pivot, place.map(|place| (place.node, place.graft))];
+        spots.rotate_left(usize::from(subtree.is_above));
+        let accepted = self.reconnect(subtree.node, spots, gain);
         if accepted {
             // Later places have used the same spare slots.
             let pruner = &mut self.proposal.pruner;
             let Search { places, path, .. } = &mut self.proposal.search;
-            path.extend(std::iter::successors(Some(index), |&index| places[index].parent));
+            path.extend(std::iter::successors(index, |&index| places[index].parent));
             path.drain(..).rev().for_each(|index| pruner.add(places[index].join));
             pruner.add(Step::Keep(factor));
         }

@@ -14,6 +14,7 @@ pub const TREE_LENGTH: usize = Parameter::STEPPED.len();
 #[derive(Clone)]
 pub struct Tuning {
     steps: [f64; NAMES.len()],
+    far_chance: f64,
     points: Trail<{ TREE_LENGTH + 1 }>,
 }
 
@@ -22,7 +23,7 @@ impl Default for Tuning {
         let mut steps = [0.4; _];
         steps[Move::BranchLength as usize] = 0.03;
         steps[Move::NodeAge as usize] = 0.03;
-        Self { steps, points: Trail::default() }
+        Self { steps, far_chance: 0.4, points: Trail::default() }
     }
 }
 
@@ -57,11 +58,16 @@ impl Tuning {
         *step = (*step * (1.0 + gain * (f64::from(accepted) - 0.3))).clamp(1e-6, 4.0);
     }
 
-    /// For a move whose "step" is its chance of being tried. The chance falls while fewer than one
-    /// try in 200 is accepted.
-    pub fn adapt_chance(&mut self, kind: Move, accepted: bool) {
-        let chance = &mut self.steps[kind as usize];
-        *chance = (*chance * (1.0 + 0.3 * (f64::from(accepted) - 0.005))).clamp(0.05, 1.0);
+    /// The chance that a far SPR of a tree of species is tried. That move is dear, and of no use
+    /// in a well-resolved tree.
+    pub fn far_chance(&self) -> f64 {
+        self.far_chance
+    }
+
+    /// The chance falls while fewer than one try in 200 is accepted.
+    pub fn adapt_far_chance(&mut self, accepted: bool) {
+        let factor = 1.0 + 0.3 * (f64::from(accepted) - 0.005);
+        self.far_chance = (self.far_chance * factor).clamp(0.05, 1.0);
     }
 
     pub fn remember(&mut self, point: Point) {
@@ -77,6 +83,7 @@ impl Tuning {
         for (name, step) in NAMES.iter().zip(self.steps) {
             notes.put(&format!("step/{name}"), &[step]);
         }
+        notes.put("far_chance", &[self.far_chance]);
         self.points.store(notes, Self::axes());
     }
 
@@ -85,6 +92,7 @@ impl Tuning {
         for (name, step) in NAMES.iter().zip(&mut tuning.steps) {
             notes.fill_one(&format!("step/{name}"), step);
         }
+        notes.fill_one("far_chance", &mut tuning.far_chance);
         tuning.points = Trail::restore(notes, Self::axes());
         tuning
     }

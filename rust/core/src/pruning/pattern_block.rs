@@ -50,6 +50,9 @@ pub enum Step {
     Finish(usize),
     /// Divides the weights by the factor as it is, with the subtree of a graft. Scores it.
     Lift(Factor, Option<Leg>),
+    /// Takes the lifted subtree as it is seen from another of its points. Its own likelihood is the
+    /// same from all, so later scores can be compared with earlier ones.
+    Rehang(Leg),
     /// Scores another factor in the place of the lifted one.
     Score(Factor),
     /// Multiplies the weights by another factor in the place of the lifted one.
@@ -147,6 +150,7 @@ impl PatternBlock {
                 Step::Count(slot, legs) => self.join::<_, true>(simd, process, slot, legs),
                 Step::Finish(root) => self.finish(simd, process, root),
                 Step::Lift(factor, subtree) => self.lift(simd, process, factor, subtree),
+                Step::Rehang(subtree) => self.rehang(simd, process, subtree),
                 Step::Score(factor) => {
                     self.multiply(simd, process, factor);
                     self.scores.push(self.score(simd, &self.terms));
@@ -261,6 +265,24 @@ impl PatternBlock {
             present.store(present.load(simd) * share);
         }
         self.scores.push(self.score(simd, &self.weights));
+    }
+
+    #[inline(always)]
+    fn rehang<S: Simd>(&mut self, simd: S, process: &Process, Leg { slot, time }: Leg) {
+        let blocks = self.counts.len();
+        let changes = process.along(simd, time);
+        let [absent, present] = &mut self.rest;
+        for class in 0..self.classes {
+            let matrix = changes.matrix(simd, class);
+            let [off, on] = process.frequencies(class);
+            for (at, odds) in (class * blocks..).zip(row(&self.slots[slot], class, blocks)) {
+                let old = absent[at].load(simd).mul_add(off, present[at].load(simd) * on);
+                let [a, b] = matrix.carry(odds.load(simd));
+                let scale = a.mul_add(off, b * on).recip();
+                absent[at].store(a * scale * old);
+                present[at].store(b * scale * old);
+            }
+        }
     }
 
     /// Sets the terms to the rest times a factor.

@@ -165,6 +165,8 @@ fn assert_gains_add_up(table: &[Cells], variable: bool, clock: Clock, edge_mean:
         let expected = plain(moves.tree, table, variable);
         assert!((found - expected).abs() < 0.05, "{found} is not {expected}");
     }
-    assert!(mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count() == kinds.len());
+    let made = mover.tally.used().filter(|(_, (accepted, _))| *accepted > 3).count();
+    // Without a clock, some far SPRs are counted as TBRs.
+    assert_eq!(made, kinds.len() + usize::from(clock == Clock::None));
     proposal.pruner.pattern_blocks.len()
 }

@@ -91,23 +91,42 @@ impl Region {
 
     /// Selects the way from the root of a clade, or of the tree, to the branch of `target`.
     pub fn select_reroot(&mut self, tree: &Tree, root: usize, target: usize) {
-        self.select_lineage(tree, tree.parent(target), root);
-        self.recut.extend(tree.children(root).into_iter().chain([target]));
+        self.select_tbr(tree, root, Some(target), None);
     }
 
     /// Selects the parent of `subtree` and the nodes it passes on its way to the branch of
     /// `target`.
     pub fn select_spr(&mut self, tree: &Tree, subtree: usize, target: usize) {
+        self.select_tbr(tree, subtree, None, Some(target));
+    }
+
+    /// Selects for a rerooting of `subtree` on the branch of `pivot`, for an SPR of it to the branch
+    /// of `target`, or for the one and then the other.
+    pub fn select_tbr(
+        &mut self,
+        tree: &Tree,
+        subtree: usize,
+        pivot: Option<usize>,
+        target: Option<usize>,
+    ) {
         self.clear(tree);
-        let joint = tree.parent(subtree);
-        self.recut.extend([joint, tree.sibling(subtree), target]);
-        self.recut.extend(tree.is_dated().then_some(subtree));
-        let last = if tree.descends(joint, target) { target } else { tree.parent(target) };
-        let top = tree.lineage(joint).find(|&node| tree.descends(last, node)).unwrap_or(tree.root);
-        for start in [joint, last] {
-            self.inner.extend(tree.lineage(start).take_while(|&node| node != top));
+        if let Some(pivot) = pivot {
+            self.recut.extend(tree.children(subtree).into_iter().chain([pivot]));
+            self.inner.extend(tree.lineage(pivot).skip(1).take_while(|&node| node != subtree));
+            self.inner.push(subtree);
         }
-        self.inner.push(top);
+        if let Some(target) = target {
+            let joint = tree.parent(subtree);
+            self.recut.extend([joint, tree.sibling(subtree), target]);
+            self.recut.extend(tree.is_dated().then_some(subtree));
+            let last = if tree.descends(joint, target) { target } else { tree.parent(target) };
+            let spans = |&node: &usize| tree.descends(last, node);
+            let top = tree.lineage(joint).find(spans).unwrap_or(tree.root);
+            for start in [joint, last] {
+                self.inner.extend(tree.lineage(start).take_while(|&node| node != top));
+            }
+            self.inner.push(top);
+        }
         self.save(tree);
     }
 
@@ -141,9 +160,8 @@ impl Region {
 
     /// Moves the root of a clade, or of the tree, to `fraction` of the way up the branch of
     /// `target`, after `select_reroot`. Its two branches count as one.
-    pub fn reroot(&mut self, tree: &mut Tree, target: usize, fraction: f64) {
-        let root = self.top();
-        let path = &self.inner[..self.inner.len() - 1];
+    pub fn reroot(&mut self, tree: &mut Tree, root: usize, target: usize, fraction: f64) {
+        let path = self.inner.split(|&node| node == root).next().unwrap_or_default();
         let first = path.last().copied().unwrap_or(target);
         let mut behind = tree.sibling(first);
         tree.nodes[behind].length += tree.length(first);

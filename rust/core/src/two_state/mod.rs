@@ -124,8 +124,9 @@ impl Chain {
 /// Makes an unrooted tree of a rooted one, with lengths from their prior.
 fn unroot(mut tree: Tree, edge_mean: f64, random: &mut Random) -> Tree {
     let mut region = Region::default();
-    region.select_reroot(&tree, tree.root, 0);
-    region.reroot(&mut tree, 0, 0.0);
+    let root = tree.root;
+    region.select_reroot(&tree, root, 0);
+    region.reroot(&mut tree, root, 0, 0.0);
     for node in tree.nodes.iter_mut().filter(|node| node.length > 0.0) {
         node.length = edge_mean * random.exponential();
     }

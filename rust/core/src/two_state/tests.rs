@@ -126,6 +126,7 @@ invariance! {
     nni: [Nni] on VARIABLE, 4000 times;
     spr: [Spr] on ALL, 8000 times;
     far_spr: [FarSpr] on VARIABLE, 4000 times;
+    tbr: [FarSpr Tbr] on ALL, 8000 times;
     tree_scale: [TreeScale] on VARIABLE, 4000 times;
     rate_shape: [RateShape] on ALL, 4000 times;
     band_frequency: [BandFrequency] on VARIABLE, 4000 times;
@@ -146,11 +147,11 @@ invariance! {
     rate_spread: [RateSpread] on RELAXED, 4000 times;
     redate: [Redate] on RELAXED, 6000 times;
     aimed_nni: [Nni Aimed] on ALL, 3000 times;
-    aimed_spr: [Spr FarSpr BranchLength Aimed] on VARIABLE, 2000 times;
+    aimed_spr: [Spr FarSpr Tbr BranchLength Aimed] on VARIABLE, 2000 times;
     aimed_dated: [Spr FarSpr NodeAge BranchRate Aimed] on RELAXED, 2000 times;
-    many_taxa: [Spr FarSpr Nni BranchLength] on LARGE, 300 times;
+    many_taxa: [Spr FarSpr Tbr Nni BranchLength] on LARGE, 300 times;
     many_dated_taxa: [Spr FarSpr NodeAge CladeAge] on LARGE_CLOCK, 120 times;
-    constrained_topology: [Spr FarSpr Nni] on CONSTRAINED, 4000 times;
+    constrained_topology: [Spr FarSpr Tbr Nni] on CONSTRAINED, 4000 times;
     constrained_dated_topology: [Spr FarSpr Redate] on CONSTRAINED_CLOCK, 3000 times;
 }
 

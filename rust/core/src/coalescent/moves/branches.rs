@@ -5,6 +5,9 @@ use crate::model::Parameter;
 use crate::moves::{Move, reflect};
 use crate::portable::{exp, powf, powi};
 
+/// A wide step in an age, as a share of the room between the neighbouring ages.
+const WIDE_STEP: f64 = 0.15;
+
 impl Sweep<'_> {
     /// What the prior and the data each tell of the log of a branch's size, as precisions. The data
     /// tell more the longer the branch is, at a rate that warm-up learns.
@@ -50,24 +53,31 @@ impl Sweep<'_> {
     /// A random walk in the age of a node, reflected at the ages of its parent and its elder child.
     /// The three branches around it [follow](Self::follow). The step is symmetric, and following
     /// has the Jacobian 1, so the ratio is π(x′)/π(x).
+    ///
+    /// The data hardly fix the age of a node between long branches. So the step is often in
+    /// proportion to the room between its neighbours, which the move leaves as it is.
     pub(super) fn move_age(&mut self, node: usize) {
         let tree = &self.state.tree;
         if tree.is_tip(node) {
             return;
         }
-        let step = self.age_step()
+        let lower = tree.age_below(node);
+        let upper = tree.age_above(node);
+        let room = if node == tree.root { lower } else { upper - lower };
+        let wide = WIDE_STEP * room;
+        let is_wide = wide > self.age_step() && self.mover.random.chance(0.6);
+        let step = if is_wide { wide } else { self.age_step() }
             * self.mover.random.bactrian()
             * powf(3f64, 2.0 * self.mover.random.uniform() - 1.0);
-        let tree = &self.state.tree;
         let free = tree.age(node) + step;
-        let age = reflect(free, tree.age_below(node), tree.age_above(node));
+        let age = reflect(free, lower, upper);
         let [a, b] = tree.children(node);
         let is_root = node == tree.root;
         self.copy().tree.nodes[node].age = age;
         [a, b].into_iter().chain((!is_root).then_some(node)).for_each(|branch| self.follow(branch));
         let accepted = self.judge(Move::NodeAge, 0.0);
         // A reflected step stays within the branch however long it is, and so would teach nothing.
-        if self.plan.adapting() && (age - free).abs() < 1e-9 * age {
+        if self.plan.adapting() && !is_wide && (lower..upper).contains(&free) {
             self.mover.tuning.adapt_step(Move::NodeAge, accepted);
         }
     }

@@ -27,13 +27,14 @@ const VISITS_PER_NODE: usize = 12;
 const ROOT_MOVES: usize = 4;
 
 /// How often each is made.
-const SHARES: [(Move, f64); 6] = [
+const SHARES: [(Move, f64); 7] = [
     (Move::PopulationSize, 1.0),
     (Move::SisterSizes, 0.5),
     (Move::NodeAge, 1.5),
     (Move::Nni, 2.0),
     (Move::Spr, 2.0),
     (Move::FarSpr, 1.0),
+    (Move::RootSpr, 0.2),
 ];
 
 /// The moves of an aimed visit, which are equally likely.
@@ -113,7 +114,6 @@ impl Sweep<'_> {
                 Move::SisterSizes => self.share_drift(focus),
                 Move::NodeAge => self.move_age(focus),
                 Move::Nni => self.nni(focus),
-                Move::FarSpr if !self.tries_far_spr() => {}
                 kind => self.spr(kind, focus),
             }
         }
@@ -135,18 +135,12 @@ impl Sweep<'_> {
             for _ in 0..MOVES_PER_VISIT {
                 match AIMED[self.mover.random.below(AIMED.len())] {
                     kind if !self.plan.moves.has(kind) => {}
-                    Move::FarSpr if !self.tries_far_spr() => {}
                     Move::NodeAge => self.move_age(self.state.tree.parent(node)),
                     Move::SisterSizes => self.share_drift(self.state.tree.parent(node)),
                     kind => self.spr(kind, node),
                 }
             }
         }
-    }
-
-    /// A far SPR is dear, and of no use in a well-resolved tree. Warm-up learns how often to try it.
-    fn tries_far_spr(&mut self) -> bool {
-        self.mover.random.chance(self.mover.tuning.step(Move::FarSpr))
     }
 
     /// A copy of the state, for a move to change.

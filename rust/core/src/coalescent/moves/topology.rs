@@ -2,12 +2,15 @@
 
 use super::{Sweep, Workspace};
 use crate::moves::{Hanging, Move, Span};
-use crate::portable::{ln, powf};
+use crate::portable::{exp, ln, powf};
 use crate::random::Random;
 use crate::tree::{NONE, Tree};
 
 /// The shortest and the longest distance in time of an SPR, in usual steps of an age.
 const DISTANCES: [f64; 2] = [0.1, 3.0];
+
+/// The mean log of the factor by which a new root is older than the old one.
+const RISE: f64 = 0.3;
 
 impl Sweep<'_> {
     /// A nearest-neighbour interchange (NNI) that keeps all ages: BEAST's narrow exchange (Drummond
@@ -35,7 +38,8 @@ impl Sweep<'_> {
     }
 
     /// Subtree pruning and regrafting (SPR). The new place comes from a [`leap`], or for a far SPR
-    /// from a [`cross`]. Either goes a distance in time that does not depend on the state.
+    /// from a [`cross`]. Either goes a distance in time that does not depend on the state. A root
+    /// SPR goes [to or from the root](to_or_from_root).
     ///
     /// The rest of the tree keeps its drifts, and [`Hanging`] gives the prior density h of each
     /// place, Jacobians included. With the likelihood L and the density q of proposing a place,
@@ -44,14 +48,20 @@ impl Sweep<'_> {
     /// ratio = L(x′) h(new) q(old | new) / L(x) h(old) q(new | old),    all densities of the age
     /// ```
     pub(super) fn spr(&mut self, kind: Move, subtree: usize) {
-        if subtree == self.state.tree.root {
+        let skipped =
+            kind == Move::FarSpr && !self.mover.random.chance(self.mover.tuning.far_chance());
+        if skipped || subtree == self.state.tree.root {
             return;
         }
         let [least, most] = DISTANCES;
         let distance = self.age_step() * least * powf(most / least, self.mover.random.uniform());
         let tree = &self.state.tree;
-        let propose = if kind == Move::Spr { leap } else { cross };
-        let place = propose(tree, subtree, distance, &mut self.mover.random);
+        let random = &mut self.mover.random;
+        let place = match kind {
+            Move::Spr => leap(tree, subtree, distance, random),
+            Move::FarSpr => cross(tree, subtree, distance, random),
+            _ => to_or_from_root(tree, subtree, random),
+        };
         let Some(Place { target, age, log_hastings }) = place else { return };
         let dating = self.data.dating(&self.state.parameters);
         let hanging = Hanging::new(tree, subtree, dating, &mut self.mover.random);
@@ -72,7 +82,7 @@ impl Sweep<'_> {
         let log_tilt = self.tilt();
         let accepted = self.judge_likelihood(kind, log_prior, log_places + log_hastings + log_tilt);
         if kind == Move::FarSpr && self.plan.adapting() {
-            self.mover.tuning.adapt_chance(kind, accepted);
+            self.mover.tuning.adapt_far_chance(accepted);
         }
     }
 
@@ -107,20 +117,55 @@ struct Place {
 /// In a rapid radiation many nodes are of nearly one age, and a leap would seldom pass them all.
 fn cross(tree: &Tree, subtree: usize, distance: f64, random: &mut Random) -> Option<Place> {
     let joint = tree.parent(subtree);
-    let start = tree.sibling(subtree);
     let age = tree.age(joint) + if random.chance(0.5) { distance } else { -distance };
     if age <= tree.age(subtree) {
         return None;
     }
-    let branches_at = |age: f64| {
-        (0..tree.nodes.len()).filter(move |&node| {
-            let top = tree.age_above(if node == start { joint } else { node });
-            node != joint && tree.age(node) < age && age <= top && !tree.descends(node, subtree)
-        })
-    };
-    let [old, new] = [tree.age(joint), age].map(|age| branches_at(age).count());
-    let target = branches_at(age).nth(random.below(new)).filter(|&target| target != start)?;
-    Some(Place { target, age, log_hastings: ln(new as f64 / old as f64) })
+    let [old, new] = [tree.age(joint), age].map(|age| branches_at(tree, subtree, age).count());
+    let target = branches_at(tree, subtree, age).nth(random.below(new))?;
+    let log_hastings = ln(new as f64 / old as f64);
+    (target != tree.sibling(subtree)).then_some(Place { target, age, log_hastings })
+}
+
+/// Makes a subtree the sister of all other groups, or if it is that, puts it anywhere among them.
+/// An outgroup that a run has nested among its groups is otherwise held there, because the branches
+/// around it adapt their sizes.
+///
+/// Let a be the subtree's age, and b the age of the rest. Above the rest, the log of t/b is
+/// exponential with the mean m. Within it, t is uniform, and so is the branch among the k(t) there:
+///
+/// ```text
+/// q(above, at t)  = (b/t)^(1/m) / m t
+/// q(within, at t) = 1 / (b − a) k(t)
+/// ```
+fn to_or_from_root(tree: &Tree, subtree: usize, random: &mut Random) -> Option<Place> {
+    let joint = tree.parent(subtree);
+    let rest = tree.age(if joint == tree.root { tree.sibling(subtree) } else { tree.root });
+    let room = rest - tree.age(subtree);
+    let branches = |age| branches_at(tree, subtree, age);
+    let log_above = |age: f64| ln(rest / age) / RISE - ln(RISE * age);
+    let log_within = |age| -ln(room * branches(age).count() as f64);
+    if joint != tree.root {
+        let age = rest * exp(RISE * random.exponential());
+        let log_hastings = log_within(tree.age(joint)) - log_above(age);
+        return Some(Place { target: tree.root, age, log_hastings });
+    }
+    let age = tree.age(subtree) + room * random.inside();
+    if age <= tree.age(subtree) {
+        return None;
+    }
+    let target = branches(age).nth(random.below(branches(age).count()))?;
+    Some(Place { target, age, log_hastings: log_above(tree.age(joint)) - log_within(age) })
+}
+
+/// The branches at an age, in the tree that is left without a subtree.
+fn branches_at(tree: &Tree, subtree: usize, age: f64) -> impl Iterator<Item = usize> {
+    let joint = tree.parent(subtree);
+    let sibling = tree.sibling(subtree);
+    (0..tree.nodes.len()).filter(move |&node| {
+        let top = tree.age_above(if node == sibling { joint } else { node });
+        node != joint && tree.age(node) < age && age <= top && !tree.descends(node, subtree)
+    })
 }
 
 /// Goes a distance in time from where a subtree hangs, along the branches, like BEAST's subtree

@@ -86,6 +86,7 @@ invariance! {
     nni: [Nni] on haploid, 2500 times;
     spr: [Spr] on diploid, 3000 times;
     far_spr: [FarSpr] on haploid, 6000 times;
+    root_spr: [RootSpr] on diploid, 3000 times;
     single_parameters: [Theta BandFrequency RateShape MissedBands SpuriousBands] on haploid, 1500 times;
     tree_scale: [TreeScale] on diploid, 1500 times;
     ridge: [Ridge] on bounded_theta, 1500 times;
@@ -93,9 +94,9 @@ invariance! {
     size_spread: [SizeSpread] on diploid, 1500 times;
     time_unit: [TimeUnit] on bounded_theta, 2000 times;
     birth_death: [BirthDeath] on diploid, 1500 times;
-    with_one_size: [NodeAge Nni Spr TreeScale Ridge] on one_size, 1500 times;
+    with_one_size: [NodeAge Nni Spr RootSpr TreeScale Ridge] on one_size, 1500 times;
     aimed: [Spr FarSpr NodeAge SisterSizes Aimed] on diploid, 800 times;
-    constrained_topology: [Spr FarSpr Nni] on constrained, 1500 times;
+    constrained_topology: [Spr FarSpr RootSpr Nni] on constrained, 1500 times;
 }
 
 /// A heated chain's trees, weighted back by their parsimony, must be the cold chain's.

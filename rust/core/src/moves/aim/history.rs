@@ -3,7 +3,8 @@
 //! A split's *variance* here is that of its estimated probability, times the sweeps behind the
 //! estimate. It is p (1 − p) times the autocorrelation time, and is found by batch means.
 
-use super::table::{Table, key};
+use super::table::{Table, key, key_of_words};
+use crate::bits;
 use crate::draw::Draw;
 use crate::notes::Notes;
 use crate::portable::powi;
@@ -20,6 +21,9 @@ const BATCHES: usize = 32;
 /// Splits and subtrees that fewer of the trees have are left to the even scan.
 const RARE: f64 = 0.02;
 
+/// The slowest splits, whose differences are looked at.
+const COMPARED: usize = 48;
+
 /// Evenly spaced draws of the present stretch.
 #[derive(Default)]
 pub struct History {
@@ -30,8 +34,9 @@ pub struct History {
 pub struct Slowness {
     pub taxa: usize,
     /// For each subtree, the share of the trees that have it, and in those the mean of the larger
-    /// variance of the two splits between which it hangs.
-    pub subtrees: Table<2>,
+    /// variance of the two splits between which it hangs. If two slower splits differ by just this
+    /// subtree, it has the lesser of their variances instead. Last comes its share of the taxa.
+    pub subtrees: Table<3>,
     /// A split with no more than this variance does not hold up convergence.
     pub tolerated: f64,
 }
@@ -72,10 +77,12 @@ impl History {
                 self.values.iter().copied().skip(column).step_by(columns).collect();
             autocorrelation_time(&series[..count.min(series.len())], batch) * spacing
         });
+        let mut subtrees = beside(trees.clone(), rooted, &splits, count);
+        credit_differences(&slowest(trees, rooted, &splits), &mut subtrees);
         Some(Slowness {
             taxa: last.parents.len() / 2 + 1,
             tolerated: tolerated(&splits, times.fold(spacing, f64::max), count as f64 * spacing),
-            subtrees: beside(trees, rooted, &splits, count),
+            subtrees,
         })
     }
 
@@ -149,7 +156,7 @@ fn beside(
     rooted: bool,
     splits: &Table<2>,
     count: usize,
-) -> Table<2> {
+) -> Table<3> {
     let mut seen = Vec::new();
     for tree in trees {
         let nodes = 0..tree.nodes.len();
@@ -158,20 +165,65 @@ fn beside(
         let sides = nodes.flat_map(|node| [Side::below(node), Side::above(node)]);
         for side in sides.filter(|side| side.node != tree.root && !(rooted && side.is_above)) {
             if let Some([a, b]) = tree.sources(side.other()) {
-                seen.push((key(&tree, side), variances[a.node].max(variances[b.node])));
+                let below = bits::count(tree.clade(side.node)) as f64 / tree.taxa() as f64;
+                let size = if side.is_above { 1.0 - below } else { below };
+                seen.push((key(&tree, side), variances[a.node].max(variances[b.node]), size));
             }
         }
     }
-    seen.sort_by_key(|(subtree, _)| *subtree);
+    seen.sort_by_key(|(subtree, ..)| *subtree);
     let mut subtrees = Table::default();
     for own in seen.chunk_by(|a, b| a.0 == b.0) {
         let presence = own.len() as f64 / count as f64;
         if presence >= RARE {
-            let variance = own.iter().map(|(_, variance)| variance).sum::<f64>() / own.len() as f64;
-            *subtrees.entry(own[0].0) = [presence, variance];
+            let variance =
+                own.iter().map(|(_, variance, _)| variance).sum::<f64>() / own.len() as f64;
+            *subtrees.entry(own[0].0) = [presence, variance, own[0].2];
         }
     }
     subtrees
+}
+
+/// The taxa on either side of each of the slowest splits, with its variance.
+fn slowest(
+    trees: impl Iterator<Item = Tree>,
+    rooted: bool,
+    splits: &Table<2>,
+) -> Vec<([Vec<u64>; 2], f64)> {
+    let mut wanted: Vec<_> = splits.iter().map(|(key, [_, variance])| (key, variance)).collect();
+    wanted.sort_by(|a, b| b.1.total_cmp(&a.1));
+    wanted.truncate(COMPARED);
+    let mut found = Vec::new();
+    for tree in trees {
+        for node in tree.taxa()..tree.nodes.len() {
+            let key = split_key(&tree, node, rooted);
+            if let Some(index) = wanted.iter().position(|own| own.0 == key) {
+                let below = tree.clade(node);
+                let above = below.iter().zip(tree.clade(tree.root)).map(|(own, all)| all & !own);
+                found.push(([below.to_vec(), above.collect()], wanted.swap_remove(index).1));
+            }
+        }
+        if wanted.is_empty() {
+            break;
+        }
+    }
+    found
+}
+
+/// A subtree that wanders into a clade and out again turns one slow split into another, though it
+/// may seldom hang beside either.
+fn credit_differences(splits: &[([Vec<u64>; 2], f64)], subtrees: &mut Table<3>) {
+    for (index, ([first, _], variance)) in splits.iter().enumerate() {
+        for (sides, other) in &splits[..index] {
+            for second in sides {
+                let difference = key_of_words(first.iter().zip(second).map(|(a, b)| a ^ b));
+                if subtrees.get(difference)[0] > 0.0 {
+                    let [_, own, _] = subtrees.entry(difference);
+                    *own = own.max(variance.min(*other));
+                }
+            }
+        }
+    }
 }
 
 /// How many batches act as one, if the means of neighbours have the correlation ρ: (1 + ρ)/(1 − ρ).
@@ -199,4 +251,23 @@ fn mean_and_variance(values: &[f64]) -> [f64; 2] {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
     [mean, values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / count]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_subtree_by_which_two_slow_splits_differ_is_as_slow_as_the_quicker() {
+        let split = |below: u64, variance| ([vec![below], vec![0xff & !below]], variance);
+        let splits = [split(0b0000_1111, 30.0), split(0b1111_1100, 20.0), split(0b0001_1111, 2.0)];
+        let [wanderer, beside, other] = [0b1100, 0b1_0000, 0b1].map(|set| key_of_words([set]));
+        let mut subtrees = Table::default();
+        for subtree in [wanderer, beside, other] {
+            *subtrees.entry(subtree) = [1.0, 5.0, 0.25];
+        }
+        credit_differences(&splits, &mut subtrees);
+        let variances = [wanderer, beside, other].map(|subtree| subtrees.get(subtree)[1]);
+        assert_eq!(variances, [20.0, 5.0, 5.0]);
+    }
 }

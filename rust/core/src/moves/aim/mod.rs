@@ -36,10 +36,11 @@ const NEAR_BUDGET: f64 = 5.0;
 /// the size of the tree, an even scan costs about as much as 24.
 const FAR_BUDGET: [f64; 2] = [3.0, 16.0];
 
-/// The far visits in a sweep to a subtree whose promise is 1, before the budget is shared out. Each
-/// multiple of the tolerated variance that it has in excess adds the second number. The first lets
-/// a run find a place that it has never been to.
-const FAR_VISITS: [f64; 2] = [20.0, 10.0];
+/// The far visits in a sweep to a subtree whose promise is 1, before the budget is shared out. The
+/// first number lets a run find a place that it has never been to. The second is added for each
+/// multiple of the tolerated variance that the subtree has in excess. It goes with the square of
+/// the promise, since only one of the many subtrees around a slow split is the one that must jump.
+const FAR_VISITS: [f64; 2] = [10.0, 100.0];
 
 /// A far SPR's *promise* is the share of its weight that lies beyond a valley, to this power. The
 /// power evens out shares that vary a millionfold with the lengths of the nearby branches.
@@ -89,7 +90,7 @@ impl Aim {
         let mut new = Self::default();
         let mut totals = [0.0; 2];
         let mut highest_need = 1.0f64;
-        for (subtree, [presence, observed]) in slowness.subtrees.iter() {
+        for (subtree, [presence, observed, size]) in slowness.subtrees.iter() {
             let effort = 1.0 + self.rates.get(subtree)[0] / EVEN_VISITS;
             let variance = (observed * effort).max(REMEMBERED * self.variances.get(subtree)[0]);
             let excess = (variance / slowness.tolerated - 1.0).max(0.0);
@@ -101,13 +102,16 @@ impl Aim {
                 *new.promise.entry(subtree) = [tries, sum];
             }
             let promise = (sum + UNTRIED_PROMISE) / (tries + 1.0);
-            // The cap keeps one subtree from taking a budget that it cannot use.
-            let [near, far] =
-                [EVEN_VISITS * excess, (FAR_VISITS[0] + FAR_VISITS[1] * excess) * promise]
-                    .map(|visits| visits.min(4.0 * MOST_VISITS));
+            // The caps keep one subtree from taking a budget that it cannot use.
+            let near = (EVEN_VISITS * excess).min(4.0 * MOST_VISITS);
+            let urgency = excess.min(MOST_VISITS / EVEN_VISITS) * promise;
+            // A far SPR takes time in proportion to the rest of the tree.
+            let cost = (1.0 - size).max(0.1);
+            let far = (FAR_VISITS[0] + FAR_VISITS[1] * urgency) * promise / cost.sqrt();
+            let far = far.min(2.0 * MOST_VISITS);
             if near + far > 0.01 {
                 *new.rates.entry(subtree) = [near, far];
-                totals = [totals[0] + presence * near, totals[1] + presence * far];
+                totals = [totals[0] + presence * near, totals[1] + presence * far * cost];
                 highest_need = highest_need.max(1.0 + excess);
             }
         }

@@ -52,9 +52,10 @@ impl<T: Target> TreeMoves<'_, T> {
         let [a, b] = draft.children(draft.root);
         let target = if self.tree.parent(b) == a { b } else { a };
         let fraction = draft.length(target) / (draft.length(a) + draft.length(b));
-        self.proposal.region.select_reroot(self.tree, self.tree.root, target);
+        let root = self.tree.root;
+        self.proposal.region.select_reroot(self.tree, root, target);
         let accepted =
-            self.rearrange(0.0, 0.0, |region, tree| region.reroot(tree, target, fraction));
+            self.rearrange(0.0, 0.0, |region, tree| region.reroot(tree, root, target, fraction));
         self.mover.tally.count(Move::Redate, accepted);
         if accepted {
             let nodes = self.tree.nodes.iter_mut().zip(&self.proposal.draft.tree.nodes);
@@ -164,7 +165,7 @@ impl Steps<'_> {
         let tilted = (top - tree.age(target)) * exp(tree.log_rate(left) - tree.log_rate(passed));
         let before = self.of_fork(passed) + self.of_branches(&[left, passed]);
         self.region.select_reroot(tree, root, target);
-        self.region.reroot(self.tree, target, tilted / (tilted + duration));
+        self.region.reroot(self.tree, root, target, tilted / (tilted + duration));
         self.tree.nodes[passed].age = top - duration;
         let after = self.of_fork(passed) + self.of_branches(&[target, passed]);
         let allowed = self.prior.tree.constraints.allow(self.tree);

@@ -122,6 +122,7 @@ invariance! {
     nni: [Nni] on CROWDED, 2500 times;
     spr: [Spr] on CROWDED, 2500 times;
     far_spr: [FarSpr] on CROWDED, 2500 times;
+    tbr: [FarSpr Tbr] on LARGER, 2500 times;
     aimed: [Nni Spr FarSpr BranchLength Reroot Aimed] on CROWDED, 1500 times;
     reroot: [Reroot] on CROWDED, 2500 times;
     tree_scale: [TreeScale] on CROWDED, 2500 times;

@@ -220,7 +220,7 @@ impl Caches {
             let ascertainments = problem.ascertainments.len();
             let kept =
                 if ascertainments * problem.taxa <= KEPT_TABLES { ascertainments } else { 1 };
-            let tables = (0..kept).map(|_| Default::default()).collect();
+            let tables = (0..kept).map(|_| (Tables::for_weights(), None)).collect();
             Box::new(Self {
                 subchain: SubchainScratch::new(problem),
                 tables,

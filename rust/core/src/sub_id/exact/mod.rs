@@ -7,6 +7,9 @@
 //! Each class of switching has its own tables, and a locus's density is the sum over the classes.
 //!
 //! A state vector is `C` chunks of lanes, with (M, Z) in lane 2M + Z. Higher M count as lost.
+//!
+//! Unless the tree is deep, M can instead be [capped](mismatch::capped) within half a chunk. The two
+//! kinds of end regions are then *packed* side by side in one set of tables, which halves the work.
 
 mod constant;
 mod expected;
@@ -24,18 +27,22 @@ use self::generator::Generator;
 pub use self::lookup::{Lookup, Table};
 use self::passes::EndTables;
 pub use self::weight::Pruning;
-use crate::model::{Coding, Parameters};
+use crate::model::{Coding, Parameters, Root};
 use crate::portable::{exp, ln};
 use crate::simd::{LANES, Lanes, level, splat_pair};
 use crate::sub_id::problem::{Ascertainment, PrimerPair, Problem};
-use crate::sub_id::process::{Rates, Switching, mismatch};
+use crate::sub_id::process::{Ends, Rates, Switching, mismatch};
 use crate::threads::Threads;
 use crate::tree::Tree;
 
 /// The states of M in one chunk, and the tips that share one vector.
 const PAIRS: usize = LANES / 2;
 
-/// The most of the deepest tip's bands that may be lost by bounding M.
+/// The states of M that each kind of end regions has in packed tables.
+const HALF: usize = PAIRS / 2;
+
+/// The most of the deepest tip's bands that may be lost by bounding M, and the greatest relative
+/// error of capping it.
 const NEGLECTED: f64 = 1e-4;
 
 /// Evaluates an expression with the number of chunks as the constant `$name`.
@@ -67,6 +74,7 @@ struct Shared {
     /// The prior chance of the class.
     share: f64,
     chunks: usize,
+    packed: bool,
     generator: Generator,
     order: Vec<usize>,
     /// For each batch of tips and each length, the chance given Z at the top of a tip's branch that
@@ -78,8 +86,23 @@ struct Shared {
 #[derive(Default)]
 struct Class {
     shared: Shared,
+    /// For each kind of end regions, unless the first has both.
     ends: [EndTables; 2],
     scratch: Vec<Lanes>,
+}
+
+impl Class {
+    /// The tables that have this kind of end regions.
+    #[inline(always)]
+    fn tables(&self, ends: usize) -> &EndTables {
+        &self.ends[if self.shared.packed { 0 } else { ends }]
+    }
+
+    /// The weight of the loci with this kind of end regions that have a band in one tip alone.
+    fn alone(&self, ends: usize, tip: usize, row: usize) -> f32 {
+        let half = if self.shared.packed { ends } else { 0 };
+        self.tables(ends).alone(&self.shared, half, tip, row)
+    }
 }
 
 #[derive(Default)]
@@ -88,9 +111,16 @@ pub struct Tables {
     /// The weight of the visible loci of each length at the root.
     visible: Vec<f64>,
     constant: Constant,
+    may_pack: bool,
 }
 
 impl Tables {
+    /// Tables that are packed where they can be. They give V and the weights of loci, but serve no
+    /// [`Lookup`] or [`Expected`].
+    pub fn for_weights() -> Self {
+        Self { may_pack: true, ..Self::default() }
+    }
+
     pub fn compute(
         &mut self,
         problem: &Problem,
@@ -107,14 +137,19 @@ impl Tables {
             (fragments.shortest, fragments.longest)
         };
         let depth = tree.depth();
-        let neglected = |chunks: usize| -> f64 {
-            let ends = fragments.ends.iter();
-            ends.map(|ends| {
-                ends.probability * mismatch::neglected(ends.bases, chunks * PAIRS, depth)
-            })
-            .sum()
+        let suffice = |states: usize| {
+            let of_kind =
+                |ends: Ends| ends.probability * mismatch::neglected(ends.bases, states, depth);
+            fragments.ends.map(of_kind).iter().sum::<f64>() < NEGLECTED
         };
-        let chunks = [1, 2].into_iter().find(|&chunks| neglected(chunks) < NEGLECTED).unwrap_or(4);
+        let fits =
+            |ends: &Ends| mismatch::error_of_cap::<HALF>(ends.bases, 2.0 * depth) < NEGLECTED;
+        let packed = self.may_pack
+            && problem.model.root == Root::Stationary
+            && fragments.ends.iter().all(fits);
+        let chunks =
+            [1, 2].into_iter().find(|&chunks| packed || suffice(chunks * PAIRS)).unwrap_or(4);
+        let kinds_in_each = if packed { 2 } else { 1 };
         let count = problem.model.classes();
         self.classes.resize_with(count, Class::default);
         for (Class { shared, .. }, own) in
@@ -122,6 +157,7 @@ impl Tables {
         {
             shared.rates = rates;
             shared.chunks = chunks;
+            shared.packed = packed;
             shared.switching = own;
             shared.share = 1.0 / count as f64;
         }
@@ -129,8 +165,9 @@ impl Tables {
             shared.generator.set(fragments, &rates, shared.switching, first, last);
             tree.postorder(&mut shared.order);
             shared.fill_tips(problem, ascertainment, tree, scratch);
-            threads.for_each(ends, |kind, tables| {
-                tables.compute(shared, problem, fragments.ends[kind], tree, parameters, threads);
+            threads.for_each(&mut ends[..2 / kinds_in_each], |first, tables| {
+                let kinds = &fragments.ends[first..][..kinds_in_each];
+                tables.compute(shared, problem, kinds, tree, parameters, threads);
             });
         });
         if threads.halted() {
@@ -138,7 +175,7 @@ impl Tables {
         }
         self.visible.clear();
         self.visible.resize((last - first + 1) as usize, 0.0);
-        for tables in self.classes.iter().flat_map(|class| &class.ends) {
+        for tables in self.classes.iter().flat_map(|class| &class.ends[..2 / kinds_in_each]) {
             self.visible.iter_mut().zip(&tables.visible).for_each(|(sum, own)| *sum += own);
         }
         if problem.model.coding == Coding::Variable {
@@ -163,9 +200,8 @@ impl Tables {
 
     /// The weight of the loci with this length at a tip, and no scored band in any other.
     pub fn alone(&self, tip: usize, length: i32) -> f64 {
-        let of_class = |Class { shared, ends, .. }: &Class| {
-            ends.iter().map(|tables| tables.alone(shared, tip, self.row(length))).sum::<f32>()
-        };
+        let row = self.row(length);
+        let of_class = |class: &Class| class.alone(0, tip, row) + class.alone(1, tip, row);
         self.classes.iter().map(of_class).sum::<f32>().into()
     }
 

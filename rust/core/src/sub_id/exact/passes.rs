@@ -1,8 +1,8 @@
-//! The two passes over the tree, for one kind of end regions.
+//! The two passes over the tree, for one kind of end regions or for both side by side.
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
-use super::{PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
+use super::{HALF, PAIRS, Shared, fill_matrix, room, root, transform, with_chunks};
 use crate::model::{Parameter, Parameters, Root};
 use crate::portable::exp;
 use crate::simd::{LANES, Lanes, at_least, level, splat_pair};
@@ -16,12 +16,14 @@ pub struct EndTables {
     /// Each branch's transitions of M and their transpose, times the chance of escaping the killing
     /// that does not depend on N.
     matrices: Vec<Lanes>,
+    /// For each branch, the chance of M = 0 at its bottom.
+    matches: Vec<Lanes>,
     /// For each inner node and length, the chance of a band below, from the top of its branch.
     seen: Vec<Vec<Lanes>>,
     /// For each inner node and length, the weight of each state with no band outside its subtree.
     outside: Vec<Vec<Lanes>>,
-    /// The same for batches of tips, at M = 0.
-    tip_outside: Vec<Lanes>,
+    /// The same for batches of tips, at M = 0. Packed tables have one for each half.
+    tip_outside: [Vec<Lanes>; 2],
     /// The weight of the visible loci of each length at the root.
     pub visible: Vec<f64>,
     scratch: Vec<Lanes>,
@@ -57,15 +59,16 @@ impl EndTables {
         &mut self,
         shared: &Shared,
         problem: &Problem,
-        ends: Ends,
+        kinds: &[Ends],
         tree: &Tree,
         parameters: &Parameters,
         threads: Threads,
     ) {
         match shared.chunks {
-            1 => self.fill_matrices::<8>(shared, ends, tree),
-            2 => self.fill_matrices::<16>(shared, ends, tree),
-            _ => self.fill_matrices::<32>(shared, ends, tree),
+            1 if shared.packed => self.fill_matrices::<HALF>(shared, kinds, tree),
+            1 => self.fill_matrices::<8>(shared, kinds, tree),
+            2 => self.fill_matrices::<16>(shared, kinds, tree),
+            _ => self.fill_matrices::<32>(shared, kinds, tree),
         }
         self.seen.resize(tree.nodes.len(), Vec::new());
         self.outside.resize(tree.nodes.len(), Vec::new());
@@ -75,24 +78,37 @@ impl EndTables {
         with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
             let table = room(&mut self.outside[tree.root], size).as_chunks_mut::<C>().0;
             match problem.model.root {
-                Root::Stationary => root::stationary(simd, shared, fragments, ends, table),
-                Root::Ancestor => root::ancestor(simd, shared, fragments, ends, edge_mean, table, &mut self.scratch),
+                Root::Stationary => root::stationary(simd, shared, fragments, kinds, table),
+                Root::Ancestor => root::ancestor(simd, shared, fragments, kinds[0], edge_mean, table, &mut self.scratch),
             }
             self.upward::<_, C>(simd, shared, tree, threads);
             self.downward::<_, C>(simd, shared, tree, threads);
         }));
     }
 
-    fn fill_matrices<const W: usize>(&mut self, shared: &Shared, ends: Ends, tree: &Tree) {
-        let chunks = W / PAIRS;
-        let killing = shared.rates.constant(ends.bases);
-        let matrices = room(&mut self.matrices, tree.nodes.len() * 2 * W * chunks);
-        for (node, matrices) in tree.nodes.iter().zip(matrices.chunks_exact_mut(2 * W * chunks)) {
-            let entries = mismatch::transitions::<W>(ends.bases, node.length);
-            let survival = exp(-killing * node.length);
-            let (backward, forward) = matrices.split_at_mut(W * chunks);
-            fill_matrix(backward, chunks, |row, column| survival * entries[row][column]);
-            fill_matrix(forward, chunks, |row, column| survival * entries[column][row]);
+    /// Each kind has `W` states of M, and its own block on the diagonal.
+    fn fill_matrices<const W: usize>(&mut self, shared: &Shared, kinds: &[Ends], tree: &Tree) {
+        let chunks = shared.chunks;
+        let size = chunks * chunks * PAIRS;
+        let matrices = room(&mut self.matrices, tree.nodes.len() * 2 * size);
+        let matches = room(&mut self.matches, tree.nodes.len() * chunks);
+        let outputs = matrices.chunks_exact_mut(2 * size).zip(matches.chunks_exact_mut(chunks));
+        let mut blocks = [(0.0, [[0.0; W]; W]); 2];
+        for (node, (matrices, matches)) in tree.nodes.iter().zip(outputs) {
+            for (block, ends) in blocks.iter_mut().zip(kinds) {
+                let survival = exp(-shared.rates.constant(ends.bases) * node.length);
+                let transitions =
+                    if shared.packed { mismatch::capped::<W> } else { mismatch::transitions::<W> };
+                *block = (survival, transitions(ends.bases, node.length));
+            }
+            let entry = |from: usize, to: usize| {
+                let (survival, entries) = &blocks[from / W];
+                if from / W == to / W { survival * entries[from % W][to % W] } else { 0.0 }
+            };
+            let (backward, forward) = matrices.split_at_mut(size);
+            fill_matrix(backward, chunks, entry);
+            fill_matrix(forward, chunks, |to, from| entry(from, to));
+            fill_matrix(matches, chunks, |from, _| entry(from, from / W * W));
         }
     }
 
@@ -104,7 +120,7 @@ impl EndTables {
     /// The chance of M = 0 at the bottom of a branch, from each state at the top.
     #[inline(always)]
     pub fn to_match<const C: usize>(&self, node: usize) -> &[Lanes; C] {
-        &self.matrix::<C>(node, false).as_chunks().0[0]
+        &self.matches.as_chunks().0[node]
     }
 
     #[inline(always)]
@@ -124,8 +140,8 @@ impl EndTables {
     }
 
     /// The weight of a band in this tip and no other.
-    pub fn alone(&self, shared: &Shared, tip: usize, row: usize) -> f32 {
-        self.tip_outside[tip / PAIRS * shared.generator.len() + row].pairs()[tip % PAIRS][0]
+    pub fn alone(&self, shared: &Shared, half: usize, tip: usize, row: usize) -> f32 {
+        self.tip_outside[half][tip / PAIRS * shared.generator.len() + row].pairs()[tip % PAIRS][0]
     }
 
     #[inline(always)]
@@ -180,8 +196,11 @@ impl EndTables {
     ) {
         let count = shared.generator.len();
         let mut tips = std::mem::take(&mut self.tip_outside);
-        tips.clear();
-        tips.resize(shared.tips.len(), Lanes::ZERO);
+        let halves = if shared.packed { 2 } else { 1 };
+        for own in &mut tips[..halves] {
+            own.clear();
+            own.resize(shared.tips.len(), Lanes::ZERO);
+        }
         for &node in shared.order.iter().rev().skip(1) {
             if threads.halted() {
                 return;
@@ -191,18 +210,21 @@ impl EndTables {
             let beside = self.seen::<C>(shared, tree.sibling(node));
             if tree.is_tip(node) {
                 let column = self.to_match::<C>(node);
-                let rows = &mut tips[node / PAIRS * count..];
-                for (row, (above, out)) in above.iter().zip(rows).enumerate() {
+                for (row, above) in above.iter().enumerate() {
                     let mut sum = f32x16::splat(simd, 0.0);
                     for chunk in 0..C {
                         let weights = above[chunk].load(simd) * column[chunk].load(simd);
                         sum = weights.mul_add(beside.unseen_at(simd, row, chunk), sum);
                     }
                     let (low, high) = sum.split();
-                    let (low, high) = (low + high).split();
-                    let sum = low + high;
-                    let sum = sum + sum.rotate_elements_left::<2>();
-                    out.0.as_chunks_mut().0[node % PAIRS] = [sum[0], sum[1]];
+                    let parts = [if shared.packed { low } else { low + high }, high];
+                    for (part, out) in parts.into_iter().zip(&mut tips[..halves]) {
+                        let (low, high) = part.split();
+                        let sum = low + high;
+                        let sum = sum + sum.rotate_elements_left::<2>();
+                        let out = &mut out[node / PAIRS * count + row];
+                        out.0.as_chunks_mut().0[node % PAIRS] = [sum[0], sum[1]];
+                    }
                 }
                 continue;
             }
@@ -217,9 +239,11 @@ impl EndTables {
             shared.generator.forward::<S, C>(simd, table, &times, &mut self.scratch);
             self.outside[node] = buffer;
         }
-        for (batch, rows) in tips.chunks_exact_mut(count).enumerate() {
-            let times = shared.tip_times(tree, batch);
-            shared.generator.forward::<S, 1>(simd, rows, &times, &mut self.scratch);
+        for own in &mut tips[..halves] {
+            for (batch, rows) in own.chunks_exact_mut(count).enumerate() {
+                let times = shared.tip_times(tree, batch);
+                shared.generator.forward::<S, 1>(simd, rows, &times, &mut self.scratch);
+            }
         }
         self.tip_outside = tips;
     }

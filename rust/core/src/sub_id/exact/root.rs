@@ -14,14 +14,16 @@ pub fn stationary<S: Simd, const C: usize>(
     simd: S,
     shared: &Shared,
     fragments: &Fragments,
-    ends: Ends,
+    kinds: &[Ends],
     table: &mut [[Lanes; C]],
 ) {
     let mut weights = [Lanes::ZERO; C];
     let pairs = weights.iter_mut().flat_map(|lanes| lanes.0.as_chunks_mut().0);
-    for (pair, weight) in pairs.zip(mismatch::stationary_weights(ends.bases)) {
-        *pair = [(weight * ends.probability * shared.share) as f32; 2];
-    }
+    let states = kinds.iter().flat_map(|ends| {
+        let own = mismatch::stationary_weights(ends.bases).take(C * PAIRS / kinds.len());
+        own.map(|weight| weight * ends.probability * shared.share)
+    });
+    pairs.zip(states).for_each(|(pair, weight)| *pair = [weight as f32; 2]);
     for (length, row) in (shared.generator.first..).zip(table) {
         let prior = fragments.prior(length);
         let cutters = fragments.cutters(length);

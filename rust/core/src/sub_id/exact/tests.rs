@@ -29,16 +29,18 @@ fn tables(model: Model, edge_mean: f64) -> (Problem, Tree, Tables) {
 }
 
 /// The weight of a locus without indels that shows the marker in these taxa.
-fn weight((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> f64 {
+fn weight(case: &(Problem, Tree, Tables), taxa: u64) -> f64 {
+    weights_by_ends(case, taxa).iter().sum()
+}
+
+fn weights_by_ends((problem, tree, tables): &(Problem, Tree, Tables), taxa: u64) -> [f64; 2] {
     let mut cells = Cells::default();
     let mut skeleton = Skeleton::default();
     cells.clear(1);
     cells.add(0, |_| taxa);
     skeleton.span(&problem.primer_pairs[0], tree, &cells);
     skeleton.attach(&[]);
-    (0..2)
-        .map(|ends| Pruning::default().log_weight(tables, problem, &skeleton, ends, &[]).exp())
-        .sum()
+    [0, 1].map(|ends| Pruning::default().log_weight(tables, problem, &skeleton, ends, &[]).exp())
 }
 
 #[test]
@@ -54,6 +56,27 @@ fn without_indels_the_patterns_add_up_to_v_at_every_width() {
             let sum: f64 = patterns.map(|taxa| weight(&case, taxa)).sum();
             let visible = case.2.visible(&case.0, &case.0.primer_pairs[0]);
             assert!((sum / visible - 1.0).abs() < 1e-4, "{edge_mean}: {sum} is not {visible}");
+        }
+    }
+}
+
+#[test]
+fn packed_tables_give_the_same_weights_for_each_kind_of_end_regions() {
+    for (edge_mean, packed) in [(0.002, true), (0.03, true), (0.1, false)] {
+        let model = Model { coding: Coding::Variable, switching: true, ..Model::default() };
+        let wide = tables(model.clone(), edge_mean);
+        let mut narrow = tables(model, edge_mean);
+        let (problem, tree, own) = &mut narrow;
+        *own = Tables::for_weights();
+        own.compute(problem, &problem.ascertainments[0], tree, &parameters(), Threads::ONE);
+        assert_eq!(own.classes[0].shared.packed, packed);
+        let [wide, narrow] = [wide, narrow].map(|case| {
+            let visible = case.2.visible(&case.0, &case.0.primer_pairs[0]);
+            let weights = (1..16).flat_map(|taxa| weights_by_ends(&case, taxa));
+            weights.chain([visible]).collect::<Vec<_>>()
+        });
+        for (wide, narrow) in wide.into_iter().zip(narrow) {
+            assert!((narrow / wide - 1.0).abs() < 2e-4, "{edge_mean}: {narrow} is not {wide}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
-use super::{Class, PAIRS, Tables, transform, with_chunks};
+use super::{Class, HALF, PAIRS, Tables, transform, with_chunks};
 use crate::portable::{exp, ln, ln_1p};
 use crate::simd::{LANES, Lanes, decay, level, splat_pair, swap_pairs};
 use crate::sub_id::locus::{Indel, Joint, Skeleton};
@@ -43,12 +43,18 @@ impl Pruning {
         let shared = &classes[0].shared;
         if let [tip] = skeleton.joints[..] {
             let row = (tip.length - shared.generator.first) as usize;
-            let alone = |class: &Class| class.ends[ends].alone(&class.shared, tip.node, row);
+            let alone = |class: &Class| class.alone(ends, tip.node, row);
             return log_of(classes.iter().map(alone).sum());
         }
         self.partials.clear();
         let size = skeleton.joints.len() * classes.len() * shared.chunks;
         self.partials.resize(size, Lanes([1.0; LANES]));
+        if shared.packed {
+            // Both kinds are pruned side by side, and the other is left out at the top.
+            for top in &mut self.partials[..classes.len()] {
+                top.0[(1 - ends) * 2 * HALF..][..2 * HALF].fill(0.0);
+            }
+        }
         with_chunks!(shared.chunks, C => dispatch!(level(), simd => {
             self.prune::<_, C>(simd, classes, problem, skeleton, ends, indels)
         }))
@@ -80,7 +86,7 @@ impl Pruning {
             let own = &mut own[..count];
             if joint.bare != crate::tree::NONE {
                 for (class, own) in classes.iter().zip(&mut *own) {
-                    let seen = class.ends[ends].seen::<C>(&class.shared, joint.bare);
+                    let seen = class.tables(ends).seen::<C>(&class.shared, joint.bare);
                     for (chunk, partial) in own.iter_mut().enumerate() {
                         partial.store(partial.load(simd) * seen.unseen_at(simd, row, chunk));
                     }
@@ -92,7 +98,7 @@ impl Pruning {
             let (chances, bases) = along(simd, &problem.fragments, &switching, joint, indels);
             exposure += bases;
             // M changes alike in all classes.
-            let tables = &classes[0].ends[ends];
+            let tables = classes[0].tables(ends);
             let above = &mut above[joint.parent * count..];
             for (class, (own, above)) in own.iter_mut().zip(above).enumerate() {
                 let mut vector = [f32x16::splat(simd, 0.0); C];
@@ -122,7 +128,8 @@ impl Pruning {
         let row = (top.length - shared.generator.first) as usize;
         for ((class, own), log_scale) in classes.iter().zip(partials).zip(log_scales) {
             let mut sum = f32x16::splat(simd, 0.0);
-            for (outside, partial) in class.ends[ends].outside::<C>(top.node, row).iter().zip(own) {
+            for (outside, partial) in class.tables(ends).outside::<C>(top.node, row).iter().zip(own)
+            {
                 sum = outside.load(simd).mul_add(partial.load(simd), sum);
             }
             total = log_sum(total, log_of(sum.reduce_sum()) + log_scale);

@@ -103,9 +103,7 @@ impl Subchain<'_> {
         // Some short subchains get the chain out of places where the surrogate is poor.
         let effort =
             self.surrogate_tuning.effort * if random.chance(0.1) { random.uniform() } else { 1.0 };
-        let visits = (effort * proposal_likelihood::visits(self.problem, VISITS_PER_NODE) as f64)
-            as usize
-            + 1;
+        let visits = (effort * (VISITS_PER_NODE * self.state.tree.nodes.len()) as f64) as usize + 1;
         if random.chance(0.5) {
             self.move_rates(effort);
             self.move_tree(visits);

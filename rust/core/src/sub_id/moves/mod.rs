@@ -57,6 +57,7 @@ mod proposal_likelihood;
 mod rates;
 mod replacement;
 mod scan_weights;
+mod sharing;
 mod surrogate_tuning;
 mod target;
 mod two_locus;

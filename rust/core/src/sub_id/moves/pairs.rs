@@ -10,6 +10,14 @@ use rand_distr::weighted::WeightedAliasIndex;
 /// How many markers to either side are listed. The rest are tried now and then, uniformly.
 pub const WINDOW: usize = 24;
 
+/// The places in one marker's window.
+pub const SLOTS: usize = 2 * WINDOW + 1;
+
+/// Where a pair is, in a list of all markers' windows.
+pub fn slot(marker: usize, partner: usize) -> usize {
+    marker * SLOTS + WINDOW + partner - marker
+}
+
 /// The share of the attempts that go to any two markers.
 const UNLISTED: f64 = 0.01;
 

@@ -3,14 +3,12 @@
 //! The odds of a link are about an affinity, which warm-up learns from splits and merges, times
 //! the chance of an indel of the size of the gap, which follows r.
 
-use super::pairs::WINDOW;
+use super::pairs::{SLOTS, WINDOW, slot};
 use crate::bits;
 use crate::notes::Notes;
 use crate::random::Random;
 use crate::sub_id::locus::Sizes;
 use crate::sub_id::problem::PrimerPair;
-
-const SLOTS: usize = 2 * WINDOW + 1;
 
 /// The most that one attempt can show. More means that nearer markers carried the link.
 const MAX_AFFINITY: f64 = 30.0;
@@ -21,10 +19,6 @@ pub struct Partners {
     /// The cumulative chances at the current r.
     sums: Vec<f32>,
     sizes: Sizes,
-}
-
-fn slot(marker: usize, partner: usize) -> usize {
-    marker * SLOTS + WINDOW + partner - marker
 }
 
 impl Partners {

@@ -9,6 +9,7 @@ use super::cover::CHALLENGES;
 use super::pairs::{MarkerPairs, PairMove};
 use super::partners::Partners;
 use super::scan_weights::ScanWeights;
+use super::sharing::Sharing;
 use super::two_locus::TwoLocusProposal;
 use super::two_locus_update::TwoLocusSets;
 use super::{Move, Tally};
@@ -23,9 +24,10 @@ use crate::sub_id::state::PrimerPairState;
 use crate::threads::Threads;
 use crate::tree::{Region, Tree};
 
-/// The attempts for each marker in a sweep: at a move from a pair of markers, and at attaching.
-const ATTEMPTS_PER_MARKER: usize = 4;
-const ATTACHMENTS_PER_MARKER: usize = 4;
+/// The attempts for each marker in a sweep, both at a move from a pair of markers and at attaching.
+/// With switching, the loci and the tree hold each other back. The second number then lets them
+/// take turns more often.
+const ATTEMPTS_PER_MARKER: [usize; 2] = [4, 2];
 
 /// A primer pair with fewer markers gets as many attempts as one with this many. They cost little
 /// beside its tables.
@@ -41,6 +43,7 @@ pub struct PrimerPairSampler {
     pairs: MarkerPairs,
     pub scan_weights: ScanWeights,
     partners: Partners,
+    pub sharing: Sharing,
     pub tally: Tally,
     scratch: Scratch,
 }
@@ -72,6 +75,7 @@ impl PrimerPairSampler {
             pairs: MarkerPairs::new(primer_pair),
             scan_weights: ScanWeights::new(primer_pair.lengths.len()),
             partners: Partners::new(primer_pair),
+            sharing: Sharing::new(primer_pair.lengths.len()),
             tally: Tally::default(),
             scratch: Scratch::default(),
         }
@@ -88,6 +92,7 @@ impl PrimerPairSampler {
     ) {
         if sweep > BURN_IN {
             self.scan_weights.observe(loci, sweep);
+            self.sharing.observe(primer_pair, loci);
         }
         if sweep == warmup {
             self.pairs.freeze(primer_pair);
@@ -106,6 +111,7 @@ impl PrimerPairSampler {
         self.pairs.store(&mut notes);
         self.scan_weights.store(&mut notes);
         self.partners.store(&mut notes);
+        self.sharing.store(&mut notes);
         notes
     }
 
@@ -114,6 +120,7 @@ impl PrimerPairSampler {
         sampler.pairs.restore(notes);
         sampler.scan_weights.restore(notes);
         sampler.partners.restore(notes);
+        sampler.sharing.restore(notes);
         sampler
     }
 }
@@ -131,6 +138,7 @@ pub struct LocusMoves<'a> {
     pub(super) pairs: &'a mut MarkerPairs,
     pub(super) scan_weights: &'a ScanWeights,
     pub(super) partners: &'a mut Partners,
+    sharing: &'a Sharing,
     pub(super) visible: &'a mut f64,
     /// The acceptance probability of the attempt under way, and the joints it has pruned.
     pub(super) outcome: (f64, usize),
@@ -148,7 +156,8 @@ impl<'a> LocusMoves<'a> {
         let PrimerPairState {
             loci,
             visible,
-            sampler: PrimerPairSampler { random, pairs, scan_weights, partners, tally, scratch },
+            sampler:
+                PrimerPairSampler { random, pairs, scan_weights, partners, sharing, tally, scratch },
         } = own;
         let rates = tables.rates();
         let outcome = (0.0, 0);
@@ -165,6 +174,7 @@ impl<'a> LocusMoves<'a> {
             pairs,
             scan_weights,
             partners,
+            sharing,
             visible,
             outcome,
         }
@@ -197,7 +207,9 @@ impl<'a> LocusMoves<'a> {
         self.scratch.showing.resize(markers, Vec::new());
         self.scratch.showing.iter_mut().for_each(Vec::clear);
         (0..self.loci.len()).for_each(|index| self.enlist(index));
-        for _ in plan.threads.times(ATTEMPTS_PER_MARKER * markers.max(FEWEST_MARKERS)) {
+        let each = ATTEMPTS_PER_MARKER[usize::from(self.problem.model.switching)];
+        let attempts = each * markers.max(FEWEST_MARKERS);
+        for _ in plan.threads.times(attempts) {
             if self.random.chance(CHALLENGES) {
                 if plan.moves.has(Move::Cover) {
                     self.challenge_cover();
@@ -223,10 +235,14 @@ impl<'a> LocusMoves<'a> {
                 }
             }
         }
+        if plan.moves.has(Move::TwoLocus) {
+            for _ in plan.threads.times(self.sharing.updates()) {
+                let [anchor, marker] = self.sharing.choose(self.random);
+                self.update_two_loci(anchor, marker);
+            }
+        }
         if plan.moves.has(Move::Attach) {
-            plan.threads
-                .times(ATTACHMENTS_PER_MARKER * markers.max(FEWEST_MARKERS))
-                .for_each(|_| self.attach_or_detach());
+            plan.threads.times(attempts).for_each(|_| self.attach_or_detach());
         }
     }
 

@@ -24,11 +24,6 @@ const RESIZE: f64 = 0.5;
 /// The moves of the tree in a sweep of the first search, for each node.
 const SEARCH_VISITS: usize = 12;
 
-/// The moves of the tree in a sweep. Switching makes the tables dearer, so more moves share them.
-pub fn visits(problem: &Problem, per_node: usize) -> usize {
-    per_node * (2 * problem.taxa - 1) * if problem.model.switching { 3 } else { 1 }
-}
-
 /// Gives the proposal likelihood its patterns and rates, and evaluates it on the tree.
 pub fn prepare(
     proposal_likelihood: &mut ProposalLikelihood,
@@ -82,7 +77,7 @@ pub fn search_tree(
     prepare(proposal_likelihood, problem, state, &plan);
     let State { tree, parameters, .. } = state;
     let Problem { prior, markers, shares, .. } = problem;
-    let visits = visits(problem, SEARCH_VISITS);
+    let visits = SEARCH_VISITS * tree.nodes.len();
     TreeMoves {
         tree,
         prior,

@@ -1,6 +1,6 @@
 //! M, the number of mismatches in the end regions.
 
-use crate::portable::{exp_m1, powi};
+use crate::portable::{exp, exp_m1, powi};
 
 /// The most states that M can have.
 pub const MAX_STATES: usize = 32;
@@ -36,6 +36,51 @@ pub fn transitions<const W: usize>(end_bases: usize, time: f64) -> [[f64; W]; W]
         }
     }
     matrix
+}
+
+/// The transitions of a chain that gains no mismatch beyond its last state.
+///
+/// It is reversible with the first `W` [stationary weights](stationary_weights), so it loses no
+/// band of any one tip. It errs only for a locus that passes the last state and comes all the way
+/// back. The series is that of uniformisation, in which no term is negative.
+pub fn capped<const W: usize>(end_bases: usize, time: f64) -> [[f64; W]; W] {
+    let pace = end_bases as f64;
+    let jumps: [_; W] = std::array::from_fn(|state| {
+        let (gain, lose) = rates(end_bases, state);
+        [lose / pace, if state + 1 < W { gain / pace } else { 0.0 }]
+    });
+    let mut term = [[0.0; W]; W];
+    (0..W).for_each(|state| term[state][state] = exp(-pace * time));
+    let mut sum = term;
+    // The share of the next term, among those that can cross all the states.
+    let mut share = 1.0;
+    for count in 1.. {
+        let factor = pace * time / count as f64;
+        for (row, sums) in term.iter_mut().zip(&mut sum) {
+            *row = std::array::from_fn(|to| {
+                let rising = if to > 0 { row[to - 1] * jumps[to - 1][1] } else { 0.0 };
+                let falling = if to + 1 < W { row[to + 1] * jumps[to + 1][0] } else { 0.0 };
+                factor * (rising + falling + row[to] * (1.0 - jumps[to][0] - jumps[to][1]))
+            });
+            sums.iter_mut().zip(*row).for_each(|(sum, own)| *sum += own);
+        }
+        if count >= W {
+            share *= pace * time / (count + 1 - W) as f64;
+        }
+        if share < 1e-8 {
+            break;
+        }
+    }
+    sum
+}
+
+/// The relative error of a [capped] chain, in the chance that two tips so far apart share a band.
+pub fn error_of_cap<const W: usize>(end_bases: usize, distance: f64) -> f64 {
+    // So far apart the error is great, and the series would be long.
+    if distance.is_nan() || distance > 1.0 {
+        return f64::INFINITY;
+    }
+    capped::<W>(end_bases, distance)[0][0] / transitions::<1>(end_bases, distance)[0][0] - 1.0
 }
 
 /// Between no mismatch and some. The way back is as likely as if there were always just one.
@@ -90,6 +135,17 @@ mod tests {
             lost * choose(i, k) * (p / 3.0).powi(k) * (1.0 - p / 3.0).powi(i - k)
         };
         ((i - j).max(0)..=i.min(r - j)).map(term).sum()
+    }
+
+    #[test]
+    fn a_cap_that_no_mismatch_can_pass_changes_nothing() {
+        for time in [1e-5, 0.05, 1.0] {
+            let capped = capped::<5>(4, time);
+            for (i, j) in (0..5).flat_map(|i| (0..5).map(move |j| (i, j))) {
+                let expected = equation_1(4, i as i32, j as i32, time);
+                assert!((capped[i][j] / expected - 1.0).abs() < 1e-7, "{i} {j} {time}");
+            }
+        }
     }
 
     #[test]

@@ -235,6 +235,7 @@ pub fn draw(setting: Setting, random: &mut Random) -> Option<(Problem, State)> {
     let weights = (0..primer_pair.lengths.len()).map(|marker| 1.0 + 9.0 * (marker % 2) as f64);
     let total: f64 = weights.clone().sum();
     sampler.scan_weights.set_shares(weights.map(|weight| weight / total).collect());
+    sampler.sharing.favour_neighbours();
     let primer_pairs = vec![PrimerPairState { loci: loci.collect(), visible: f64::NAN, sampler }];
     Some((problem, State { tree, parameters, primer_pairs }))
 }
