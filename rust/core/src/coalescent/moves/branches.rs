@@ -6,7 +6,10 @@ use crate::moves::{Move, reflect};
 use crate::portable::{exp, powf, powi};
 
 /// A wide step in an age, as a share of the room between the neighbouring ages.
-const WIDE_STEP: f64 = 0.15;
+const WIDE_AGE_STEP: f64 = 0.15;
+
+/// The share of the steps in a size that are wide.
+const WIDE_SIZE_STEPS: f64 = 0.25;
 
 impl Sweep<'_> {
     /// What the prior and the data each tell of the log of a branch's size, as precisions. The data
@@ -17,6 +20,9 @@ impl Sweep<'_> {
 
     /// A random walk in the log of one size. The step does not depend on that size, so the proposal
     /// is symmetric and the ratio is π(x′)/π(x).
+    ///
+    /// Once drift has fixed every allele along a branch, the data tell no more of its size. So some
+    /// steps are as wide as the prior.
     pub(super) fn resize_population(&mut self, node: usize) {
         let Some(spread) = self.size_spread() else { return };
         if node == self.state.tree.root {
@@ -26,9 +32,14 @@ impl Sweep<'_> {
             return self.judge_step(Move::RootSize, 0.0);
         }
         let [prior, data] = self.precisions(spread, self.state.tree.duration(node));
-        let step = 2.3 * self.mover.random.bactrian() / (prior + data).sqrt();
+        let is_wide = self.mover.random.chance(WIDE_SIZE_STEPS);
+        let precision = if is_wide { 2.0 * prior } else { prior + data };
+        let step = 2.3 * self.mover.random.bactrian() / precision.sqrt();
         self.copy().tree.nodes[node].length *= exp(step);
-        self.judge_step(Move::PopulationSize, 0.0);
+        let accepted = self.judge(Move::PopulationSize, 0.0);
+        if self.plan.adapting() && !is_wide {
+            self.mover.tuning.adapt_step(Move::PopulationSize, accepted);
+        }
     }
 
     /// Shares out the drift of two sister branches anew. The data fix its sum better than its
@@ -64,7 +75,7 @@ impl Sweep<'_> {
         let lower = tree.age_below(node);
         let upper = tree.age_above(node);
         let room = if node == tree.root { lower } else { upper - lower };
-        let wide = WIDE_STEP * room;
+        let wide = WIDE_AGE_STEP * room;
         let is_wide = wide > self.age_step() && self.mover.random.chance(0.6);
         let step = if is_wide { wide } else { self.age_step() }
             * self.mover.random.bactrian()

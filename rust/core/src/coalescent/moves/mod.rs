@@ -23,7 +23,7 @@ use crate::tree::{Parsimony, Region, Side};
 /// The moves of the tree in a sweep, for each node.
 const VISITS_PER_NODE: usize = 12;
 
-/// The further moves of the root's age in a sweep, and of its size.
+/// The further moves in a sweep of the root's age, and of each size around it.
 const ROOT_MOVES: usize = 4;
 
 /// How often each is made.
@@ -86,7 +86,7 @@ pub fn sweep(chain: &mut Chain, data: &Data, plan: Plan) {
 }
 
 impl Sweep<'_> {
-    /// The root's age and its size mix more slowly than those of any other node.
+    /// The root's age, its size and those of its branches mix more slowly than at any other node.
     fn move_root(&mut self) {
         for _ in 0..ROOT_MOVES {
             if self.plan.moves.has(Move::RootAge) {
@@ -94,6 +94,10 @@ impl Sweep<'_> {
             }
             if self.plan.moves.has(Move::RootSize) {
                 self.resize_population(self.state.tree.root);
+            }
+            if self.plan.moves.has(Move::PopulationSize) {
+                let tree = &self.state.tree;
+                tree.children(tree.root).into_iter().for_each(|node| self.resize_population(node));
             }
         }
     }
