@@ -9,6 +9,7 @@ pub struct Exact;
 impl Target for Exact {
     const POWER: f64 = 1.0;
     const LENGTH_STEPS: usize = 2;
+    const AIMED: f64 = 1.0;
 
     fn resize(&mut self, _: &mut Tree, _: &mut [(usize, f64)], expected_gain: f64) -> f64 {
         expected_gain

@@ -31,6 +31,10 @@ pub trait Target {
     /// The steps in a branch's length on the proposal likelihood that make one proposal.
     const LENGTH_STEPS: usize;
 
+    /// The share of the aimed visits that are made. Where latent state holds the tree back, more
+    /// moves of the tree alone gain little.
+    const AIMED: f64;
+
     /// The gain if the branches above some nodes had other lengths. They are connected, and
     /// children come before parents. It leaves both arguments as they were.
     fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], expected_gain: f64)
@@ -80,7 +84,7 @@ impl<T: Target> TreeMoves<'_, T> {
     /// An even scan of so many `visits`, and in proportion the [aimed](super::aim) ones. Either
     /// comes first with the same chance.
     pub fn walk(&mut self, visits: usize, shares: &Shares) {
-        let effort = visits as f64 / (VISITS_PER_NODE * self.tree.nodes.len()) as f64;
+        let effort = T::AIMED * visits as f64 / (VISITS_PER_NODE * self.tree.nodes.len()) as f64;
         if self.mover.random.chance(0.5) {
             self.scan(visits, shares);
             self.visit_slow_subtrees(effort);

@@ -93,6 +93,7 @@ struct Ledger {
 impl Target for Ledger {
     const POWER: f64 = 1.0;
     const LENGTH_STEPS: usize = 2;
+    const AIMED: f64 = 1.0;
 
     fn resize(&mut self, _: &mut Tree, _: &mut [(usize, f64)], expected_gain: f64) -> f64 {
         self.proposed = expected_gain;

@@ -116,6 +116,7 @@ impl Target for Loci<'_> {
     /// The power of the proposal likelihood. It is below 1 because that likelihood is rough.
     const POWER: f64 = 0.75;
     const LENGTH_STEPS: usize = 3;
+    const AIMED: f64 = 0.4;
 
     /// Indels keep their fractions of the branch.
     fn resize(&mut self, tree: &mut Tree, branches: &mut [(usize, f64)], _: f64) -> f64 {
