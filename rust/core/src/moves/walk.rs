@@ -20,6 +20,9 @@ pub const VISITS_PER_NODE: usize = 6;
 /// The most SPRs of one branch in a visit.
 const MOST_TRIES: f64 = 10.0;
 
+/// The fewest and the most far SPRs of one branch in a visit, on average.
+const FAR_TRIES: [f64; 2] = [0.15, 20.0];
+
 /// What the moves of the tree ask of a model. A gain is a change in the log density of the data and
 /// of any latent state, and `expected_gain` is the proposal likelihood's. After each proposal comes
 /// `resolve`.
@@ -119,7 +122,12 @@ impl<T: Target> TreeMoves<'_, T> {
             _ => {
                 // Long branches are the hardest to place. An SPR does not change this count.
                 let length = self.tree.length(focus) / self.parameters[Parameter::EdgeMean];
-                let tries = (length - 1.0).clamp(1.0, MOST_TRIES);
+                let tries = if kind == Move::FarSpr {
+                    let [least, most] = FAR_TRIES;
+                    (length * length / 3.0).clamp(least, most) + self.mover.random.uniform()
+                } else {
+                    (length - 1.0).clamp(1.0, MOST_TRIES)
+                };
                 (0..tries as usize).for_each(|_| self.spr(kind, focus));
             }
         }

@@ -32,9 +32,9 @@ const MOST_VISITS: f64 = 12.0;
 /// The most near visits in a sweep, for each taxon. They then cost about three even scans.
 const NEAR_BUDGET: f64 = 5.0;
 
-/// The most far visits in a sweep, while no subtree is slow and when some are very slow. Whatever
-/// the size of the tree, an even scan costs about as much as 24.
-const FAR_BUDGET: [f64; 2] = [3.0, 16.0];
+/// The most far visits in a sweep for each of the two purposes below. Whatever the size of the
+/// tree, an even scan costs about as much as 15.
+const FAR_BUDGET: [f64; 2] = [2.0, 8.0];
 
 /// The far visits in a sweep to a subtree whose promise is 1, before the budget is shared out. The
 /// first number lets a run find a place that it has never been to. The second is added for each
@@ -88,8 +88,8 @@ impl Aim {
     /// two variances.
     pub fn refit(&mut self, slowness: &Slowness) {
         let mut new = Self::default();
-        let mut totals = [0.0; 2];
-        let mut highest_need = 1.0f64;
+        let mut wanted = Table::<3>::default();
+        let mut totals = [0.0; 3];
         for (subtree, [presence, observed, size]) in slowness.subtrees.iter() {
             let effort = 1.0 + self.rates.get(subtree)[0] / EVEN_VISITS;
             let variance = (observed * effort).max(REMEMBERED * self.variances.get(subtree)[0]);
@@ -107,20 +107,21 @@ impl Aim {
             let urgency = excess.min(MOST_VISITS / EVEN_VISITS) * promise;
             // A far SPR takes time in proportion to the rest of the tree.
             let cost = (1.0 - size).max(0.1);
-            let far = (FAR_VISITS[0] + FAR_VISITS[1] * urgency) * promise / cost.sqrt();
-            let far = far.min(2.0 * MOST_VISITS);
-            if near + far > 0.01 {
-                *new.rates.entry(subtree) = [near, far];
-                totals = [totals[0] + presence * near, totals[1] + presence * far * cost];
-                highest_need = highest_need.max(1.0 + excess);
+            let [exploring, urgent] = [FAR_VISITS[0], FAR_VISITS[1] * urgency]
+                .map(|visits| (visits * promise / cost.sqrt()).min(2.0 * MOST_VISITS));
+            if near + exploring + urgent > 0.01 {
+                *wanted.entry(subtree) = [near, exploring, urgent];
+                for (total, time) in totals.iter_mut().zip([near, cost * exploring, cost * urgent])
+                {
+                    *total += presence * time;
+                }
             }
         }
-        let budgets =
-            [NEAR_BUDGET * slowness.taxa as f64, (FAR_BUDGET[0] * highest_need).min(FAR_BUDGET[1])];
-        for rates in new.rates.values_mut() {
-            for ((rate, budget), total) in rates.iter_mut().zip(budgets).zip(totals) {
-                *rate = (*rate * (budget / total).min(1.0)).min(MOST_VISITS);
-            }
+        let budgets = [NEAR_BUDGET * slowness.taxa as f64, FAR_BUDGET[0], FAR_BUDGET[1]];
+        for (subtree, visits) in wanted.iter() {
+            let [near, exploring, urgent] =
+                [0, 1, 2].map(|kind| visits[kind] * (budgets[kind] / totals[kind]).min(1.0));
+            *new.rates.entry(subtree) = [near, exploring + urgent].map(|own| own.min(MOST_VISITS));
         }
         *self = new;
     }

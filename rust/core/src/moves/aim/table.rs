@@ -48,10 +48,6 @@ impl<const N: usize> Table<N> {
         self.keys.iter().copied().zip(self.values.iter().copied())
     }
 
-    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut [f64; N]> {
-        self.values.iter_mut()
-    }
-
     pub fn store(&self, notes: &mut Notes, name: &str) {
         notes.put(&format!("{name}/keys"), &self.keys);
         notes.put(&format!("{name}/values"), self.values.as_flattened());
