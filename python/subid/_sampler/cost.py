@@ -13,8 +13,6 @@ from subid._settings import Settings
 _PER_CELL = {"sub-id": (1e-6, 300), "substitution": (7e-7, 140), "two-state": (4e-8, 14)}
 GROWTH = 4 / 3
 """A sweep's time grows as this power of the number of samples."""
-_SWITCHING = 2.5
-"""Its tables take more steps, and its tree more moves."""
 _CLOCK = 1.5
 _GRID_SECONDS, _GRID_BYTES = 7e-10, 20.0
 """Under the coalescent model, for each group, marker and class: the seconds of a sweep for each
@@ -48,7 +46,6 @@ def forecast(markers: Markers, settings: Settings, plan: Plan, warmup: int, thre
         if not model._process.reads_sizes:
             patterns = _patterns_per_marker(markers, model.coding)
             seconds, held = patterns * seconds, patterns * held
-        seconds *= _SWITCHING if model.switching else 1
         seconds *= _CLOCK if model._dated else 1
         seconds *= (taxa / 100) ** (GROWTH - 1)
     if model._process.reads_sizes and markers.sizes is not None:
