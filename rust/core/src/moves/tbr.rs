@@ -6,8 +6,9 @@
 //!
 //! A second pivot r′ is drawn beside the present one r. Its branch is either uniform among those of
 //! the subtree, or the end of a short random walk, so the way back is as likely. Its point has the
-//! density g of [`NearNodes`]. The pair is an auxiliary variable. Every place i of [the SPR](super::spr) is then weighed with both pivots, and
-//! Metropolised Gibbs sampling chooses among all of these:
+//! density g of [`NearNodes`]. The pair is an auxiliary variable. Every place i of
+//! [the SPR](super::spr) is then weighed with both pivots, and Metropolised Gibbs sampling chooses
+//! among all of these:
 //!
 //! ```text
 //! w(i, r) = p(i)/g(i) × p(r)/g(r) × L̃(i, r)^β
@@ -25,8 +26,8 @@ use crate::tree::{Graft, Side, Tree};
 pub(super) type Spot = (usize, Graft);
 
 impl<T: Target> TreeMoves<'_, T> {
-    /// Draws a second pivot, and hangs the lifted subtree from it. Gives the pivot with its p/g over
-    /// that of the present one, or nothing if the walk has left the subtree.
+    /// Draws a second pivot, and hangs the lifted subtree from it. Gives the pivot with its p/g
+    /// over that of the present one, or nothing if the walk has left the subtree.
     pub(super) fn draw_pivot(&mut self, subtree: Side) -> Option<(Spot, f64)> {
         let tree = &*self.tree;
         let random = &mut self.mover.random;
