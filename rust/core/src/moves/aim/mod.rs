@@ -16,7 +16,7 @@ mod visits;
 pub use self::history::{History, Slowness};
 use self::table::{Table, key};
 use crate::notes::Notes;
-use crate::portable::powf;
+use crate::portable::{powf, powi};
 use crate::random::Random;
 use crate::tree::{Side, Tree};
 
@@ -31,6 +31,9 @@ const MOST_VISITS: f64 = 12.0;
 
 /// The most near visits in a sweep, for each taxon. They then cost about three even scans.
 const NEAR_BUDGET: f64 = 5.0;
+
+/// The share of that budget which is left while a valley holds the run back.
+const LEAST_NEAR_SHARE: f64 = 0.25;
 
 /// The most far visits in a sweep for each of the two purposes below. Whatever the size of the
 /// tree, an even scan costs about as much as 15.
@@ -117,7 +120,11 @@ impl Aim {
                 }
             }
         }
-        let budgets = [NEAR_BUDGET * slowness.taxa as f64, FAR_BUDGET[0], FAR_BUDGET[1]];
+        // A subtree that is torn between two distant places makes all the splits around both slow,
+        // and near visits cannot help those. Such a subtree asks for more far visits than it gets.
+        let near_share = powi((FAR_BUDGET[1] / totals[2]).min(1.0), 2).max(LEAST_NEAR_SHARE);
+        let near_budget = near_share * NEAR_BUDGET * slowness.taxa as f64;
+        let budgets = [near_budget, FAR_BUDGET[0], FAR_BUDGET[1]];
         for (subtree, visits) in wanted.iter() {
             let [near, exploring, urgent] =
                 [0, 1, 2].map(|kind| visits[kind] * (budgets[kind] / totals[kind]).min(1.0));
@@ -204,5 +211,20 @@ mod tests {
         let [beside, elsewhere] = visits_after(50);
         assert!(beside > 1.0 && elsewhere == 0.0, "{beside} {elsewhere}");
         assert_eq!(visits_after(1), [0.0; 2]);
+    }
+
+    #[test]
+    fn near_visits_are_cut_while_a_torn_subtree_lacks_far_ones() {
+        let tree = tree(false);
+        let tips = || (0..8).map(|taxon| key(&tree, Side::below(taxon)));
+        let mut slowness = Slowness { taxa: 8, subtrees: Table::default(), tolerated: 1.0 };
+        tips().for_each(|tip| *slowness.subtrees.entry(tip) = [1.0, 20.0, 0.125]);
+        let [settled, torn] = [0.0, 0.5].map(|beyond_valley| {
+            let mut aim = Aim::default();
+            aim.note_far_spr(&tree, Side::below(0), beyond_valley);
+            aim.refit(&slowness);
+            tips().map(|tip| aim.rates.get(tip)[0]).sum::<f64>()
+        });
+        assert!((settled - 40.0).abs() < 1e-9 && (torn - 10.0).abs() < 1e-9, "{settled} {torn}");
     }
 }
