@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import json
+import math
 import os
 import subprocess
 import sys
@@ -80,9 +81,10 @@ def run_target(target: Target, folder: Path, seed: int, unit: float, *more: str)
     flags = [*target.flags.split(), *limit, *more]
     summary = run_subid(folder / f"{target.table}.nexml.xml", seed, flags)
     state = "converged" if summary["converged"] else "did not converge"
+    asdsf, ess = (summary["diagnostics"][key] or math.nan for key in ("asdsf", "min_ess"))
     print(
         f"{target.table} {' '.join(flags)}, seed {seed}: {state} in {summary['wall']:.0f} s "
-        f"and {summary['megabytes']:.0f} MB",
+        f"and {summary['megabytes']:.0f} MB, with an ASDSF of {asdsf:.4f} and an ESS of {ess:.0f}",
         file=sys.stderr,
     )
     return summary
