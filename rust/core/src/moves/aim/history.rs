@@ -99,12 +99,15 @@ impl History {
     }
 }
 
-/// The variance up to which a split would meet its criterion, a standard error of 0.025, before the
-/// runs could stop anyway. They cannot stop before
+/// The variance up to which a split would safely meet its criterion, a standard error of 0.025,
+/// before the runs could stop anyway. They cannot stop before
 ///
-/// - their ASDSF is 0.01, which takes about as long as for a split with 2.5 times the mean error;
+/// - their ASDSF is 0.01, which takes as long as for a split with 2.8 times the mean error;
 /// - the parameter with the longest autocorrelation time, `slowest`, has an ESS of 200;
 /// - they have run for a few times this `stretch`, as they already have.
+///
+/// The criterion is on the largest of many noisy estimates, so the first and last limits lie well
+/// below that point. Otherwise the slowest splits would hover about it as the run grew.
 fn tolerated(splits: &Table<2>, slowest: f64, stretch: f64) -> f64 {
     let common = splits.iter().filter(|(_, [probability, _])| *probability >= 0.1);
     let errors: Vec<f64> = common.map(|(_, [_, variance])| variance.sqrt()).collect();
@@ -112,9 +115,9 @@ fn tolerated(splits: &Table<2>, slowest: f64, stretch: f64) -> f64 {
     for _ in 0..4 {
         // The slowest splits will be aimed at, and so will not stay above the limit.
         let sum: f64 = errors.iter().map(|error| error.min(limit)).sum();
-        limit = 2.5 * sum / errors.len().max(1) as f64;
+        limit = 1.8 * sum / errors.len().max(1) as f64;
     }
-    (limit * limit).max(0.1 * slowest).max(0.002 * stretch)
+    (limit * limit).max(0.1 * slowest).max(0.0005 * stretch)
 }
 
 /// The hash of the clade at a node, or without a clock of the split that its branch makes.

@@ -45,6 +45,9 @@ const FAR_BUDGET: [f64; 2] = [2.0, 8.0];
 /// the promise, since only one of the many subtrees around a slow split is the one that must jump.
 const FAR_VISITS: [f64; 2] = [10.0, 100.0];
 
+/// Far visits are dear, so they tolerate this many times the variance that near ones do.
+const FAR_TOLERANCE: f64 = 2.0;
+
 /// A far SPR's *promise* is the share of its weight that lies beyond a valley, to this power. The
 /// power evens out shares that vary a millionfold with the lengths of the nearby branches.
 const PROMISE_POWER: f64 = 0.3;
@@ -96,7 +99,8 @@ impl Aim {
         for (subtree, [presence, observed, size]) in slowness.subtrees.iter() {
             let effort = 1.0 + self.rates.get(subtree)[0] / EVEN_VISITS;
             let variance = (observed * effort).max(REMEMBERED * self.variances.get(subtree)[0]);
-            let excess = (variance / slowness.tolerated - 1.0).max(0.0);
+            let [excess, far_excess] = [1.0, FAR_TOLERANCE]
+                .map(|multiple| (variance / (multiple * slowness.tolerated) - 1.0).max(0.0));
             if excess > 0.0 {
                 *new.variances.entry(subtree) = [variance];
             }
@@ -107,7 +111,7 @@ impl Aim {
             let promise = (sum + UNTRIED_PROMISE) / (tries + 1.0);
             // The caps keep one subtree from taking a budget that it cannot use.
             let near = (EVEN_VISITS * excess).min(4.0 * MOST_VISITS);
-            let urgency = excess.min(MOST_VISITS / EVEN_VISITS) * promise;
+            let urgency = far_excess.min(MOST_VISITS / EVEN_VISITS) * promise;
             // A far SPR takes time in proportion to the rest of the tree.
             let cost = (1.0 - size).max(0.1);
             let [exploring, urgent] = [FAR_VISITS[0], FAR_VISITS[1] * urgency]
