@@ -21,6 +21,10 @@ const BATCHES: usize = 32;
 /// Splits and subtrees that fewer of the trees have are left to the even scan.
 const RARE: f64 = 0.02;
 
+/// The way across a valley of several moves also takes moves of the subtrees one branch further
+/// from the slow split. So a branch counts as having at least this share of a neighbour's variance.
+const NEIGHBOUR_SHARE: f64 = 0.6;
+
 /// The slowest splits, whose differences are looked at.
 const COMPARED: usize = 48;
 
@@ -34,8 +38,9 @@ pub struct History {
 pub struct Slowness {
     pub taxa: usize,
     /// For each subtree, the share of the trees that have it, and in those the mean of the larger
-    /// variance of the two splits between which it hangs. If two slower splits differ by just this
-    /// subtree, it has the lesser of their variances instead. Last comes its share of the taxa.
+    /// variance of the two splits between which it hangs, by [`with_neighbours`]. If two slower
+    /// splits differ by just this subtree, it has the lesser of their variances instead. Last comes
+    /// its share of the taxa.
     pub subtrees: Table<3>,
     /// A split with no more than this variance does not hold up convergence.
     pub tolerated: f64,
@@ -163,8 +168,9 @@ fn beside(
     let mut seen = Vec::new();
     for tree in trees {
         let nodes = 0..tree.nodes.len();
-        let variances: Vec<_> =
+        let own: Vec<_> =
             nodes.clone().map(|node| splits.get(split_key(&tree, node, rooted))[1]).collect();
+        let variances = with_neighbours(&tree, &own);
         let sides = nodes.flat_map(|node| [Side::below(node), Side::above(node)]);
         for side in sides.filter(|side| side.node != tree.root && !(rooted && side.is_above)) {
             if let Some([a, b]) = tree.sources(side.other()) {
@@ -185,6 +191,16 @@ fn beside(
         }
     }
     subtrees
+}
+
+/// Raises the variance of each branch's split to a share of those of the branches that it meets.
+fn with_neighbours(tree: &Tree, variances: &[f64]) -> Vec<f64> {
+    let raised = variances.iter().enumerate().map(|(node, &own)| {
+        let ends = [Side::below(node), Side::above(node)];
+        let neighbours = ends.into_iter().filter_map(|end| tree.sources(end)).flatten();
+        neighbours.map(|side| NEIGHBOUR_SHARE * variances[side.node]).fold(own, f64::max)
+    });
+    raised.collect()
 }
 
 /// The taxa on either side of each of the slowest splits, with its variance.
@@ -259,6 +275,19 @@ fn mean_and_variance(values: &[f64]) -> [f64; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slow_split_raises_the_four_branches_that_it_meets_and_no_others() {
+        let parents = [8, 8, 9, 10, 11, 12, 13, 14, 9, 10, 11, 12, 13, 14];
+        let tree = Tree::from_branches(parents.into_iter().map(|parent| (parent, 1.0))).unwrap();
+        let mut variances = [0.0; 15];
+        variances[10] = 10.0;
+        let mut expected = variances;
+        for neighbour in [3, 9, 4, 11] {
+            expected[neighbour] = 6.0;
+        }
+        assert_eq!(with_neighbours(&tree, &variances), expected);
+    }
 
     #[test]
     fn a_subtree_by_which_two_slow_splits_differ_is_as_slow_as_the_quicker() {

@@ -46,7 +46,7 @@ const FAR_BUDGET: [f64; 2] = [2.0, 8.0];
 const FAR_VISITS: [f64; 2] = [10.0, 100.0];
 
 /// Far visits are dear, so they tolerate this many times the variance that near ones do.
-const FAR_TOLERANCE: f64 = 2.0;
+const FAR_TOLERANCE: f64 = 6.0;
 
 /// A far SPR's *promise* is the share of its weight that lies beyond a valley, to this power. The
 /// power evens out shares that vary a millionfold with the lengths of the nearby branches.
@@ -222,7 +222,7 @@ mod tests {
         let tree = tree(false);
         let tips = || (0..8).map(|taxon| key(&tree, Side::below(taxon)));
         let mut slowness = Slowness { taxa: 8, subtrees: Table::default(), tolerated: 1.0 };
-        tips().for_each(|tip| *slowness.subtrees.entry(tip) = [1.0, 20.0, 0.125]);
+        tips().for_each(|tip| *slowness.subtrees.entry(tip) = [1.0, 60.0, 0.125]);
         let [settled, torn] = [0.0, 0.5].map(|beyond_valley| {
             let mut aim = Aim::default();
             aim.note_far_spr(&tree, Side::below(0), beyond_valley);
