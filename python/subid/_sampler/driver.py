@@ -201,7 +201,7 @@ class Driver:
             return False
         # The limit changes only here, where all runs are level, so that a replay thins alike.
         for run in state.runs:
-            run.max_draws = max(run.max_draws, limits.max_draws(ess))
+            run.max_draws = limits.max_draws(ess, run.max_draws)
         state.check = Check(
             sweeps=state.due,
             ess=ess,

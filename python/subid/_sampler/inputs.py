@@ -52,7 +52,7 @@ def fresh_runs(markers: Markers, settings: Settings, plan: Plan) -> list[Run]:
                 seed=plan.seed,
                 index=index,
                 chains=plan.chains,
-                max_draws=max_draws(plan.ess_at(0), of_groups=settings.model._process.of_groups),
+                max_draws=max_draws(plan.ess_at(0), settings.model._process.kept_draws),
             )
             for index in range(plan.runs)
         ]

@@ -58,13 +58,9 @@ class Check:
         return math.ceil(self.sweeps * min(max(1.12, self.shortfall / 2), 1.3))
 
 
-def max_draws(ess: float, *, of_groups: bool = False) -> int:
-    """How many draws a run holds before it thins them: enough to show the ESS asked for.
-
-    In a tree of young species nearly every clade can be uncertain. Chance alone then gives 4,096
-    thinned draws an ASDSF close to the limit of 0.01, so such a tree keeps more.
-    """
-    return max(16384 if of_groups else 4096, math.ceil(min(4 * ess, 2**30)))
+def max_draws(ess: float, least: int) -> int:
+    """How many draws a run holds before it thins them: enough to show the ESS asked for."""
+    return max(least, math.ceil(min(4 * ess, 2**30)))
 
 
 def whole(name: str, value: object, least: int, most: int | None = None, why: str = "") -> int:

@@ -30,6 +30,12 @@ class Process(Part):
     """Whether bands come and go freely, with a band frequency and classes of rate."""
     of_groups: bool = False
     """Whether the tips of its tree are the groups, and not the samples."""
+    kept_draws: int = 4096
+    """The draws that a run holds before it thins them.
+
+    Where many splits are uncertain, chance alone gives 4,096 thinned draws an ASDSF close to the
+    limit of 0.01. So the processes whose draws take little memory keep more.
+    """
 
 
 def _keys(table: str, names: str) -> tuple[str, ...]:
@@ -71,6 +77,7 @@ PROCESSES = {
         },
         has_root=False,
         is_reversible=True,
+        kept_draws=8192,
     ),
     "coalescent": Process(
         name="coalescent",
@@ -82,6 +89,7 @@ PROCESSES = {
         defaults={"root_age": Exponential(mean=5), "diversification_rate": Exponential(mean=1)},
         is_reversible=True,
         of_groups=True,
+        kept_draws=16384,
     ),
 }
 
