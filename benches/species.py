@@ -70,7 +70,7 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--no-grid", action="store_true", help="leave out the finer grid")
     add_unit(parser)
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     unit = measure_unit(options.unit)
     finer = f"model.grid_points={2 * subid.Settings().model.grid_points}"
     checks = []
