@@ -4,7 +4,6 @@ import argparse
 import itertools
 import json
 import math
-import os
 import subprocess
 import sys
 import tempfile
@@ -24,6 +23,14 @@ import subid
 UNIT_TABLE = Path(__file__).parents[1] / "examples" / "simulated.csv"
 LARGEST_GAP = 0.12
 """Between two seeds, in the probability of any split."""
+LAUNCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
+"""Runs a command and prints its peak memory in kB. On Linux that peak is never below the size of
+the process that started the command, and this script grows large with MrBayes's draws."""
 
 
 class Target(NamedTuple):
@@ -39,13 +46,13 @@ def run_subid(path: Path, seed: int, flags: list[str]) -> dict:
     with tempfile.TemporaryDirectory() as scratch:
         folder, start = Path(scratch, "out"), time.perf_counter()
         command = [sys.executable, "-m", "subid", "run", path, "-o", folder, "--seed", str(seed)]
-        process = subprocess.Popen([*command, "--quiet", *flags], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
+        launcher = [sys.executable, "-c", LAUNCHER, *command, "--quiet", *flags]
+        ended = subprocess.run(launcher, stdout=subprocess.PIPE, check=False)
         seconds = time.perf_counter() - start
-        if os.waitstatus_to_exitcode(status) not in (0, 3):
+        if ended.returncode not in (0, 3):
             sys.exit(f"subid failed on {path}")
         summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    return summary | {"wall": seconds, "megabytes": usage.ru_maxrss / 1024}
+    return summary | {"wall": seconds, "megabytes": int(ended.stdout) / 1024}
 
 
 def largest_gap(splits: list[dict]) -> float:
