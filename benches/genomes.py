@@ -5,13 +5,12 @@ Bio.SeqIO and only finds the two enzymes' sites. Exits with 1 if a target is mis
 """
 
 import argparse
-import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from commands import measure
 
 PEER = """
 import sys
@@ -41,32 +40,22 @@ def write_genome(path: Path, megabases: int, record_bases: int) -> Path:
     return path
 
 
-def measure(*arguments: str | Path) -> tuple[float, float]:
-    """Wall seconds and peak megabytes of a Python process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {arguments}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * unit / 1e6
-
-
 def main() -> int:
     argparse.ArgumentParser(description=__doc__).parse_args()
     met = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         genome = folder / "genome.fa"
-        peer, memory = measure("-c", PEER, write_genome(genome, PEER_MEGABASES, 10**7))
+        peer, peak = measure("-c", PEER, write_genome(genome, PEER_MEGABASES, 10**7))
         print("| Job | Seconds | Peak MB | Bases a second, over the peer's | Target | Met |")
         print("|---|---|---|---|---|---|")
-        print(f"| Bio.Restriction, {PEER_MEGABASES} Mb | {peer:.1f} | {memory:.0f} | 1 | | |")
+        print(f"| Bio.Restriction, {PEER_MEGABASES} Mb | {peer:.1f} | {peak / 1e6:.0f} | 1 | | |")
 
         def report(
             job: str, megabases: int, seconds: int, bounded: bool, *arguments: str | Path
         ) -> None:
-            took, memory = measure("-m", "subid", *arguments)
+            took, peak = measure("-m", "subid", *arguments)
+            memory = peak / 1e6
             met.append(took < seconds and not (bounded and memory > megabases))
             ratio = (megabases / took) / (PEER_MEGABASES / peer)
             target = f"{seconds} s" + (f", {megabases} MB" if bounded else "")

@@ -4,10 +4,8 @@ import argparse
 import itertools
 import json
 import math
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -16,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).parent / "validation"))
 
 import mrbayes
 import trees
+from commands import measure
 from harness import Check
 
 import subid
@@ -23,14 +22,6 @@ import subid
 UNIT_TABLE = Path(__file__).parents[1] / "examples" / "simulated.csv"
 LARGEST_GAP = 0.12
 """Between two seeds, in the probability of any split."""
-LAUNCHER = """
-import resource, subprocess, sys
-status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-sys.exit(status)
-"""
-"""Runs a command and prints its peak memory in kB. On Linux that peak is never below the size of
-the process that started the command, and this script grows large with MrBayes's draws."""
 
 
 class Target(NamedTuple):
@@ -44,15 +35,11 @@ class Target(NamedTuple):
 def run_subid(path: Path, seed: int, flags: list[str]) -> dict:
     """summary.json, with the command's wall time and peak memory."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, start = Path(scratch, "out"), time.perf_counter()
-        command = [sys.executable, "-m", "subid", "run", path, "-o", folder, "--seed", str(seed)]
-        launcher = [sys.executable, "-c", LAUNCHER, *command, "--quiet", *flags]
-        ended = subprocess.run(launcher, stdout=subprocess.PIPE, check=False)
-        seconds = time.perf_counter() - start
-        if ended.returncode not in (0, 3):
-            sys.exit(f"subid failed on {path}")
+        folder = Path(scratch, "out")
+        command = ["-m", "subid", "run", path, "-o", folder, "--seed", str(seed), "--quiet"]
+        seconds, peak = measure(*command, *flags, statuses=(0, 3))
         summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    return summary | {"wall": seconds, "megabytes": int(ended.stdout) / 1024}
+    return summary | {"wall": seconds, "megabytes": peak / 2**20}
 
 
 def largest_gap(splits: list[dict]) -> float:
