@@ -99,7 +99,7 @@ class Sampler(Driver):
 
     def _posterior(self, folder: Path | None) -> Posterior:
         """`folder` is that of the run."""
-        state = self._settled()
+        state = self._paused_state()
         choices = self._choices
         posterior = Posterior(
             with_same_tips(self._settings.model, self._markers, choices.groups or self._markers),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 HEIGHT = 60
 """The lines that a command may print, from its first note to its last line."""
 
-Block = Text | Table
+Printable = Text | Table
 
 _SPELLED = {
     " λ/μ": "",
@@ -72,7 +72,7 @@ class Screen:
             grid.add_row(*map(self.text, row))
         return grid
 
-    def height(self, blocks: Iterable[Block]) -> int:
+    def height(self, blocks: Iterable[Printable]) -> int:
         return sum(
             max(math.ceil(block.cell_len / self.width), 1)
             if isinstance(block, Text)
@@ -80,7 +80,7 @@ class Screen:
             for block in blocks
         )
 
-    def print(self, blocks: Iterable[Block]) -> None:
+    def print(self, blocks: Iterable[Printable]) -> None:
         # Text is left for the terminal to wrap, so that a command in it can be copied whole.
         for block in blocks:
             self.console.print(block, soft_wrap=isinstance(block, Text))

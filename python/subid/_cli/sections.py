@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from subid._cli.screen import Block, Screen
+from subid._cli.screen import Printable, Screen
 from subid._cli.species import with_sizes
 from subid._cli.text_tree import ASCII, UNICODE, Outline
 from subid._estimates.group_words import breakers, replicates_sentence, torn_sentence
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 
-def tree(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def tree(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     majority = results.majority
     mark = MARKS[results.status]
     heading = f"Majority-rule tree, {majority.describe()}" + (f" ({mark})" if mark else "")
@@ -43,7 +43,7 @@ def tree(screen: Screen, results: Results, most: int) -> Iterator[Block]:
         yield screen.text(f"This is an outline. majority.nwk has all {len(results.tips)} tips.")
 
 
-def rooting(screen: Screen, results: Results) -> Iterator[Block]:
+def rooting(screen: Screen, results: Results) -> Iterator[Printable]:
     summary = results.summary
     for warning in results.consensus.warnings:
         yield screen.text(warning, "yellow")
@@ -67,7 +67,7 @@ def _side(tips: list[str], results: Results) -> str:
     return listing(tips, 2)
 
 
-def groups(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def groups(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     """Every group if they are few, and otherwise those whose monophyly is in doubt."""
     rows = [row for row in results.summary["groups"] if row["monophyly"] is not None]
     if not rows:
@@ -100,7 +100,7 @@ def _group_words(row: Row, limit: int) -> str:
     return f"{title}: {remark}" if remark else title
 
 
-def samples(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def samples(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     """The torn samples, and the replicates."""
     torn = results.summary["torn"]
     replicates = results.summary["replicates"]
@@ -118,7 +118,7 @@ def samples(screen: Screen, results: Results, most: int) -> Iterator[Block]:
         yield screen.text(replicates_sentence(replicates))
 
 
-def parameters(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def parameters(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     rows = [["Parameter", "Mean", "95% interval", "ESS", "R-hat"]]
     found = results.summary["parameters"]
     # To leave out a single row would save nothing, as a line must say so.
@@ -140,7 +140,7 @@ def parameters(screen: Screen, results: Results, most: int) -> Iterator[Block]:
         yield screen.text(f"summary.json has {left_out}.")
 
 
-def homologies(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def homologies(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     pairs = [row for row in results.summary["homology"] if row["probability"] >= LIKELY]
     if results.has_loci and not pairs:
         yield screen.text(f"No two markers are homologous with probability {LIKELY} or more.")

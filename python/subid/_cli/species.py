@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rich.cells import cell_len, set_cell_size
 
-from subid._cli.screen import Block, Screen
+from subid._cli.screen import Printable, Screen
 from subid._estimates.populations import (
     majority_ancestors,
     scoring_sentence,
@@ -54,7 +54,7 @@ def _short_names(results: Results) -> list[str]:
     return [abbreviated(name, initials).text for name in names]
 
 
-def ancestors(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def ancestors(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     """The oldest nodes of the majority-rule tree, each named by its first and last tip."""
     found = majority_ancestors(results.summary["populations"])
     if not found:
@@ -77,14 +77,14 @@ def ancestors(screen: Screen, results: Results, most: int) -> Iterator[Block]:
     yield screen.text(f"Ages are medians, in coalescent units.{more}")
 
 
-def meanings(screen: Screen, results: Results, most: int) -> Iterator[Block]:
+def meanings(screen: Screen, results: Results, most: int) -> Iterator[Printable]:
     """The model's own parameters in plain words."""
     parameters = results.summary["parameters"]
     sentences = filter(None, [scoring_sentence(parameters), theta_sentence(parameters)])
     yield from map(screen.text, list(sentences)[:most])
 
 
-def suggestion(screen: Screen, results: Results) -> Iterator[Block]:
+def suggestion(screen: Screen, results: Results) -> Iterator[Printable]:
     """For a tree of samples whose groups could be the tips of a tree."""
     count = len(results.markers.groups)
     if count >= LEAST_GROUPS and not results.tips_are_groups:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subid._cli import sections, species
-from subid._cli.screen import HEIGHT, Block, Screen
+from subid._cli.screen import HEIGHT, Printable, Screen
 from subid._estimates.words import next_step, telling_parts
 from subid._fit.returning import MISFIT, misfit_reminder
 from subid._report.files import REPORT
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from subid._estimates.results import Results
     from subid._posterior import Posterior
 
-Section = Callable[[Screen, "Results", int], Iterator[Block]]
+Section = Callable[[Screen, "Results", int], Iterator[Printable]]
 
 _FULLEST: dict[Section, int] = {
     sections.tree: HEIGHT,
@@ -91,8 +91,8 @@ def show(
     screen.print(ending)
 
 
-def _estimates(screen: Screen, results: Results, room: int) -> list[Block]:
-    def build(section: Section, rows: int) -> list[Block]:
+def _estimates(screen: Screen, results: Results, room: int) -> list[Printable]:
+    def build(section: Section, rows: int) -> list[Printable]:
         blocks = list(section(screen, results, rows))
         if section is sections.tree:
             blocks += sections.rooting(screen, results)
@@ -108,7 +108,7 @@ def _estimates(screen: Screen, results: Results, room: int) -> list[Block]:
 
 def _verdict(
     screen: Screen, results: Results, folder: Path, run: Path, *, is_new: bool
-) -> Iterator[Block]:
+) -> Iterator[Printable]:
     summary = results.summary
     for warning in summary["warnings"]:
         is_repeat = is_new and warning.startswith(MISFIT)

@@ -1,4 +1,4 @@
-"""FASTA files, plain or gzip, streamed as base codes in blocks of bounded size."""
+"""FASTA files, plain or gzip, streamed as base codes in stretches of bounded size."""
 
 import gzip
 import re
@@ -24,14 +24,14 @@ _CODE_OF = (
 _CODES = bytes(_CODE_OF.get(chr(byte).upper(), _INVALID) for byte in range(256))
 
 
-class Block(NamedTuple):
+class Stretch(NamedTuple):
     codes: bytes
     """The next stretch of the genome, with one gap code before each record."""
     records: list[tuple[int, str]]
     """For each record that begins here, the place of its first base in the genome, and its name."""
 
 
-def read_blocks(path: Path) -> Iterator[Block]:
+def read_stretches(path: Path) -> Iterator[Stretch]:
     place = 0
     record: tuple[int, str] | None = None
     for text in _read_text(path):
@@ -50,7 +50,7 @@ def read_blocks(path: Path) -> Iterator[Block]:
                     raise DataError(_complaint(path, record, place, part))
             pieces.append(codes)
             place += len(codes)
-        yield Block(b"".join(pieces), records)
+        yield Stretch(b"".join(pieces), records)
 
 
 def _complaint(path: Path, record: tuple[int, str] | None, place: int, text: bytes) -> str:

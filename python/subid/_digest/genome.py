@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from subid._digest.cutting import GAP, Assay, Fragments
-from subid._digest.fasta import Block, read_blocks
+from subid._digest.fasta import Stretch, read_stretches
 from subid._errors import DataError
 
 
@@ -29,19 +29,19 @@ def digest_genome(path: Path, assay: Assay) -> DigestedGenome:
     records: list[tuple[int, str]] = []
     held = b""
     origin = 0
-    settled = 0
+    covered = 0
     bases = 0
-    for block in chain(read_blocks(path), [Block(bytes([GAP]) * assay.margin, [])]):
-        window = held + block.codes
-        records += block.records
+    for stretch in chain(read_stretches(path), [Stretch(bytes([GAP]) * assay.margin, [])]):
+        window = held + stretch.codes
+        records += stretch.records
         codes = np.frombuffer(window, dtype=np.uint8)
         gaps = np.flatnonzero(codes == GAP)
-        bases += len(block.codes) - int((gaps >= len(held)).sum())
+        bases += len(stretch.codes) - int((gaps >= len(held)).sum())
 
         # A fragment belongs to the first window that shows all that could cut it.
         plate, start, end, size = assay.amplify(codes)
         limit = origin + len(window) - assay.margin
-        keep = (origin + end > settled) & (origin + end <= limit)
+        keep = (origin + end > covered) & (origin + end <= limit)
         keep &= gaps.searchsorted(start) == gaps.searchsorted(end)
         if keep.any() or not found:
             homes = [records[_record_at(records, origin + at)] for at in start[keep].tolist()]
@@ -49,7 +49,7 @@ def digest_genome(path: Path, assay: Assay) -> DigestedGenome:
             found.append(Fragments(plate[keep], start[keep] + shift, end[keep] + shift, size[keep]))
             names += [name for _, name in homes]
 
-        settled = limit
+        covered = limit
         held = window[-(assay.longest + 2 * assay.margin) :]
         origin += len(window) - len(held)
         del records[: max(_record_at(records, origin), 0)]

@@ -56,8 +56,8 @@ def clock_verdict(pooled: Pooled) -> str | None:
         return f"The spread of the rates was fixed at {spreads[0]:g}, so it tests no clock."
     lower, median, upper = np.quantile(spreads, [0.025, 0.5, 0.975], method="inverted_cdf")
     spread = f"their spread is {number(median, 2)} ({number(lower, 2)} to {number(upper, 2)})"
-    settled = all(each.met for each in pooled.diagnostics.mixing_criteria(["rate_spread"]))
-    caveat = "" if settled else " That is provisional: the runs have not converged on the spread."
+    converged = all(each.met for each in pooled.diagnostics.mixing_criteria(["rate_spread"]))
+    caveat = "" if converged else " That is provisional: the runs have not converged on the spread."
     doubt = ""
     if upper >= WIDE:
         doubt = (

@@ -104,7 +104,7 @@ class Job:
         return f"When it can be written, continue with: subid resume {command(self.folder)}"
 
     def _save_last(self) -> None:
-        state = self.sampler._settled()
+        state = self.sampler._paused_state()
         self._save(state, [run.to_bytes() for run in state.runs], _PATIENCE_AT_THE_END)
 
     def _save(

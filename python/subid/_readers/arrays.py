@@ -11,7 +11,7 @@ from subid._readers.groups.naming import gathered
 from subid._readers.groups.sheet import GivenGroups, read_sheet
 from subid._readers.matrix import Matrix
 from subid._readers.options import Options, Sheet
-from subid._readers.sizes.settle import settle, settle_without_sizes
+from subid._readers.sizes.assign import assign_plates, assign_sizes
 from subid._table import MISSING, Table
 
 
@@ -67,8 +67,8 @@ def read_arrays(
     check_size(matrix)
     if measured is None:
         matrix.sizeless = "none were given with the array"
-        return assemble(settle_without_sizes(matrix, options), options)
-    return assemble(settle(matrix, options), options)
+        return assemble(assign_plates(matrix, options), options)
+    return assemble(assign_sizes(matrix, options), options)
 
 
 def _sheet(groups: "GivenGroups | Sequence[str | None] | None", taxa: list[str]) -> Sheet | None:

@@ -27,8 +27,8 @@ from subid._readers.matrix import (
 )
 from subid._readers.options import Options
 from subid._readers.preview import refuse_oversized
+from subid._readers.sizes.assign import assign_plates, assign_sizes
 from subid._readers.sizes.marker_table import MarkerTable, read_marker_table
-from subid._readers.sizes.settle import settle, settle_without_sizes
 from subid._table import Table
 
 if TYPE_CHECKING:
@@ -51,14 +51,14 @@ def read_matrix(paths: Sequence[Path], options: Options) -> Matrix:
 def read_frame(frame: "pl.DataFrame", options: Options) -> Table:
     table = _marker_table(options)
     reader = partial(_read_grid, frame_grid(frame, options), options, table)
-    (matrix,), _ = _settle_all([reader], options, table, study=False)
+    (matrix,), _ = _read_tables([reader], options, table, study=False)
     return assemble(matrix, options)
 
 
 def _read_file(
     path: Path, options: Options, table: MarkerTable | None
 ) -> tuple[list[Matrix], list[str]]:
-    """The file's tables with their sizes and plates settled, and notes on the file as a whole."""
+    """The file's tables with their sizes and plates assigned, and notes on the file as a whole."""
     source = str(path)
     data = read_bytes(path)
     readers: Sequence[Reader]
@@ -78,13 +78,13 @@ def _read_file(
 
     if not readers:
         raise DataError(f"{source} is empty. Give a table of bands.")
-    matrices, skipped = _settle_all(readers, options, table, study=form is not None)
+    matrices, skipped = _read_tables(readers, options, table, study=form is not None)
     if len(matrices) == 1:
         matrices[0].name = path.stem
     return matrices, notes + skipped
 
 
-def _settle_all(
+def _read_tables(
     readers: Sequence[Reader], options: Options, table: MarkerTable | None, *, study: bool
 ) -> tuple[list[Matrix], list[str]]:
     """The tables that have sizes, or failing any, those that have none, and notes on the rest."""
@@ -95,7 +95,7 @@ def _settle_all(
         matrix = None
         try:
             matrix = reader() if table is None else table.apply(reader())
-            sized.append(settle(matrix, options))
+            sized.append(assign_sizes(matrix, options))
             check_size(sized[-1])
         except UnusableError as error:
             errors.append(error)
@@ -114,10 +114,10 @@ def _settle_all(
     if not options.sheets:
         sizeless, passed_over = choose_tables(sizeless, study=study)
         notes += passed_over
-    settled = [settle_without_sizes(matrix, options) for matrix in sizeless]
-    for matrix in settled:
+    assigned = [assign_plates(matrix, options) for matrix in sizeless]
+    for matrix in assigned:
         check_size(matrix)
-    return settled, notes
+    return assigned, notes
 
 
 def _read_grid(grid: Grid, options: Options, table: MarkerTable | None) -> Matrix:

@@ -47,7 +47,7 @@ class Driver:
         self._stopping = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_state": self._settled(), "_workers": None, "_stopping": False}
+        return {**vars(self), "_state": self._paused_state(), "_workers": None, "_stopping": False}
 
     def __repr__(self) -> str:
         return (
@@ -110,9 +110,9 @@ class Driver:
         if ess is not None:
             self._plan = self._plan.with_goal(self._state.due, ess_goal(ess))
 
-    def _settled(self) -> State:
+    def _paused_state(self) -> State:
         if self._workers:
-            self._workers.settle()
+            self._workers.pause()
         return self._state
 
     def _done(self) -> list[int]:

@@ -29,7 +29,7 @@ def sweeps_done(run: Run) -> int:
 
 
 class Workers(ABC):
-    """Keeps the list `runs` moving. Read a run only after `settle`, or while it is `readable`.
+    """Keeps the list `runs` moving. Read a run only after `pause`, or while it is `readable`.
 
     `overdue` gives the seconds since sampling should have stopped, and is negative until then.
     """
@@ -66,7 +66,7 @@ class Workers(ABC):
     def readable(self) -> Iterable[int]: ...
 
     @abstractmethod
-    def settle(self) -> None: ...
+    def pause(self) -> None: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -89,7 +89,7 @@ class OnThreads(Workers):
     def readable(self) -> Iterable[int]:
         return self._idle()
 
-    def settle(self) -> None:
+    def pause(self) -> None:
         running = [future for future in self._pending if not future.cancel()]
         while wait(running, SLICE).not_done:
             if self._overdue() > SLICE:
@@ -140,7 +140,7 @@ class OnExecutor(Workers):
     def readable(self) -> Iterable[int]:
         return range(len(self.runs))
 
-    def settle(self) -> None:
+    def pause(self) -> None:
         """The runs held here are never in use."""
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from subid._errors import SettingsError
 from subid._settings import Settings
 from subid._settings.parts import ANCESTOR
 from subid._simulate.parameters import indel_rates, switching_of
-from subid._simulate.process import Flags, Floats, Integers, Interiors, Process
+from subid._simulate.process import Flags, Floats, FragmentProcess, Integers, Interiors
 from subid._simulate.tree import Tree
 
 State = TypeVar("State", bound=NDArray[Any])
@@ -38,7 +38,7 @@ class LocusModel:
         self.length_prior = settings.priors.fragment_length
         self.offset = protocol.size_offset
         self.shortest, self.longest = (size - self.offset for size in protocol.size_range)
-        self.process = Process(
+        self.process = FragmentProcess(
             protocol, indel_rates(settings, values), switching_of(settings, values), rng
         )
         self.rho = sum(protocol.site_frequencies)

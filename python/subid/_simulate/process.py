@@ -31,7 +31,7 @@ class Interiors(NamedTuple):
     """ω g, which a locus keeps."""
 
 
-class Process:
+class FragmentProcess:
     def __init__(
         self, protocol: Protocol, rates: Rates, switching: Switching, rng: np.random.Generator
     ) -> None:

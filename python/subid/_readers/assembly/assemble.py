@@ -25,7 +25,7 @@ def check_size(matrix: Matrix) -> None:
 
 
 def assemble(matrix: Matrix, options: Options) -> Table:
-    """Tidy a matrix whose sizes, if it has any, and plates are settled."""
+    """Tidy a matrix whose sizes, if it has any, and plates are assigned."""
     grouping = find_grouping(
         matrix.taxa, matrix.about, options, matrix.source, own=matrix.populations
     )

@@ -17,7 +17,7 @@ _CHOOSE = "Choose among the files, or among sheets and matrices with --sheet."
 
 
 def join(matrices: list[Matrix], source: str, notes: list[str]) -> Matrix:
-    """Join matrices whose sizes and plates are settled, by the names of their taxa."""
+    """Join matrices whose sizes and plates are assigned, by the names of their taxa."""
     limits.within(sum(len(matrix.labels) for matrix in matrices), limits.MARKERS, "markers", source)
     sizeless = [matrix for matrix in matrices if matrix.sizes is None]
     if 0 < len(sizeless) < len(matrices):

@@ -21,7 +21,7 @@ _UNDERSCORED = re.compile(r"(?<![0-9.])([0-9]{2,4})_([0-9]{1,2})$")
 
 def respell(labels: Sequence[str]) -> list[str]:
     """The labels with their numbers written plainly. One that can hold no size becomes empty."""
-    # This is only a look at the labels. `settle` asks the user if they are the ones that count.
+    # This only looks at the labels. `assign_sizes` asks the user if they are the ones that count.
     with suppress(UnclearSizesError):
         labels = without_thousands(labels, "", labels=True)
     return _with_points(_without_copy_numbers([_tidy(label) for label in labels]))

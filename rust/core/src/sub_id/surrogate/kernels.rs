@@ -6,7 +6,7 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-use super::lanes::{Block, Tip};
+use super::lanes::{LaneBlock, Tip};
 use crate::portable::ln;
 use crate::simd::{Lanes, at_least, decay, power_of_two, rescaling};
 
@@ -34,7 +34,7 @@ type States<S, const K: usize> = [[f32x16<S>; 2]; K];
 #[inline(always)]
 fn cutter_matrix<S: Simd>(
     simd: S,
-    block: &Block,
+    block: &LaneBlock,
     time: f32,
     bands: f32x16<S>,
     scale: f32x16<S>,
@@ -82,7 +82,7 @@ fn mismatches<S: Simd, const K: usize>(
 #[inline(always)]
 pub fn from_tip<S: Simd, const K: usize>(
     simd: S,
-    blocks: &[Block],
+    blocks: &[LaneBlock],
     branch: Branch,
     tips: &[Tip],
     out: &mut [Lanes],
@@ -105,7 +105,7 @@ pub fn from_tip<S: Simd, const K: usize>(
 #[inline(always)]
 pub fn from_children<S: Simd, const K: usize>(
     simd: S,
-    blocks: &[Block],
+    blocks: &[LaneBlock],
     branch: Branch,
     [a, b]: [&[Lanes]; 2],
     out: &mut [Lanes],
@@ -142,7 +142,7 @@ pub fn from_children<S: Simd, const K: usize>(
 #[inline(always)]
 pub fn from_above<S: Simd, const K: usize>(
     simd: S,
-    blocks: &[Block],
+    blocks: &[LaneBlock],
     branch: Branch,
     [above, beside]: [&[Lanes]; 2],
     out: &mut [Lanes],

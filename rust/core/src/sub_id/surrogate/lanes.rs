@@ -12,7 +12,7 @@ use crate::sub_id::state::State;
 
 /// The constants of sixteen lanes.
 #[derive(Clone, Copy, Default)]
-pub struct Block {
+pub struct LaneBlock {
     pub bands: Lanes,
     /// The rate of all indels, which applies on a branch with bands on both sides.
     pub joining: Lanes,
@@ -34,7 +34,7 @@ pub struct Tip {
 /// has a block for each class of switching.
 #[derive(Default)]
 pub struct Layout {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<LaneBlock>,
     pub loci_groups: usize,
     pub classes: usize,
     /// By taxon, then block.
@@ -91,7 +91,7 @@ impl Layout {
             + problem.ascertainments.len() * Self::groups_per_ascertainment(problem);
         let blocks = groups * self.classes;
         self.blocks.clear();
-        self.blocks.resize(blocks, Block::default());
+        self.blocks.resize(blocks, LaneBlock::default());
         self.tips.clear();
         self.tips.resize(blocks * problem.taxa, Tip { band: 0, scored: u16::MAX });
         self.lengths.clear();

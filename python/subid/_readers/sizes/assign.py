@@ -1,4 +1,4 @@
-"""Settling each marker's size and plate."""
+"""Assigning each marker its size and plate."""
 
 import re
 from dataclasses import replace
@@ -22,7 +22,7 @@ from subid._wording import listing
 _NO_FRAGMENT = 1e9
 
 
-def settle(matrix: Matrix, options: Options) -> Matrix:
+def assign_sizes(matrix: Matrix, options: Options) -> Matrix:
     """The matrix with `sizes` and `plates` filled in. Raises NoSizesError if it has no sizes."""
     matrix = replace(matrix, notes=list(matrix.notes))
     if matrix.sizeless:
@@ -66,7 +66,7 @@ def settle(matrix: Matrix, options: Options) -> Matrix:
     return matrix
 
 
-def settle_without_sizes(matrix: Matrix, options: Options) -> Matrix:
+def assign_plates(matrix: Matrix, options: Options) -> Matrix:
     """The matrix with `plates` filled in and a label for every marker."""
     matrix = _without_null_alleles(replace(matrix, sizes=None, notes=list(matrix.notes)))
     odd = [label for label in matrix.labels if label and not re.search("[0-9]|^X$", label)]
