@@ -76,7 +76,7 @@ def test_the_warning_on_returning_bands_times_both_remedies(cli, tmp_path, monke
     monkeypatch.setattr("subid._sampler.workers.check_workers", lambda *_: 2)
     said = cli("check", path).out
     assert "or --model two-state for the tree alone" in said
-    assert "2 to 12 minutes with --switching and 20 seconds to 2 minutes with --model two" in said
+    assert "2 to 60 minutes with --switching and 20 seconds to 2 minutes with --model two" in said
     notes = " ".join(json.loads(cli("check", path, "--json").out)["notes"])
     assert ("--model two-state" in notes, "this machine" in notes) == (True, False)
 

@@ -58,7 +58,9 @@ def timed_misfit_warning(
     times = []
     for flag, remedy in remedies(settings).items():
         if (sweep := timing.sweep_seconds(markers, remedy)) is not None:
-            seconds = timing.seconds_to_converge(sweep, chains, check_workers(threads, None))
+            seconds = timing.seconds_to_converge(
+                sweep, remedy, chains, check_workers(threads, None)
+            )
             times.append(f"{_span(*seconds)} with {flag}")
     if not times:
         return warning

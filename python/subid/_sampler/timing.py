@@ -25,9 +25,6 @@ TIMED = 0.08
 """Seconds. That is several ticks of the coarsest clock, which is Windows's."""
 PATIENCE = 2.0
 """The seconds after which there is no forecast."""
-TO_CONVERGE = (2_000, 12_000)
-"""The time that published tables take, in such early sweeps. Later ones are longer, as a run adds
-moves where it mixes slowly. docs/choosing.md has the runs behind this."""
 
 _ONE_RUN = Plan(seed=0, runs=1, chains=1, outgroup=(), goals=((0, 200),))
 
@@ -60,7 +57,10 @@ def sweep_seconds(
     return float(sweep * scale) or None
 
 
-def seconds_to_converge(sweep: float, chains: int, threads: int) -> tuple[float, float]:
+def seconds_to_converge(
+    sweep: float, settings: Settings, chains: int, threads: int
+) -> tuple[float, float]:
     """The least and the most that is likely, for the `chains` of all runs together."""
-    least, most = (sweeps * sweep * chains / min(threads, chains) for sweeps in TO_CONVERGE)
+    slowest = max(part.sweeps_to_converge for part in settings.model._parts)
+    least, most = (sweeps * sweep * chains / min(threads, chains) for sweeps in slowest)
     return least, most

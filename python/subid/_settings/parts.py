@@ -12,6 +12,12 @@ class Part:
     """The settings that it reads, as TABLE.KEY."""
     defaults: Mapping[str, Prior] = field(default_factory=dict)
     """The priors that it sets in place of the usual defaults, unless the user gave them."""
+    sweeps_to_converge: tuple[int, int] = (2_000, 12_000)
+    """The least and the most time that published tables take with it, counted in early sweeps.
+
+    Later sweeps are longer, as a run adds moves where it mixes slowly. docs/choosing.md has the
+    runs behind these figures.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +105,7 @@ SWITCHING = Part(
     keys=("model.switching", "priors.switching_rate"),
     # Near r = 0, long deletions are a free rate of loss, on which noisy tables seize.
     defaults={"indel_r": Uniform(min=0.01, max=1)},
+    sweeps_to_converge=(2_000, 60_000),
 )
 REVERSIBLE = Part(keys=("model.rate_classes", "priors.band_frequency"))
 RATE_CLASSES = Part(keys=("priors.rate_shape",))
